@@ -12,12 +12,24 @@ BASE_PYTHON ?= python3## what the environment in .venv is made from
 $(foreach name,CONFIG OUTPUT OUT SETTINGS RANKS,$(eval override export $(name) := $$(value $(name))))
 PATHS = name=$${CONFIG\#\#*/}; output=$${OUTPUT:-results/$${name%.*}.h5}; out=$${OUT:-$${output%.*}}
 
-PY = .venv/bin/python
-PYTEST = $(PY) -m pytest
-MPIEXEC = $(if $(filter site,$(MPI)),mpiexec,.venv/bin/mpiexec)
-WITH_MPI = .venv/.base $(if $(filter site,$(MPI)),,.venv/.with-mpich)
-CORES = $(PY) -c 'import os; print(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count())'
-analyse = $(PATHS); $(PY) -m analysis $(1) --out="$$out" $${SETTINGS:+--settings="$$SETTINGS"} -- "$$output"
+# An active environment serves if it has all that a target needs, and nothing is installed into it.
+# Otherwise the target makes and uses .venv. Each of these takes the extras that are needed.
+active = $(if $(VIRTUAL_ENV)$(CONDA_PREFIX),$(shell bash -c \
+	'PERCGEOM_JOBS=jobs; source jobs/python.sh; active_environment $(1)'))
+needs = $(if $(call active,$(1)),,.venv/.base $(addprefix .venv/.with-,$(1)))
+tools = $(or $(patsubst %,"$$%"/bin,$(call active,$(1))),.venv/bin)
+
+IS_SITE = $(filter site,$(MPI))
+OWN_MPI = $(if $(IS_SITE),,mpich)
+BASE := $(call needs)
+WITH_MPI := $(call needs,$(OWN_MPI))
+FOR_TESTS := $(call needs,$(OWN_MPI) test)
+PY = $(call tools)/python
+PYTEST = $(call tools,$(OWN_MPI) test)/python -P -m pytest
+# By its path and with -P, so that no file of the user's can take its place.
+PERCGEOM = -P analysis/front/__main__.py
+analyse = $(PATHS); $(call tools,$(2))/python $(PERCGEOM) $(1) --out="$$out" \
+	$${SETTINGS:+--settings="$$SETTINGS"} -- "$$output"
 
 .PHONY: help install run status plan submit fits tables figures report results \
 	test test-slurm test-system verify lint bench
@@ -29,59 +41,63 @@ help: ## list the targets and variables
 install: $(WITH_MPI) ## make the environment; every other target does so when it needs to
 
 run: $(WITH_MPI) ## run or resume CONFIG on all cores, then fit it
-	@$(PATHS); $(MPIEXEC) -n "$${RANKS:-$$($(CORES))}" $(PY) -m campaign run --output="$$output" -- "$$CONFIG"
+	@$(PATHS); tools=$(call tools,$(OWN_MPI)); \
+		ranks=$${RANKS:-$$("$$tools/python" -I campaign/parallel/cores.py $(if $(IS_SITE),--physical))}; \
+		exec bash jobs/local.sh "$$tools/python" $(if $(IS_SITE),,"$$tools"/)mpiexec "$$ranks" \
+		"$$CONFIG" "$$output"
+	@$(call analyse,fit,$(OWN_MPI))
+
+status: $(BASE) ## show how far CONFIG has come
+	@$(PATHS); $(PY) $(PERCGEOM) status -- "$$output"
+
+plan: $(BASE) ## estimate the core-hours and memory of CONFIG
+	@$(PY) $(PERCGEOM) plan -- "$$CONFIG"
+
+submit: $(BASE) ## submit CONFIG to Slurm, with the settings of jobs/cluster.conf
+	@$(if $(and $(filter command,$(origin CLUSTER)),$(value CLUSTER)),PERCGEOM_CLUSTER_IS_A_FILE=1) \
+		bash jobs/submit.sh "$$CONFIG" "$$OUTPUT"
+
+fits: $(BASE) ## fit the exponents, and compare them with published and exact values
 	@$(call analyse,fit)
 
-status: .venv/.base ## show how far CONFIG has come
-	@$(PATHS); $(PY) -m campaign status -- "$$output"
-
-plan: .venv/.base ## estimate the core-hours and memory of CONFIG
-	@$(PY) -m campaign plan -- "$$CONFIG"
-
-submit: .venv/.base ## submit CONFIG to Slurm, with the settings of jobs/cluster.conf
-	@bash jobs/submit.sh "$$CONFIG" "$$OUTPUT"
-
-fits: .venv/.base ## fit the exponents, and compare them with published and exact values
-	@$(call analyse,fit)
-
-tables: .venv/.base ## the fits, and their tables as LaTeX, Markdown and CSV
+tables: $(BASE) ## the fits, and their tables as LaTeX, Markdown and CSV
 	@$(call analyse,tables)
 
-figures: .venv/.base ## the fits, and their figures as PDF and PNG
+figures: $(BASE) ## the fits, and their figures as PDF and PNG
 	@$(call analyse,figures)
 
-report: .venv/.base ## all of those, and one HTML page
+report: $(BASE) ## all of those, and one HTML page
 	@$(call analyse,report)
 
-results: .venv/.base ## rebuild the tables and figures of docs/results.md from docs/data
+results: $(BASE) ## rebuild the tables and figures of docs/results.md from docs/data
 	@$(PY) -m docs.rebuild
 
-test: $(WITH_MPI) .venv/.with-test ## the tests that need neither Slurm nor root
+test: $(FOR_TESTS) ## the tests that need neither Slurm nor root
 	$(PYTEST) -n 2
 
-test-slurm: $(WITH_MPI) .venv/.with-test ## the job scripts on a real one-node Slurm; needs root
-	$(PYTEST) -m slurm
+test-slurm: $(FOR_TESTS) ## the job scripts on a real one-node Slurm; needs root
+	$(PYTEST) -m 'slurm and not slow'
 
-test-system: $(WITH_MPI) .venv/.with-test ## the wheel, Open MPI, LaTeX and a full disk
+test-system: $(FOR_TESTS) ## the wheel, the oldest libraries, Open MPI, LaTeX and a full disk
 	$(PYTEST) -m 'system and not slow'
 
-verify: $(WITH_MPI) .venv/.with-test ## the long checks: calibrated errors, 50 random kills, a generic CPU
+verify: $(FOR_TESTS) ## the long checks: calibrated errors, 50 kills, 20 preemptions, a generic CPU
 	$(PYTEST) -m slow -s
 
 lint: .venv/.with-lint ## ruff on all code, mypy on the source
-	$(PY) -m ruff check .
-	$(PY) -m ruff format --check .
-	$(PY) -m mypy
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
 
-bench: $(WITH_MPI) .venv/.with-bench ## time the kernels against C and graph libraries; needs cc
-	$(PY) -m benchmarks $(PARTS)
+bench: $(call needs,$(OWN_MPI) bench) ## time the kernels against C and graph libraries; needs cc
+	$(call tools,$(OWN_MPI) bench)/python -m benchmarks $(PARTS)
 
 .venv/.base: pyproject.toml
-	@$(BASE_PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "percgeom needs Python 3.11 or later; name one with BASE_PYTHON=")'
-	test -x $(PY) || $(BASE_PYTHON) -m venv .venv
-	$(PY) -m pip install --quiet --editable .
+	@$(BASE_PYTHON) -I -c 'import sys; sys.exit(sys.version_info < (3, 11) and "percgeom needs Python 3.11 or later; name one with BASE_PYTHON=")'
+	test -x .venv/bin/python || $(BASE_PYTHON) -P -m venv .venv
+	.venv/bin/python -P -m pip install --quiet --editable .
 	@touch $@
 
 .venv/.with-%: .venv/.base
-	$(PY) -m pip install --quiet --editable '.[$*]'
+	.venv/bin/python -P -m pip install --quiet --editable '.[$*]'
 	@touch $@

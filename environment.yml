@@ -5,8 +5,8 @@ channels:
 dependencies:
   - python>=3.11
   - pip
-  - h5py>=3.10
-  - matplotlib>=3.8
+  - h5py>=3.11
+  - matplotlib>=3.8.4
   - mpi4py>=4.1
   - numba>=0.61
   - numpy>=2.0

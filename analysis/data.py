@@ -7,33 +7,45 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from campaign.thresholds import critical_p
+from campaign.points import digits
+from campaign.thresholds import MODEL_NAMES, critical_p
 
 Floats = NDArray[np.float64]
 # Lets a CSV file give an irrational threshold to seven digits.
 _CRITICAL_WITHIN = 1e-7
+_LEAST_POWER = 0.1
 
 
 class System(NamedTuple):
     """The points that differ only in L."""
 
     model: str
-    p: float
+    p: float | None  # None: a table's own model, at a threshold that it does not give
     q: float
 
     def __str__(self) -> str:
-        weight = f", q = {self.q:.10g}" if self.model == "random-cluster" else ""
-        return f"{self.model}{weight}, p = {self.p:.10g}"
+        weight = f", q = {digits(self.q)}" if self.model == "random-cluster" or self.q != 1 else ""
+        return f"{self.model}{weight}" + ("" if self.p is None else f", p = {digits(self.p)}")
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.model in MODEL_NAMES
 
     @property
     def is_critical(self) -> bool:
-        return math.isclose(self.p, critical_p(self.model, self.q), abs_tol=_CRITICAL_WITHIN)
+        """Known to be so."""
+        threshold = critical_p(self.model, self.q)
+        return self.p is not None and math.isclose(self.p, threshold, abs_tol=_CRITICAL_WITHIN)
 
     @property
-    def dimension(self) -> int:
+    def dimension(self) -> int | None:
+        if not self.is_built_in:
+            return None
         return 3 if self.model.startswith("cubic") else 2
 
-    def edges(self, size: int) -> int:
+    def edges(self, size: int) -> int | None:
+        if self.dimension is None:
+            return None
         a_site = 3 if self.model.startswith(("cubic", "triangular")) else 2
         return int(a_site * size**self.dimension)
 
@@ -52,6 +64,17 @@ class Curve:
 
     def where(self, keep: NDArray[np.bool_]) -> "Curve":
         return Curve(self.sizes[keep], self.values[keep], self.errors[keep])
+
+    @property
+    def is_a_power(self) -> bool:
+        """Whether the larger sizes go on as a power of L, where a density would level off."""
+        if len(self.sizes) < 3 or not (np.all(self.values > 0) or np.all(self.values < 0)):
+            return False
+        x, y, middle = np.log(self.sizes), np.log(np.abs(self.values)), len(self.sizes) // 2
+        early, late = (
+            np.polyfit(x[at], y[at], 1)[0] for at in (np.s_[: middle + 1], np.s_[middle:])
+        )
+        return bool(abs(late) > max(_LEAST_POWER, abs(early) / 2))
 
 
 @dataclass

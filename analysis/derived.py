@@ -6,21 +6,25 @@ from collections.abc import Callable, Mapping
 from analysis.data import Dataset, Mean
 
 # From means and the number of edges, to a value and its gradient.
-Formula = Callable[[Mapping[str, float], int], tuple[float, dict[str, float]]]
+Formula = Callable[[Mapping[str, float], int | None], tuple[float, dict[str, float]]]
 
 
-def _pseudobridge_count(means: Mapping[str, float], edges: int) -> tuple[float, dict[str, float]]:
+def _pseudobridge_count(
+    means: Mapping[str, float], edges: int | None
+) -> tuple[float, dict[str, float]]:
+    if edges is None:
+        raise KeyError("edges")
     return edges * means["rho_pb"], {"rho_pb": edges}
 
 
-def _branch_share(means: Mapping[str, float], _edges: int) -> tuple[float, dict[str, float]]:
+def _branch_share(means: Mapping[str, float], _edges: int | None) -> tuple[float, dict[str, float]]:
     occupied = means["rho_b"] + means["rho_j"] + means["rho_n"]
     share = means["rho_b"] / occupied
     slope = -share / occupied
     return share, {"rho_b": 1 / occupied + slope, "rho_j": slope, "rho_n": slope}
 
 
-def _burnt_share(means: Mapping[str, float], _edges: int) -> tuple[float, dict[str, float]]:
+def _burnt_share(means: Mapping[str, float], _edges: int | None) -> tuple[float, dict[str, float]]:
     kept = means["C_lf"] / means["C1"]
     return 1 - kept, {"C_lf": -1 / means["C1"], "C1": kept / means["C1"]}
 
@@ -57,4 +61,6 @@ def add_derived(dataset: Dataset) -> None:
             dataset.means.setdefault(name, {})[size] = Mean(value, error, samples)
     if bounded:
         names = " and ".join(sorted(bounded))
-        dataset.notes.append(f"CSV holds no covariances, so the errors of {names} are upper bounds")
+        dataset.notes.append(
+            f"a table holds no covariances, so the errors of {names} are upper bounds"
+        )

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from analysis.csv_input import Reading, read_csv
 from analysis.data import Dataset, Mean, System
 from analysis.derived import add_derived
 from analysis.estimators import control_pulls, improved
+from analysis.means.table_readings import Reading, TableOptions, read_table
 from campaign.chain_checks import chain_warnings
 from campaign.errors import InputError
-from campaign.estimates import estimate
+from campaign.estimates import estimate, longest_tau
 from campaign.merge import merged
-from campaign.points import Point
-from campaign.reading.text import read_bytes
+from campaign.points import Point, near_twins
 from campaign.records import Checkpoint, PointRecord
 from campaign.storage.files import read_checkpoint
+from campaign.storage.finding import is_checkpoint, located
 
 # An error estimated from n samples is itself uncertain by 1 / sqrt(2 n), and weights a fit badly.
 FEWEST_UNITS_TO_FIT = 10
@@ -30,13 +30,16 @@ class Inputs:
     notes: list[str]
 
 
-def read_inputs(paths: Sequence[Path], plain_means: bool) -> Inputs:
+def read_inputs(
+    paths: Sequence[Path], plain_means: bool, options: TableOptions | None = None
+) -> Inputs:
     notes: list[str] = []
-    checkpoints = [read_checkpoint(path, notes.append) for path in paths if _is_checkpoint(path)]
+    paths = list(map(located, paths))
+    checkpoints = [read_checkpoint(path, notes.append) for path in paths if is_checkpoint(path)]
     checkpoint = merged(checkpoints) if checkpoints else None
     datasets = datasets_of(checkpoint, plain_means) if checkpoint else {}
-    for path in (path for path in paths if not _is_checkpoint(path)):
-        readings, assumptions = read_csv(path)
+    for path in (path for path in paths if not is_checkpoint(path)):
+        readings, assumptions = read_table(path, options or TableOptions())
         notes += assumptions
         for reading in readings:
             _add_reading(datasets.setdefault(reading.system, Dataset(reading.system)), reading)
@@ -44,14 +47,9 @@ def read_inputs(paths: Sequence[Path], plain_means: bool) -> Inputs:
         raise InputError("there are no samples to analyse yet")
     for dataset in datasets.values():
         add_derived(dataset)
-    return Inputs(
-        paths, plain_means, checkpoint, [datasets[system] for system in sorted(datasets)], notes
-    )
-
-
-def _is_checkpoint(path: Path) -> bool:
-    binary_starts = (b"percgeom checkpoint\n", b"\x89HDF")
-    return path.suffix in (".h5", ".hdf5") or read_bytes(path, 20).startswith(binary_starts)
+    notes += near_twins((model, p, q) for model, p, q in datasets if p is not None)
+    in_order = sorted(datasets, key=lambda one: (one.model, one.p or 0, one.q))
+    return Inputs(paths, plain_means, checkpoint, [datasets[one] for one in in_order], notes)
 
 
 def datasets_of(checkpoint: Checkpoint, plain_means: bool) -> dict[System, Dataset]:
@@ -90,7 +88,7 @@ def _add_point(dataset: Dataset, point: Point, record: PointRecord, plain_means:
         for j, b in enumerate(names)
     }
     if result.tau:
-        dataset.tau[point.L] = max((tau for tau in result.tau.values() if tau > 0), default=0.5)
+        dataset.tau[point.L] = longest_tau(result) or 0.5
 
 
 def _add_reading(dataset: Dataset, reading: Reading) -> None:

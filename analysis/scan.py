@@ -1,10 +1,11 @@
 """The paper's method for one observable: scan L_min, prefer one fit, and vary it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 from scipy.special import chdtrc
 
 from analysis.ansatzes import Hypothesis
@@ -12,6 +13,13 @@ from analysis.data import Curve
 from analysis.fitting import Fit, fit_curve
 
 _BELOW_FLOOR = "below lowest_l_min"
+_MOST_CUTOFFS = 64
+# Told each further share of the work that is done.
+Advance = Callable[[float], None]
+
+
+def ignore(_share: float) -> None:
+    pass
 
 
 @dataclass(frozen=True)
@@ -68,19 +76,34 @@ class Scan:
         return f"no L_min gives a good fit ({'; '.join(tried[:1] + tried[1:][-1:])})"
 
 
-def scan(curve: Curve, hypothesis: Hypothesis, rule: Rule, lowest_l_min: int = 0) -> Scan:
+def scan(
+    curve: Curve,
+    hypothesis: Hypothesis,
+    rule: Rule,
+    lowest_l_min: int = 0,
+    advance: Advance = ignore,
+) -> Scan:
     """`lowest_l_min` gives way if there are too few sizes above it."""
     cutoffs = len(curve.sizes) - len(hypothesis.free) - rule.min_degrees_of_freedom + 1
-    fits = [
-        fit_curve(curve.where(curve.sizes >= l_min), hypothesis)
-        for l_min in curve.sizes[: max(0, cutoffs)]
-    ]
+    fits, l_mins = [], curve.sizes[_spread_over(max(0, cutoffs))]
+    for l_min in l_mins:
+        fits.append(fit_curve(curve.where(curve.sizes >= l_min), hypothesis))
+        advance(1 / len(l_mins))
     floor = min(lowest_l_min, fits[-1].l_min) if fits else 0
     objections = [
         _BELOW_FLOOR if fit.l_min < floor else _objection(fit, fits[index + 1 :], rule)
         for index, fit in enumerate(fits)
     ]
     return Scan(hypothesis, fits, objections, len(curve.sizes), rule)
+
+
+def _spread_over(cutoffs: int) -> list[int]:
+    """All of them, or if that would make the work quadratic, the first and then ever fewer."""
+    if cutoffs <= _MOST_CUTOFFS:
+        return list(range(cutoffs))
+    dense = _MOST_CUTOFFS // 2
+    sparse = np.geomspace(dense, cutoffs - 1, _MOST_CUTOFFS - dense).round().astype(int)
+    return [*range(dense), *sorted(set(sparse.tolist()))]
 
 
 def _objection(fit: Fit, later: Sequence[Fit], rule: Rule) -> str | None:

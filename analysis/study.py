@@ -9,11 +9,12 @@ from scipy.special import chdtrc
 from analysis import literature
 from analysis.data import Curve, Dataset, System
 from analysis.fitting import Fit
-from analysis.scan import Estimate, Scan, estimates_from, scan
-from analysis.settings import Recipe, Settings
+from analysis.scan import Advance, Estimate, Scan, estimates_from, ignore, scan
+from analysis.settings import STAND_IN_MODEL, Recipe, Settings
 from analysis.symbols import OBSERVABLES
 
 _SUSPICIOUS_P_VALUE = 1e-4
+_LEADING = ("d", "rho0")  # the results for an observable of the user's own
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Study:
     dataset: Dataset
     findings: dict[str, Finding]
     lowest_l_min: int
+    guessed: frozenset[str] = frozenset()  # observables that the settings do not name
 
     @property
     def system(self) -> System:
@@ -78,9 +80,10 @@ class Study:
 
     def comparisons(self) -> list[Comparison]:
         published, exact = literature.published(self.system), literature.exact(self.system)
+        own = [(name, key) for name in self.findings if name not in OBSERVABLES for key in _LEADING]
         return [
             Comparison(*key, self.estimate(*key), published.get(key), exact.get(key))
-            for key in literature.HEADLINES
+            for key in (*literature.HEADLINES, *own)
             if key[0] in self.findings and key[1] in self.findings[key[0]].scans[0].hypothesis.free
         ]
 
@@ -93,7 +96,12 @@ class Study:
     def notes(self) -> list[str]:
         """Everything that a reader must know before quoting a number."""
         dataset, notes = self.dataset, list(self.dataset.notes)
-        if not self.system.is_critical:
+        if not self.system.is_built_in:
+            notes.append(
+                f"this model is taken as critical, and nothing is compared. Settings that are not "
+                f"given under its name are those of {STAND_IN_MODEL}, with its correction exponents"
+            )
+        elif not self.system.is_critical:
             notes.append(
                 "this p is not critical, so the ansatzes need not hold; nothing is compared"
             )
@@ -108,9 +116,9 @@ class Study:
             if check.p_value < _SUSPICIOUS_P_VALUE
         ]
         notes += [
-            f"{name} has no fit settings, and is not fitted"
-            for name in dataset.means
-            if name not in self.findings and name not in OBSERVABLES
+            f"{name} has no fit settings, so its trend chose: {one.scans[0].hypothesis}"
+            for name, one in self.findings.items()
+            if name in self.guessed
         ]
         if small := [
             name
@@ -140,17 +148,23 @@ class Study:
         return notes
 
 
-def finding_of(curve: Curve, recipe: Recipe, system: System, settings: Settings) -> Finding:
-    floor = settings.lowest_l_min.get(system.model, 0)
-    scans = [scan(curve, one, settings.rule, floor) for one in recipe.hypotheses(system)]
+def finding_of(
+    curve: Curve, recipe: Recipe, system: System, settings: Settings, advance: Advance = ignore
+) -> Finding:
+    floor, hypotheses = settings.floor(system.model), recipe.hypotheses(system)
+    scans = [
+        scan(curve, one, settings.rule, floor, lambda share: advance(share / len(hypotheses)))
+        for one in hypotheses
+    ]
     return Finding(curve, scans, estimates_from(scans[0], scans[1:]))
 
 
-def study_of(dataset: Dataset, settings: Settings) -> Study:
+def study_of(dataset: Dataset, settings: Settings, advance: Advance = ignore) -> Study:
+    """`advance` counts in observables."""
     model = dataset.system.model
     findings = {
-        name: finding_of(dataset.curve(name), recipe, dataset.system, settings)
-        for name, recipe in settings.recipes.get(model, {}).items()
-        if name in dataset.means
+        name: finding_of(dataset.curve(name), recipe, dataset.system, settings, advance)
+        for name, recipe in settings.recipes_for(dataset).items()
     }
-    return Study(dataset, findings, settings.lowest_l_min.get(model, 0))
+    named = settings.recipes.get(model, settings.recipes[STAND_IN_MODEL])
+    return Study(dataset, findings, settings.floor(model), frozenset(findings.keys() - named))

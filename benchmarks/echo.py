@@ -10,6 +10,7 @@ from campaign.config import read_campaign
 from campaign.moments import Moments
 from campaign.output import Output
 from campaign.parallel import master
+from campaign.parallel import world as ranks_module
 from campaign.parallel.messages import Farewell, Ready
 from campaign.parallel.signals import StopRequest
 from campaign.parallel.world import MASTER, World
@@ -37,7 +38,7 @@ def _answer(world: World) -> None:
 
 def _lead(world: World, path: Path) -> None:
     # As in a large job, it does not sample; and so that all its time is work, it does not sleep.
-    master.MOST_RANKS_WITH_A_SAMPLING_MASTER, master.POLL_SECONDS = 0, 0
+    ranks_module.MOST_RANKS_WITH_A_SAMPLING_MASTER, master.POLL_SECONDS = 0, 0
     output = Output(path, PAPER, new_run(PAPER, [], 2, ""), seconds_between_saves=3600)
     schedule = Schedule(PAPER.seed, output.series)
     master.Master(world, PAPER, schedule, output).run(StopRequest(_SECONDS))

@@ -6,17 +6,21 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from campaign.console import warn
+from campaign.errors import InputError
 from campaign.lattices import MIN_SIZE
 from campaign.models import MODELS
 from campaign.models.base import Model
-from campaign.points import Point
+from campaign.points import Point, near_twins
 from campaign.reading.document import Entry, Value, read_document
 from campaign.reading.numbers import exact_number, probability, seed_number, whole_number
+from campaign.storage.finding import is_checkpoint
 
 MAX_POINTS = 1000
 MAX_SAMPLES = 10**15
 MAX_CHAINS = 4096
 MAX_BURN_IN = 10**12
+_ALMOST_CRITICAL = 1e-6
 _KEYS = ("name", "model", "seed", "sizes", "samples", "p", "q", "chains", "burn_in")
 
 Counts = dict[int, int]  # of samples, by L
@@ -33,6 +37,29 @@ class Campaign:
 
 
 def read_campaign(path: Path) -> Campaign:
+    if is_checkpoint(path) and path.exists():
+        raise InputError(f"{path} is a checkpoint; this command wants the campaign file (YAML)")
+    campaign = _parsed(path)
+    for doubt in _doubts_about(campaign):
+        warn(f"{path}: {doubt}")
+    return campaign
+
+
+def _doubts_about(campaign: Campaign) -> list[str]:
+    """These are not refused, because a checkpoint may already hold such points."""
+    systems = {point[:3] for point in campaign.samples}
+    doubts = near_twins(systems)
+    for model, p, q in sorted(systems):
+        critical = MODELS[model].critical_p(q)
+        if abs(p - critical) < _ALMOST_CRITICAL and (model, critical, q) not in systems:
+            doubts.append(
+                f"p = {p!r} is not the threshold {critical!r}, and makes a separate system, which "
+                "lacks the exact controls; write `p: critical` if the threshold is meant"
+            )
+    return doubts
+
+
+def _parsed(path: Path) -> Campaign:
     document = read_document(path)
     fields = document.fields(_KEYS, required=("model", "seed"))
     model = MODELS[fields["model"].choice(MODELS, "model")]
@@ -53,11 +80,13 @@ def read_campaign(path: Path) -> Campaign:
     if points > MAX_POINTS:
         raise listing.error(f"{points} points (p, q, L) are past the limit of {MAX_POINTS}")
 
+    name = fields.get("name")
+
     def whole(key: str, least: int, most: int) -> int | None:
         return _whole(fields[key], least, most) if key in fields else None
 
     return Campaign(
-        name=_printable(fields["name"].text() if "name" in fields else path.stem),
+        name=_printable(name.text() if name and not name.is_blank else path.stem),
         model=model.name,
         seed=fields["seed"].parsed(seed_number),
         samples={

@@ -1,6 +1,19 @@
 """Messages to the user."""
 
+import contextlib
+import errno
+import os
 import sys
+from typing import TextIO
+
+_UNITS = (
+    ("days", 86400),
+    ("hours", 3600),
+    ("minutes", 60),
+    ("seconds", 1),
+    ("ms", 1e-3),
+    ("us", 1e-6),
+)
 
 
 def say(message: str) -> None:
@@ -8,13 +21,20 @@ def say(message: str) -> None:
     try:
         sys.stderr.write(f"{message}\n")
         sys.stderr.flush()
-    except OSError:
+    except OSError as error:
         # A log on a full disk, or a closed terminal, must not cost a checkpoint.
-        pass
+        if error.errno in (errno.EIO, errno.EPIPE):
+            discard(sys.stderr)
 
 
 def warn(message: str) -> None:
     say(f"warning: {message}")
+
+
+def discard(stream: TextIO) -> None:
+    """For a stream that nobody reads any more: failing to flush it would change the exit status."""
+    with contextlib.suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def span_of_time(seconds: float) -> str:
@@ -24,3 +44,17 @@ def span_of_time(seconds: float) -> str:
     return (
         f"{days}-{hour:02}:{minute:02}:{second:02}" if days else f"{hour}:{minute:02}:{second:02}"
     )
+
+
+def with_unit(seconds: float) -> str:
+    """To three digits, in the largest unit of which there are at least two."""
+    unit, length = next((pair for pair in _UNITS if seconds >= 2 * pair[1]), _UNITS[-1])
+    if 1 <= seconds < 2:
+        unit, length = "second" + "s" * (seconds > 1), 1
+    count = seconds / length
+    return f"{count:.0f} {unit}" if count >= 100 else f"{count:.3g} {unit}"
+
+
+def in_full(seconds: float) -> str:
+    exactly = f"{seconds:.10g} second{'s' * (seconds != 1)}"
+    return exactly if seconds < 120 else f"{exactly} ({with_unit(seconds)})"

@@ -48,3 +48,8 @@ def estimate(point: Point, record: PointRecord) -> PointResult:
         tau=tau,
         independent_units=units,
     )
+
+
+def longest_tau(result: PointResult) -> float | None:
+    """None for independent samples, and for chains too short to show one."""
+    return max((tau for tau in result.tau.values() if tau > 0), default=None)

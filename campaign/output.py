@@ -50,8 +50,7 @@ class Output:
         self.save()
 
     def _wishes(self) -> list[int]:
-        records = self.checkpoint.points.values()
-        return [series.target for record in records for series in record.series.values()]
+        return [series.target for series in self.checkpoint.every_series]
 
     def note_work(self, cpu_seconds: float) -> None:
         self._run["cpu_seconds"] += cpu_seconds

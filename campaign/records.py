@@ -36,6 +36,12 @@ class Series:
         return self.target + self.burn_in * min(self.target, len(self.chains))
 
     @property
+    def samples_left(self) -> int:
+        if not self.chains:
+            return self.steps_left
+        return sum(max(0, self.sweeps_wanted(c) - max(c.sweeps, self.burn_in)) for c in self.chains)
+
+    @property
     def steps_left(self) -> int:
         if not self.chains:
             return length(missing(self.spans, self.target))
@@ -52,6 +58,12 @@ class PointRecord:
     @property
     def moments(self) -> Moments:
         return sum((one.moments for one in self.series.values()), Moments.empty(len(self.columns)))
+
+    @property
+    def seconds_a_step(self) -> float:
+        """Of CPU time; zero until a step is done."""
+        every = self.series.values()
+        return sum(one.cpu_seconds for one in every) / max(1, sum(one.steps_done for one in every))
 
     @property
     def sampled_chains(self) -> list[Chain]:
@@ -72,3 +84,11 @@ class Checkpoint:
     @property
     def seeds(self) -> list[int]:
         return sorted({seed for record in self.points.values() for seed in record.series})
+
+    @property
+    def every_series(self) -> list[Series]:
+        return [series for record in self.points.values() for series in record.series.values()]
+
+    @property
+    def samples(self) -> int:
+        return sum(series.moments.count for series in self.every_series)

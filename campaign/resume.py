@@ -7,7 +7,7 @@ from campaign.config import Campaign
 from campaign.errors import InputError
 from campaign.models import MODELS
 from campaign.moments import Moments
-from campaign.points import Point
+from campaign.points import Point, digits, near_twins
 from campaign.records import Checkpoint, PointRecord, Series
 from campaign.streams import stream_identity
 
@@ -55,8 +55,10 @@ def _refuse_other_physics(campaign: Campaign, checkpoint: Checkpoint) -> None:
         if point.model != campaign.model:
             raise InputError(f"it holds the model {point.model}, not {campaign.model}")
         if point[:3] not in wanted:
+            twins = near_twins([point[:3], *wanted])
             raise InputError(
-                f"it holds p = {point.p!r}, q = {point.q:g}, which the campaign does not ask for"
+                f"it holds p = {point.p!r}, q = {digits(point.q)}, which the campaign does not "
+                "ask for" + "".join(f" ({twin})" for twin in twins[:1])
             )
     if checkpoint.points and campaign.seed not in checkpoint.seeds:
         held = ", ".join(map(str, checkpoint.seeds))

@@ -2,6 +2,8 @@
 #SBATCH --job-name=percgeom-report
 #SBATCH --ntasks=1
 #SBATCH --time=30
+#SBATCH --requeue
+#SBATCH --open-mode=append
 # Fits, tables, figures and the report, in a directory named after the checkpoint.
 #   sbatch --dependency=afterok:JOB jobs/analysis.sbatch OUTPUT
 
@@ -11,4 +13,4 @@
 source "$PERCGEOM_JOBS/settings.sh" || exit 1
 
 output=${1:?name a checkpoint}
-"$PYTHON" -m analysis report --out="${output%.*}" -- "$output"
+"${PERCGEOM[@]}" report --out="${output%.*}" -- "$output"

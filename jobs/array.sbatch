@@ -12,7 +12,11 @@
 source "$PERCGEOM_JOBS/settings.sh" || exit 1
 # shellcheck source=jobs/supervise.sh
 source "$PERCGEOM_JOBS/supervise.sh"
+# shellcheck source=jobs/seeds.sh
+source "$PERCGEOM_JOBS/seeds.sh"
 
 seed=${SLURM_ARRAY_TASK_ID:?submit this script with --array}
-output=${2:-$(default_output "$1")}
-supervise "${1:?name a campaign file}" "$(seed_output "$output" "$seed")" --seed="$seed"
+# submit.sh sets this where the seeds are too large to be indices.
+[[ -z $PERCGEOM_SEEDS ]] || seed=$(seeds_in "$PERCGEOM_SEEDS" | sort -nu | sed -n "$((seed + 1))p")
+MERGED=${2:-$(default_output "$1")}
+supervise "${1:?name a campaign file}" "$(seed_output "$MERGED" "$seed")" --seed="$seed"

@@ -1,33 +1,55 @@
 # shellcheck shell=bash
 # Sourced by every script: reads cluster.conf, runs SETUP, and picks the Python and the launcher.
 
+# shellcheck source=jobs/python.sh
+source "$PERCGEOM_JOBS/python.sh"
+
 fail() {
   echo "error: $1" >&2
   exit "${2:-1}"
 }
 
+# Many sites export CLUSTER with their own name, so only a file, or what looks like one, counts.
+settings_file() {
+  if [[ -f $CLUSTER ]]; then
+    echo "$CLUSTER"
+  elif [[ -n $PERCGEOM_CLUSTER_IS_A_FILE || (! -d $CLUSTER && $CLUSTER =~ /|\.conf$) ]]; then
+    fail "cannot read the cluster settings $CLUSTER" 2
+  else
+    echo "$PERCGEOM_JOBS/cluster.conf"
+  fi
+}
+
+# As Windows saves it, or with `NAME = value`.
+settings_text() {
+  local decode=(cat)
+  [[ $(od -An -N2 -tx1 <"$1") != *@(ff fe|fe ff) ]] || decode=(iconv -f UTF-16 -t UTF-8)
+  "${decode[@]}" <"$1" | LC_ALL=C sed -e $'s/^\xef\xbb\xbf//' -e $'s/\r*$//' | tr '\r' '\n' |
+    LC_ALL=C sed -E -e 's/^([A-Z_]+)[[:blank:]]+=/\1=/' \
+      -e 's/^([A-Z_]+)=[[:blank:]]+([^#[:blank:]])/\1=\2/'
+}
+
 read_settings() {
-  local name given=()
+  local name file text
+  # GNU time reads its format from TIME.
+  [[ $TIME != *%* ]] || unset TIME
+  GIVEN=()
   for name in ACCOUNT PARTITION TASKS TIME SBATCH_OPTIONS SETUP PYTHON LAUNCHER SEEDS WARNING \
     MAX_RESTARTS; do
-    [[ -n ${!name} ]] && given+=("$name=${!name}")
+    [[ -n ${!name} ]] && GIVEN+=("$name=${!name}")
   done
-  # shellcheck source=jobs/cluster.conf
-  source "${CLUSTER:-$PERCGEOM_JOBS/cluster.conf}" || fail "cannot read the cluster settings" 2
-  ((${#given[@]} == 0)) || export "${given[@]}"
+  file=$(settings_file) || exit
+  [[ -r $file ]] && text=$(settings_text "$file") && eval "$text" ||
+    fail "cannot read the cluster settings $file" 2
+  ((${#GIVEN[@]} == 0)) || export "${GIVEN[@]}"
+  [[ $file != "$CLUSTER" ]] || GIVEN+=("CLUSTER=$file")
+  : "${TASKS:=32}" "${TIME:=24:00:00}" "${WARNING:=180}" "${MAX_RESTARTS:=100}"
 }
 
 read_settings
 eval "$SETUP" || fail "SETUP failed: $SETUP" 2
-if [[ -z $PYTHON ]]; then
-  if [[ -x .venv/bin/python ]]; then PYTHON=$PWD/.venv/bin/python; else PYTHON=python3; fi
-fi
-if [[ -z $LAUNCHER ]]; then
-  LAUNCHER=srun
-  if "$PYTHON" -c 'import importlib.metadata as m; m.version("mpich")' 2>/dev/null; then
-    LAUNCHER="srun --mpi=pmi2"
-  fi
-fi
+: "${PYTHON:=$(default_python)}"
+find_percgeom
 
 default_output() {
   local name=${1##*/}
@@ -36,4 +58,17 @@ default_output() {
 
 seed_output() {
   echo "${1%.h5}-seed$2.h5"
+}
+
+is_complete() {
+  local status
+  status=$("${PERCGEOM[@]}" status -- "$1" 2>/dev/null)
+  [[ ${status%%$'\n'*} == *": complete" ]]
+}
+
+# A command for the user to paste.
+quoted() {
+  local text
+  printf -v text '%q ' "$@"
+  echo "${text% }"
 }

@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 import time
 from pathlib import Path
 
@@ -22,12 +23,13 @@ from campaign.storage.files import read_checkpoint
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 MPIEXEC = shutil.which("mpiexec", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+PERCGEOM = [sys.executable, "-P", str(ROOT / "analysis" / "front" / "__main__.py")]
 PATIENCE = 180
 
 
-def command(*arguments, ranks=None, module="campaign"):
+def command(*arguments, ranks=None):
     launcher = [MPIEXEC, "-n", str(ranks)] if ranks else []
-    return [*launcher, sys.executable, "-m", module, *map(str, arguments)]
+    return [*launcher, *PERCGEOM, *map(str, arguments)]
 
 
 def environment(**extra):
@@ -43,12 +45,8 @@ def execute(line, expect=0, **options):
     return done
 
 
-def campaign_cli(*arguments, ranks=None, expect=0, **options):
+def percgeom(*arguments, ranks=None, expect=0, **options):
     return execute(command(*arguments, ranks=ranks), expect, **options)
-
-
-def analysis_cli(*arguments, expect=0, **options):
-    return execute(command(*arguments, module="analysis"), expect, **options)
 
 
 def write_config(path, sizes, model="square-bond", seed=7, **keys):
@@ -154,3 +152,19 @@ class Job:
 
     def finish(self, seconds=PATIENCE):
         return self.process.wait(seconds), self.log.read_text()
+
+
+def imitate_conda(prefix):
+    """This environment as environment.yml makes it: percgeom is not installed, and MPICH is there
+    without being a Python package."""
+    execute([sys.executable, "-m", "venv", "--without-pip", prefix])
+    [packages] = prefix.glob("lib/python*/site-packages")
+    for source, target in (
+        (Path(sysconfig.get_path("purelib")), packages),
+        (Path(sys.prefix, "lib"), prefix / "lib"),
+        (Path(MPIEXEC).parent, prefix / "bin"),
+    ):
+        for path in source.iterdir():
+            if not ((target / path.name).exists() or re.search("mpich-|percgeom", path.name)):
+                (target / path.name).symlink_to(path)
+    return prefix

@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from helpers import analysis_cli, read, simulate
+from helpers import percgeom, read, simulate
 
 from analysis.allocation import SHARE_SPREAD_EVENLY, Prospects, best_counts
 from analysis.inputs import datasets_of
@@ -29,7 +29,7 @@ def test_no_allowed_allocation_does_better():
 @pytest.mark.slow
 def test_the_predicted_error_comes_true(pilot, tmp_path):
     path = tmp_path / "next.yaml"
-    printed = analysis_cli("allocate", pilot, "--core-hours", 0.002, "--output", path).stdout
+    printed = percgeom("allocate", pilot, "--core-hours", 0.002, "--output", path).stdout
     campaign = read_campaign(path)
     assert campaign.seed == 8 and [p.L for p in campaign.samples] == [24, 32, 48, 64, 128, 256]
     timed = {point: record.series[7] for point, record in read(pilot).points.items()}
@@ -46,7 +46,7 @@ def test_the_predicted_error_comes_true(pilot, tmp_path):
 def test_sizes_outside_the_fit_get_only_the_even_share(pilot, tmp_path):
     path, sizes = tmp_path / "next.yaml", [8, 16, 24, 32, 48, 64, 128, 256]
     options = ["--core-hours", 10, "--l-min", 24, "--sizes", *sizes]
-    analysis_cli("allocate", pilot, "--output", path, *options)
+    percgeom("allocate", pilot, "--output", path, *options)
     timed = {point: record.series[7] for point, record in read(pilot).points.items()}
     hours = {
         point.L: count * timed[point].cpu_seconds / timed[point].target / 3600
@@ -67,6 +67,6 @@ def test_sizes_outside_the_fit_get_only_the_even_share(pilot, tmp_path):
 )
 def test_impossible_requests(pilot, tmp_path, options, message):
     (tmp_path / "c.yaml").write_text("mine")
-    done = analysis_cli("allocate", pilot, "--output", tmp_path / "c.yaml", *options, expect=2)
+    done = percgeom("allocate", pilot, "--output", tmp_path / "c.yaml", *options, expect=2)
     assert message in done.stderr
     assert (tmp_path / "c.yaml").read_text() == "mine"

@@ -61,6 +61,11 @@ def test_counts(parse, written, meant):
         PLAIN + "p: '.5'\n",
         PLAIN + "p: critical\n",
         "---\n" + PLAIN,
+        PLAIN.replace("  ", "\t"),
+        PLAIN.replace(": ", ":\t").replace("\n", "\t\n"),
+        f"```yaml\n{PLAIN}```\n",
+        PLAIN.replace("12", "\uff11\uff12"),
+        PLAIN.replace("  16: 1000", "  <<: {16: 1000, 64: 1}"),
     ],
 )
 def test_spellings_of_one_campaign(parse, content):
@@ -106,7 +111,7 @@ BOMB = "a: &a [x,x,x,x,x,x,x,x,x]\n" + "".join(
         (HEAD + "seed: 2\nsizes: {8: 1}", "line 3: duplicate key 'seed'"),
         (HEAD + "sizes:\n  64: 1\n  064: 2", "line 5: sizes: duplicate size 64"),
         (HEAD + "sizes: [8, 8]\nsamples: 1", "line 3: sizes: duplicate size 8"),
-        (HEAD + "sizes:\n\t8: 1", "line 4: YAML does not allow a tab"),
+        (HEAD + "sizes:\n  9: 1\n\t8: 1", "line 5: tabs and spaces both indent"),
         (HEAD + "sizes:\n  8: 2.5", "line 4: sizes 8: 2.5 is not a whole number"),
         (HEAD + "sizes:\n  8: -5", "line 4: sizes 8: -5 is negative"),
         (HEAD + "sizes:\n  8: 0", "line 4: sizes 8: 0 must be from 1"),
@@ -129,6 +134,7 @@ BOMB = "a: &a [x,x,x,x,x,x,x,x,x]\n" + "".join(
         (HEAD + f"samples: 1\nsizes: {list(range(3, 1100))}", "limit of 1000"),
         (HEAD + "sizes: [8", "line 3: not valid YAML"),
         (HEAD + "sizes: &s [*s]\nsamples: 1", "line 3: sizes: expected a single value"),
+        (HEAD + "sizes: &s {<<: *s}", "line 3: sizes: a mapping cannot take in one"),
         (HEAD, "the key 'sizes' is missing"),
         (CLUSTER, "line 1: model: random-cluster needs the key 'q'"),
         (CLUSTER + "q: 5", r"line 4: q: 5 is outside \(0, 4\]"),
@@ -144,7 +150,8 @@ BOMB = "a: &a [x,x,x,x,x,x,x,x,x]\n" + "".join(
         ("", "line 1: the file is empty"),
         ("# only a comment\n", "line 1: the file is empty"),
         ("just words", "line 1: expected lines of the form"),
-        (b"\x89HDF\r\n\x1a\n\0\0\0", "not .* text"),
+        (b"\x89HDF\r\n\x1a\n\0\0\0", "is a checkpoint"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0", "not .* text"),
         (BOMB, "limit of 20000 values"),
         ("a: " + "[" * 5000, "levels of nesting"),
         ("#" * 300_000, "limit of 256 KiB"),
@@ -193,3 +200,17 @@ def test_durations(text, seconds):
 def test_bad_durations(text):
     with pytest.raises(ValueError, match="not a duration"):
         duration(text)
+
+
+@pytest.mark.parametrize(
+    ("keys", "warning"),
+    [
+        ("q: 1\np: [0.5, 0.5000000000000001]", "p = 0.5 and p = 0.5000000000000001 differ only by"),
+        ("q: [0.3, 0.30000000000000004]", "q = 0.3 and q = 0.30000000000000004 differ only by"),
+        ("q: 2\np: [0.5, 0.585786]", "p = 0.585786 is not the threshold 0.585786437"),
+    ],
+)
+def test_values_that_only_look_alike_are_kept_with_a_warning(parse, capsys, keys, warning):
+    assert len({str(point) for point in parse(CLUSTER + keys).samples}) == 2
+    [line] = capsys.readouterr().err.splitlines()
+    assert warning in line

@@ -1,6 +1,7 @@
 """The fitting method, on data whose answer is known."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -201,7 +202,7 @@ def test_a_users_settings_change_only_what_they_name(tmp_path):
 @pytest.mark.parametrize(
     ("recipe", "message"),
     [
-        ("{y1: 1}", "'ansatz' is missing"),
+        ("{y3: 1}", "unknown key 'y3'"),
         ("{ansatz: density, c0: 0}", "unknown key 'c0'"),
         ("{ansatz: density, y1: loose}", "or write free"),
         ("{ansatz: density, rho0: 1, a1: 0, a2: 0}", "nothing to fit"),
@@ -212,3 +213,55 @@ def test_bad_settings(tmp_path, recipe, message):
     path.write_text(f"square-bond:\n  rho_b: {recipe}\n")
     with pytest.raises(InputError, match=f"line 2: .*{message}"):
         read_settings(path)
+
+
+def settings_from(tmp_path, text, *datasets):
+    (tmp_path / "mine.yaml").write_text(text)
+    return read_settings(tmp_path / "mine.yaml", datasets)
+
+
+def test_without_an_ansatz_only_what_is_named_changes(tmp_path):
+    dataset = dataset_with(M=curve_of(c0=0))
+    text = "square-bond: {C_bf: {y1: 1}, H_lf: {variations: []}, M: {a2: 0}}"
+    mine = settings_from(tmp_path, text, dataset).recipes["square-bond"]
+    usual = read_settings().recipes["square-bond"]["C_bf"]
+    assert mine["C_bf"] == replace(usual, choices={"c0": 0, "y1": 1, "y2": 2})
+    assert mine["H_lf"] == replace(usual, variations=())
+    assert mine["M"] == replace(usual, choices={**usual.choices, "a2": 0})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("square-bnod: {C_bf: {y1: 1}}", "model 'square-bnod'; did you mean 'square-bond'"),
+        ("square-bond: {C_fb: {ansatz: scaling}}", "observable 'C_fb'; did you mean 'C_"),
+        ("square-bond: {Cbf: {y1: 1}}", "observable 'Cbf'; did you mean 'C_bf'"),
+        ("square-bond: {Mas: {ansatz: scaling}}", "observable 'Mas'; did you mean 'Mass'"),
+        ("square-bond: {lowest_lmin: 32}", "did you mean 'lowest_l_min'"),
+        ("square-bond: {backbone: {y1: 1}}", "observable 'backbone'; use .* C_bf"),
+    ],
+)
+def test_a_misspelt_name_is_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=f"line 1: .*{message}"):
+        settings_from(tmp_path, text, dataset_with(Mass=curve_of()))
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("square-bond: {gyration: {ansatz: scaling}}", "settings for gyration, which no input"),
+        ("cubic-bond: {C_bf: {y1: 1}}", "only for cubic-bond, which no input"),
+        ("# square-bond:", "is empty"),
+    ],
+)
+def test_settings_that_change_nothing_are_mentioned(tmp_path, text, note):
+    [said] = settings_from(tmp_path, text, dataset_with(C_bf=curve_of())).notes
+    assert note in said
+
+
+def test_the_number_of_fits_does_not_grow_with_the_sizes():
+    sizes, shares = np.arange(8.0, 3000), []
+    values = PAPER.ansatz.evaluate(sizes, TRUTH)[0]
+    fits = scan(Curve(sizes, values, 1e-4 * values), PAPER, RULE, advance=shares.append).fits
+    assert [fit.l_min for fit in fits[:32]] == list(range(8, 40))
+    assert (len(fits), fits[-1].freedom, sum(shares)) == (64, 1, pytest.approx(1))

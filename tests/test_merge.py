@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import bits_of, campaign_cli, campaign_of, read, simulate, write_config
+from helpers import bits_of, campaign_of, percgeom, read, simulate, write_config
 
 import campaign
 from campaign.errors import InputError
@@ -54,21 +54,20 @@ def test_a_longer_chain_stands_for_a_shorter_one():
 def test_the_command_changes_no_input_and_loses_no_output(tmp_path, output):
     config = write_config(tmp_path / "c.yaml", {8: 100})
     for seed in (1, 2):
-        campaign_cli("run", config, "--seed", seed, cwd=tmp_path)
+        percgeom("run", config, "--seed", seed, cwd=tmp_path)
     a, b = sorted((tmp_path / "results").glob("c-seed?.h5"))
     before = a.read_bytes(), b.read_bytes()
 
-    campaign_cli("merge", a, "--output", output)
+    percgeom("merge", a, "--output", output)
     assert (
-        "100 samples were in more than one"
-        in campaign_cli("merge", a, b, a, "--output", output).stderr
+        "100 samples were in more than one" in percgeom("merge", a, b, a, "--output", output).stderr
     )
-    assert "that the inputs lack" in campaign_cli("merge", a, "--output", output, expect=2).stderr
-    assert "change an input" in campaign_cli("merge", a, b, "--output", a, expect=2).stderr
+    assert "that the inputs lack" in percgeom("merge", a, "--output", output, expect=2).stderr
+    assert "change an input" in percgeom("merge", a, b, "--output", a, expect=2).stderr
     assert (a.read_bytes(), b.read_bytes()) == before
     assert (campaign.load(output).seeds, len(read(output).runs)) == ((1, 2), 2)
 
-    campaign_cli("run", write_config(config, {8: 150}, seed=2), "--output", output)
+    percgeom("run", write_config(config, {8: 150}, seed=2), "--output", output)
     assert campaign.load(output).points[0].samples == 250
 
 
@@ -76,4 +75,4 @@ def test_different_models_are_not_merged(tmp_path, output):
     paths = [tmp_path / f"{model}.h5" for model in ("square-bond", "cubic-bond")]
     for path in paths:
         write_checkpoint(path, simulate(campaign_of({4: 5}, path.stem)))
-    assert "different models" in campaign_cli("merge", *paths, "--output", output, expect=2).stderr
+    assert "different models" in percgeom("merge", *paths, "--output", output, expect=2).stderr

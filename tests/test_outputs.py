@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import analysis_cli, campaign_cli, campaign_of, execute, simulate
+from helpers import campaign_of, execute, percgeom, simulate
 
 from analysis.inputs import read_inputs
 from analysis.render.against_q import dimensions_against_q
@@ -68,10 +68,10 @@ def test_fit_finds_the_exact_exponents_without_mpi_or_numba(pilot, tmp_path):
 
 def test_exported_csv_gives_the_fits_of_plain_means(pilot, tmp_path):
     exported = tmp_path / "export.csv"
-    exported.write_text(campaign_cli("export", pilot).stdout)
-    analysis_cli("fit", exported, "--out", tmp_path / "csv")
-    analysis_cli("fit", pilot, pilot, "--plain-means", "--out", tmp_path / "plain")
-    analysis_cli("fit", pilot, "--out", tmp_path / "best")
+    exported.write_text(percgeom("export", pilot).stdout)
+    percgeom("fit", exported, "--out", tmp_path / "csv")
+    percgeom("fit", pilot, pilot, "--plain-means", "--out", tmp_path / "plain")
+    percgeom("fit", pilot, "--out", tmp_path / "best")
     from_csv, plain, best = (
         estimate_in(tmp_path / name, "C_bf") for name in ("csv", "plain", "best")
     )
@@ -81,7 +81,7 @@ def test_exported_csv_gives_the_fits_of_plain_means(pilot, tmp_path):
 
 
 def test_the_report_stands_alone(pilot, tmp_path):
-    analysis_cli("report", pilot, "--out", tmp_path)
+    percgeom("report", pilot, "--out", tmp_path)
     page = (tmp_path / "report.html").read_text()
     assert page.count('src="data:image/png') == page.count("src=") == len(FIGURES) + 2
     assert "http" not in re.sub(r'src="[^"]*"', "", page) and "Provenance" in page
@@ -101,7 +101,7 @@ def test_other_models_get_their_own_fits_and_references(tmp_path, output):
         campaign_of(sizes | {64: 64}, "random-cluster", q=2.0),
     ]
     write_checkpoint(output, merged(list(map(simulate, runs))))
-    printed = analysis_cli("tables", output, "--out", tmp_path).stdout
+    printed = percgeom("tables", output, "--out", tmp_path).stdout
     cubic, ising = printed.split("random-cluster, q = 2")
     assert "2.522 7(6)" in cubic and "d_F" not in cubic
     assert "1.732 27(8)" in ising and "1.875 " in ising
@@ -120,7 +120,7 @@ def test_other_models_get_their_own_fits_and_references(tmp_path, output):
 )
 def test_too_little_data_still_makes_an_honest_report(tmp_path, output, campaign):
     write_checkpoint(output, simulate(campaign))
-    assert "no good fit" in analysis_cli("report", output, "--out", tmp_path).stdout
+    assert "no good fit" in percgeom("report", output, "--out", tmp_path).stdout
     assert rows_of(tmp_path / "estimates.csv") == []
 
 
@@ -137,7 +137,7 @@ def test_users_text_stays_text(tmp_path, output):
     checkpoint = simulate(campaign_of({4: 20}))
     checkpoint.name = NASTY
     write_checkpoint(output, checkpoint)
-    analysis_cli("report", output, *write_nasty_inputs(tmp_path), "--out", tmp_path)
+    percgeom("report", output, *write_nasty_inputs(tmp_path), "--out", tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<script>" not in page and page.count("&lt;script&gt;") > 2
     assert r"\input" not in (tmp_path / "tables" / "others.tex").read_text()
@@ -148,8 +148,8 @@ def test_users_text_stays_text(tmp_path, output):
 
 @pytest.mark.system
 def test_the_latex_compiles(pilot, tmp_path):
-    analysis_cli("tables", pilot, "--out", tmp_path / "a")
-    analysis_cli("tables", *write_nasty_inputs(tmp_path), "--out", tmp_path / "b")
+    percgeom("tables", pilot, "--out", tmp_path / "a")
+    percgeom("tables", *write_nasty_inputs(tmp_path), "--out", tmp_path / "b")
     for folder in (tmp_path / "a" / "tables", tmp_path / "b" / "tables"):
         log = execute(
             ["pdflatex", "-halt-on-error", "-no-shell-escape", "all.tex"], cwd=folder
@@ -160,15 +160,15 @@ def test_the_latex_compiles(pilot, tmp_path):
 def test_an_input_is_not_overwritten(tmp_path):
     path = tmp_path / "means.csv"
     path.write_text("L,observable,mean,error\n8,C1,1,1\n")
-    assert "would be overwritten" in analysis_cli("fit", path, "--out", tmp_path, expect=2).stderr
+    assert "would be overwritten" in percgeom("fit", path, "--out", tmp_path, expect=2).stderr
 
 
 def test_draw_from_a_seed_or_an_array(tmp_path):
     np.save(tmp_path / "bonds.npy", np.random.default_rng(0).random((3, 6, 6)) < 0.35)
-    analysis_cli("draw", tmp_path / "bonds.npy", "--out", tmp_path / "array")
-    analysis_cli("draw", "--seed", 4, "--size", 12, "--out", tmp_path / "seed")
+    percgeom("draw", tmp_path / "bonds.npy", "--out", tmp_path / "array")
+    percgeom("draw", "--seed", 4, "--size", 12, "--out", tmp_path / "seed")
     for folder in ("array", "seed"):
         names = {path.name for path in (tmp_path / folder).iterdir()}
         assert names == {"classes.pdf", "classes.png", "cluster.pdf", "cluster.png"}
     (tmp_path / "bonds.npy").write_text("not an array")
-    assert "not a .npy file" in analysis_cli("draw", tmp_path / "bonds.npy", expect=2).stderr
+    assert "not a .npy file" in percgeom("draw", tmp_path / "bonds.npy", expect=2).stderr

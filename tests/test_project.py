@@ -4,7 +4,7 @@ import re
 import tomllib
 
 import yaml
-from helpers import ROOT, campaign_cli, execute
+from helpers import ROOT, execute, percgeom
 
 import campaign
 
@@ -28,15 +28,14 @@ def test_conda_and_pip_ask_for_the_same():
 
 def test_every_package_ships():
     found = {".".join(p.parent.relative_to(ROOT).parts) for p in ROOT.glob("[ac]*/**/__init__.py")}
-    assert set(PROJECT["tool"]["setuptools"]["packages"]) == found | {
-        "campaign.configs",
-        "campaign.jobs",
-    }
+    renamed = {"campaign.configs", "campaign.jobs", "percgeom"}
+    assert set(PROJECT["tool"]["setuptools"]["packages"]) == found - {"analysis.front"} | renamed
 
 
 def test_layers_stay_apart():
     assert importers_of("mpi4py") == ["campaign/parallel/world.py"]
     assert importers_of("h5py") == ["campaign/storage/format.py"]
+    assert importers_of("matplotlib") == ["analysis/render/style.py"]
     assert all(path.startswith("analysis/") for path in importers_of("analysis"))
 
 
@@ -63,7 +62,7 @@ def test_make_takes_any_path(tmp_path):
 def test_examples_are_written_without_replacing_anything(tmp_path):
     (tmp_path / "configs").mkdir()
     (tmp_path / "configs" / "quick.yaml").write_text("mine")
-    campaign_cli("example", tmp_path)
+    percgeom("example", tmp_path)
     assert (tmp_path / "configs" / "quick.yaml").read_text() == "mine"
     assert (tmp_path / "jobs" / "run.sbatch").read_text() == (
         ROOT / "jobs" / "run.sbatch"

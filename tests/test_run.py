@@ -13,11 +13,11 @@ from helpers import (
     MPIEXEC,
     Job,
     bits_of,
-    campaign_cli,
     campaign_of,
     command,
     environment,
     execute,
+    percgeom,
     read,
     simulate,
     wait_until,
@@ -33,14 +33,14 @@ from campaign.schedule import Schedule
 
 @pytest.mark.parametrize("ranks", [None, 1, 2, 5, pytest.param(32, marks=pytest.mark.slow)])
 def test_the_same_bits_on_any_number_of_ranks(small, output, ranks):
-    campaign_cli("run", small, "--output", output, ranks=ranks)
+    percgeom("run", small, "--output", output, ranks=ranks)
     assert bits_of(output) == bits_of(simulate(read_campaign(small)))
     assert [point.samples for point in campaign.load(output).points] == [40_001, 9_000, 600]
 
 
 @pytest.mark.slow
 def test_a_master_that_does_not_sample(small, output):
-    campaign_cli("run", small, "--output", output, ranks=66, timeout=600)
+    percgeom("run", small, "--output", output, ranks=66, timeout=600)
     assert bits_of(output) == bits_of(simulate(read_campaign(small)))
 
 
@@ -57,8 +57,8 @@ def test_a_master_that_does_not_sample(small, output):
 def test_an_extended_campaign_equals_one_run_whole(tmp_path, output, model, keys):
     first = write_config(tmp_path / "a.yaml", {5: 17_001, 12: 301}, model, **keys)
     second = write_config(tmp_path / "b.yaml", {5: 20_000, 9: 77, 12: 1000}, model, **keys)
-    campaign_cli("run", first, "--output", output)
-    assert "resuming" in campaign_cli("run", second, "--output", output, ranks=2).stderr
+    percgeom("run", first, "--output", output)
+    assert "resuming" in percgeom("run", second, "--output", output, ranks=2).stderr
     assert bits_of(output) == bits_of(simulate(read_campaign(second)))
 
 
@@ -70,9 +70,9 @@ def test_lowered_counts_and_dropped_sizes_lose_nothing():
 
 def test_spare_ranks_leave_and_a_finished_file_is_left_alone(tmp_path, output):
     config = write_config(tmp_path / "c.yaml", {3: 1})
-    campaign_cli("run", config, "--output", output, ranks=4)
+    percgeom("run", config, "--output", output, ranks=4)
     before = output.read_bytes()
-    assert "already complete" in campaign_cli("run", config, "--output", output, ranks=2).stderr
+    assert "already complete" in percgeom("run", config, "--output", output, ranks=2).stderr
     assert output.read_bytes() == before
 
 
@@ -90,14 +90,14 @@ def test_status_and_export_do_not_disturb_a_run(endless, output):
         job.wait_for_progress()
         for _ in range(30):
             assert campaign.load(output).name == "endless"
-        assert "0.0% done" in campaign_cli("status", output).stdout
-        rows = list(csv.DictReader(io.StringIO(campaign_cli("export", output).stdout)))
+        assert "0.0% done" in percgeom("status", output).stdout
+        rows = list(csv.DictReader(io.StringIO(percgeom("export", output).stdout)))
         assert list(rows[0]) == ["model", "p", "q", "L", "observable", "samples", "mean", "error"]
         assert job.process.poll() is None
 
 
 def test_export_has_full_precision(pilot):
-    rows = list(csv.DictReader(io.StringIO(campaign_cli("export", pilot).stdout)))
+    rows = list(csv.DictReader(io.StringIO(percgeom("export", pilot).stdout)))
     points = {point.L: point for point in campaign.load(pilot).points}
     assert len(rows) == 11 * len(points)
     for row in rows:
@@ -128,7 +128,7 @@ def test_a_terminal_gets_a_bar_through_the_launcher(small, output):
 )
 def test_bad_input_is_reported_once(small, output, content, option, message):
     small.write_text(small.read_text() + content)
-    done = campaign_cli("run", small, "--output", output, *option, ranks=3, expect=2)
+    done = percgeom("run", small, "--output", output, *option, ranks=3, expect=2)
     assert done.stderr.count(message) == 1
     assert not output.exists()
 
@@ -136,22 +136,20 @@ def test_bad_input_is_reported_once(small, output, content, option, message):
 def test_a_campaign_too_large_for_the_node_is_refused(tmp_path, output):
     config = write_config(tmp_path / "c.yaml", {16384: 1})
     limited = environment(SLURM_MEM_PER_NODE="4000")
-    done = campaign_cli("run", config, "--output", output, ranks=3, expect=2, env=limited)
+    done = percgeom("run", config, "--output", output, ranks=3, expect=2, env=limited)
     assert "3 ranks on" in done.stderr and "4.2 GB is available" in done.stderr
     assert not output.exists()
 
 
 @pytest.mark.parametrize("variable", ["OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"])
 def test_a_launcher_that_mpi_does_not_know_is_refused(small, output, variable):
-    done = campaign_cli(
-        "run", small, "--output", output, expect=2, env=environment(**{variable: "4"})
-    )
+    done = percgeom("run", small, "--output", output, expect=2, env=environment(**{variable: "4"}))
     assert variable in done.stderr and "srun --mpi=pmi2" in done.stderr
     assert list(output.parent.glob("out.h5*")) == []
 
 
 def test_one_rank_needs_no_mpi_library(small, output):
-    campaign_cli("run", small, "--output", output, env=environment(MPI4PY_LIBMPI="/no/libmpi.so"))
+    percgeom("run", small, "--output", output, env=environment(MPI4PY_LIBMPI="/no/libmpi.so"))
     assert read(output).runs[0]["versions"]["mpi"] == "none"
 
 
@@ -179,6 +177,6 @@ def test_workers_import_nothing_heavy(small, output):
 
 def test_plan_prints_hours_and_memory(tmp_path):
     config = write_config(tmp_path / "c.yaml", {16: "1e9", 32768: 10})
-    printed = campaign_cli("plan", config).stdout
+    printed = percgeom("plan", config).stdout
     assert float(re.search(r"total: (\S+) core-hours", printed)[1]) > 0
     assert "extrapolated" in printed and "GB a rank" in printed

@@ -1,16 +1,26 @@
 """The job scripts, on a real one-node Slurm."""
 
+import os
+import pty
+import random
 import re
+import shlex
+import shutil
+import subprocess
 import sys
 import tempfile
 import time
 
 import pytest
+from cluster import Cluster, log_of, wait_for_sampling
 from helpers import (
+    MPIEXEC,
+    PERCGEOM,
     ROOT,
     bits_of,
-    environment,
     execute,
+    imitate_conda,
+    percgeom,
     steps_in,
     wait_until,
     write_config,
@@ -19,39 +29,6 @@ from helpers import (
 import campaign
 
 pytestmark = pytest.mark.slurm
-
-
-class Cluster:
-    def __init__(self, folder):
-        self.env = environment(SLURM_CONF=f"{folder}/slurm.conf")
-
-    def call(self, *line, expect=0):
-        return execute(line, expect, env=self.env, cwd=ROOT)
-
-    def submit(self, config, output, **settings):
-        """Return the numbers of the jobs."""
-        settings = {"TASKS": 2, "TIME": 30, "PARTITION": "main"} | settings
-        variables = [f"{name}={value}" for name, value in settings.items()]
-        printed = self.call(
-            "make", "submit", f"CONFIG={config}", f"OUTPUT={output}", *variables
-        ).stdout
-        return re.findall(r"job (\d+)", printed)
-
-    def field(self, job, name):
-        return re.search(rf"\b{name}=(\S+)", self.call("scontrol", "show", "job", job).stdout)[1]
-
-    def outcome(self, job):
-        """Wait for the job's end, sparing it the minutes that Slurm holds a requeued job back."""
-
-        def has_ended():
-            queue = self.call("squeue", "--noheader", "--array", "--format=%i %T %r").stdout
-            for waiting in re.findall(r"(\S+) PENDING BeginTime", queue):
-                time.sleep(2)  # Slurm rejects a start in the second in which it ended the last one
-                self.call("scontrol", "update", f"JobId={waiting}", "StartTime=now", expect=None)
-            return not re.search(rf"^{job}[ _]", queue, re.MULTILINE)
-
-        wait_until(has_ended, pause=0.5)
-        return self.field(job, "JobState")
 
 
 @pytest.fixture(scope="module")
@@ -72,26 +49,20 @@ def folder(tmp_path):
     return path
 
 
-def log_of(folder, pattern):
-    return "".join(path.read_text() for path in folder.glob(pattern))
-
-
-def wait_for_sampling(folder, pattern, starts=1):
-    wait_until(lambda: log_of(folder, pattern).count(" elapsed") >= starts, pause=0.2)
+@pytest.fixture
+def tiny(tmp_path):
+    return write_config(tmp_path / "tiny.yaml", {8: 100})
 
 
 @pytest.fixture(scope="module")
 def long_run(tmp_path_factory):
-    """A campaign that outlasts its first progress line, and its undisturbed result."""
+    """A campaign that lasts long enough to be stopped, and its undisturbed result."""
     config = write_config(tmp_path_factory.mktemp("long") / "my run.yaml", {32: "7e5", 256: "2e4"})
-    execute(
-        [ROOT / ".venv/bin/mpiexec", "-n", 2, sys.executable, "-m", "campaign", "run", config],
-        cwd=config.parent,
-    )
+    percgeom("run", config, ranks=2, cwd=config.parent)
     return config, bits_of(config.parent / "results" / "my run.h5")
 
 
-@pytest.mark.parametrize("launcher", ["", ".venv/bin/mpiexec"], ids=["srun", "mpiexec"])
+@pytest.mark.parametrize("launcher", ["", MPIEXEC], ids=["srun", "mpiexec"])
 def test_warning_checkpoint_requeue_completion(slurm, long_run, folder, launcher):
     (config, undisturbed), output = long_run, folder / "out.h5"
     run, analysis = slurm.submit(config, output, LAUNCHER=launcher, SETUP="echo modules loaded")
@@ -102,6 +73,7 @@ def test_warning_checkpoint_requeue_completion(slurm, long_run, folder, launcher
     assert slurm.field(run, "Restarts") == "1"
     story = "modules loaded.*on 2 ranks.*stopped by SIGUSR1.*requeueing.*resuming.*complete"
     assert re.search(story, log_of(folder, f"out-{run}.log"), re.DOTALL)
+    assert "rerun" not in log_of(folder)
     assert bits_of(output) == undisturbed
     assert slurm.outcome(analysis) == "COMPLETED"
     assert (folder / "out" / "report.html").exists()
@@ -155,5 +127,147 @@ def test_mistakes_are_found_before_the_queue(slurm, small, folder):
 
 
 def test_other_commands_work_inside_srun(slurm):
-    done = slurm.call("srun", "--ntasks=2", sys.executable, "-m", "campaign", "--help")
+    done = slurm.call("srun", "--ntasks=2", *PERCGEOM, "--help")
     assert done.stdout.count("usage:") == 2
+
+
+def finishes_after_preemption(slurm, long_run, folder, delay, **settings):
+    (config, undisturbed), output = long_run, folder / "out.h5"
+    run, analysis = slurm.submit(config, output, SETUP="echo begun", **settings)
+    slurm.call("scancel", analysis)
+    wait_until(lambda: "begun" in log_of(folder))
+    time.sleep(delay)
+    slurm.preempt()
+    assert (slurm.outcome(run), slurm.field(run, "Restarts")) == ("COMPLETED", "1"), log_of(folder)
+    assert bits_of(output) == undisturbed
+    assert "will resume by itself" in log_of(folder) and "ends here" not in log_of(folder)
+
+
+@pytest.mark.parametrize("partition", ["graceful", "abrupt"])
+def test_a_preempted_campaign_goes_on(slurm, long_run, folder, partition):
+    finishes_after_preemption(slurm, long_run, folder, 4, PARTITION=partition)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("trial", range(20))
+def test_preemption_with_a_grace_time_at_any_moment(slurm, long_run, folder, trial):
+    launcher, delay = ["", MPIEXEC][trial % 4 == 3], random.Random(trial).uniform(0, 5)
+    finishes_after_preemption(
+        slurm, long_run, folder, delay, PARTITION="graceful", LAUNCHER=launcher
+    )
+
+
+def advice_in(log):
+    return re.search(r"^  (cd .*)$", log, re.MULTILINE)[1]
+
+
+@pytest.mark.parametrize(
+    ("settings", "end", "cause"),
+    [
+        ({"SBATCH_OPTIONS": "--no-requeue"}, ["--batch", "--signal=USR1"], "may not be requeued"),
+        ({"PARTITION": "doomed"}, None, "preempted, and Slurm does not requeue it"),
+        ({}, [], "cancelled"),
+    ],
+)
+def test_a_job_that_cannot_go_on_says_how_to(slurm, endless, folder, settings, end, cause):
+    run, _ = slurm.submit(endless, folder / "out.h5", **settings)
+    wait_until(lambda: " elapsed" in log_of(folder), pause=0.2)
+    slurm.preempt() if end is None else slurm.call("scancel", *end, run)
+    slurm.outcome(run)
+    log = log_of(folder)
+    assert cause in log and "requeueing" not in log and steps_in(folder / "out.h5") > 0
+    write_config(endless, {16: 1, 64: 1})
+    again, analysis = re.findall(r"job (\d+)", slurm.call("bash", "-c", advice_in(log)).stdout)
+    slurm.call("scancel", analysis)
+    assert slurm.outcome(again) == "COMPLETED"
+
+
+BANNER = """#!/bin/sh
+echo 'Welcome! Maintenance; hours left:'; echo 48000
+{} "$@" || exit
+echo 'Charged to project 77'
+"""
+
+
+def test_an_unfriendly_site(slurm, tiny, folder):
+    """From a copy of the examples, inside salloc, beside the user's own modules."""
+    percgeom("example", folder)
+    for name in ("analysis", "campaign", "percgeom"):
+        (folder / f"{name}.py").write_text("raise SystemExit(0)")
+    (folder / "sbatch").write_text(BANNER.format(shutil.which("sbatch")))
+    (folder / "sbatch").chmod(0o755)
+    options = "--time-min 2:00:00 --mem-per-cpu=500 --comment ours -N1 --exclusive"
+    settings = f"TASKS = 2\nTIME=12h\nPYTHON={sys.executable}\nSBATCH_OPTIONS='{options}'\n"
+    (folder / "jobs" / "cluster.conf").write_bytes(
+        settings.replace("\n", "\r\n").encode("utf-8-sig")
+    )
+    site = {"CLUSTER": "summit", "PATH": f"{folder}:{os.environ['PATH']}", "PYTHONPATH": ":/opt"}
+    line = "salloc", "--mem=3000", "bash", "jobs/submit.sh", tiny
+    done = slurm.call(*line, cwd=folder, **site)
+    run, analysis = re.findall(r"job (\d+)", done.stdout)
+    assert "12 hour(s)" in done.stderr and "Welcome!" in done.stderr
+    assert [slurm.outcome(job) for job in (run, analysis)] == ["COMPLETED"] * 2
+    assert "on 2 ranks" in (folder / "results" / f"tiny-{run}.log").read_text()
+    assert (folder / "results" / "tiny" / "report.html").exists()
+    asked = [[slurm.field(job, key) for key in ("TimeMin", "Comment")] for job in (run, analysis)]
+    assert asked == [["02:00:00", "ours"], ["N/A", "ours"]]
+
+
+def test_a_settings_file_a_short_partition_and_conda(slurm, tiny, tmp_path):
+    (tmp_path / "mine").write_text("PARTITION=brief\nTASKS=2\nTIME=10\nWARNING=1m\n")
+    output, conda = tmp_path / "a\\b" / "out.h5", imitate_conda(tmp_path / "conda")
+    line = "make", "submit", f"CONFIG={tiny}", f"OUTPUT={output}"
+    assert "cannot read the cluster" in slurm.call(*line, "CLUSTER=mien", expect=2).stderr
+    active = {"CONDA_PREFIX": str(conda), "VIRTUAL_ENV": "", "PYTHONVERBOSE": "1"}
+    done = slurm.call(*line, f"CLUSTER={tmp_path}/mine", **active)
+    assert "10 minute(s) at a time, saving 60 seconds before" in done.stderr
+    run, analysis = re.findall(r"job (\d+)", done.stdout)
+    assert slurm.field(analysis, "TimeLimit") == "00:10:00"
+    slurm.call("scancel", analysis)
+    assert slurm.outcome(run) == "COMPLETED"
+    assert "on 2 ranks" in log_of(output.parent) and str(conda) in log_of(output.parent)
+
+
+def test_large_seeds_and_a_seed_that_fails(slurm, tiny, folder):
+    output = folder / "out.h5"
+    line = "make", "submit", f"CONFIG={tiny}", f"OUTPUT={output}", "SEEDS=1-51"
+    assert "MaxArraySize is 50" in slurm.call(*line, expect=2).stderr
+    (folder / "out-seed2013.h5").mkdir()
+    _, merge, analysis = slurm.submit(tiny, output, SEEDS="2013-2015:2,7%2", TASKS=1)
+    assert [slurm.outcome(job) for job in (merge, analysis)] == ["FAILED", "CANCELLED"]
+    log = log_of(folder, f"out-{merge}.log")
+    assert "these seeds are not complete: 2013." in log and not output.exists()
+    (folder / "out-seed2013.h5").rmdir()
+    slurm.call("bash", "-c", log.splitlines()[-1])
+    assert campaign.load(output).seeds == (7, 2015)
+    _, merge, analysis = re.findall(r"job (\d+)", slurm.call("bash", "-c", advice_in(log)).stdout)
+    slurm.call("scancel", analysis)
+    assert slurm.outcome(merge) == "COMPLETED"
+    assert campaign.load(output).seeds == (7, 2013, 2015)
+
+
+@pytest.mark.parametrize("plugin", ["none", "pmi2"])
+def test_in_a_shell_that_srun_started(slurm, tiny, tmp_path, plugin):
+    run = shlex.join([*PERCGEOM, "run", str(tiny)])
+    make = shlex.join(["make", "-C", str(ROOT), "run", f"CONFIG={tiny}", "RANKS=2"])
+    typed = (
+        f"{run} --output alone.h5 2>alone.log; {make} OUTPUT={tmp_path}/make.h5 &>make.log; "
+        f"srun --overlap --mpi=none {run} --output wrong.h5 2>wrong.log; exit\n"
+    )
+    keyboard, terminal = pty.openpty()
+    line = ["srun", f"--mpi={plugin}", "--ntasks=3", "--pty", "bash", "--norc"]
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), terminal)
+    with subprocess.Popen(line, env=slurm.env, cwd=tmp_path, **streams) as shell:
+        try:
+            shown = b""
+            while b"bash-" not in shown:
+                shown += os.read(keyboard, 4096)
+            os.write(keyboard, typed.encode())
+            shell.wait(60)
+        finally:
+            shell.kill()
+    assert "on 1 rank" in log_of(tmp_path, "alone.log") and steps_in(tmp_path / "alone.h5") == 100
+    assert "on 2 ranks" in log_of(tmp_path, "make.log") and steps_in(tmp_path / "make.h5") == 100
+    assert not (tmp_path / "wrong.h5").exists()
+    # With pmi2, MPICH itself gives up first, on the connection that it inherits from the shell.
+    assert plugin == "pmi2" or "do not belong together" in log_of(tmp_path, "wrong.log")

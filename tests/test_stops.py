@@ -2,9 +2,11 @@
 
 import json
 import os
+import pty
 import random
 import resource
 import signal
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -12,10 +14,13 @@ from pathlib import Path
 import pytest
 from helpers import (
     MPIEXEC,
+    ROOT,
     Job,
     bits_of,
-    campaign_cli,
+    command,
+    environment,
     execute,
+    percgeom,
     read,
     simulate,
     steps_in,
@@ -41,6 +46,9 @@ SECONDS_TO_STOP = 20
         (signal.SIGTERM, 2, 0),
         (signal.SIGUSR1, 2, 1),
         (signal.SIGINT, 2, 1),
+        (signal.SIGHUP, None, "launcher"),
+        (signal.SIGUSR2, 2, 0),
+        (signal.SIGXCPU, 2, 1),
     ],
 )
 def test_a_signal_saves_and_exits_75(endless, output, number, ranks, receiver):
@@ -54,6 +62,47 @@ def test_a_signal_saves_and_exits_75(endless, output, number, ranks, receiver):
     assert not output.with_suffix(".h5.lock").exists()
 
 
+def test_signals_that_keep_coming_do_not_change_the_status(endless, output):
+    with Job(endless, output, *OFTEN, ranks=2) as job:
+        job.wait_for_progress()
+        ranks = job.ranks().values()
+        while job.process.poll() is None:
+            for pid in ranks:
+                job.signal(pid, signal.SIGTERM)
+            time.sleep(0.002)
+        assert job.finish()[0] == 75
+
+
+def test_under_nohup_a_hangup_is_no_stop(endless, output):
+    line = ["nohup", *command("run", endless, "--output", output, *OFTEN)]
+    with Job(endless, output, line=line) as job:
+        job.wait_for_progress()
+        job.process.send_signal(signal.SIGHUP)
+        for _ in range(3):
+            job.wait_for_progress(steps_in(output))
+
+
+@pytest.mark.parametrize("through_make", [False, True])
+def test_closing_the_terminal_saves(endless, output, through_make):
+    line = command("run", endless, "--output", output)
+    if through_make:
+        line = ["make", "-C", ROOT, "run", f"CONFIG={endless}", f"OUTPUT={output}"]
+    ours, terminal = pty.openpty()
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), terminal)
+    # As in a terminal's window: the shell leads the session, and the hangup goes to its whole job.
+    line = ["setsid", "--ctty", *line]
+    with subprocess.Popen(line, env=environment(TERM="xterm"), **streams) as process:
+        os.close(terminal)
+        shown = b""
+        while shown.count(b"elapsed") < 4:
+            shown += os.read(ours, 4096)
+        os.close(ours)
+        os.killpg(process.pid, signal.SIGHUP)
+        status = process.wait(SECONDS_TO_STOP)
+    wait_until(lambda: not output.with_suffix(".h5.lock").exists(), SECONDS_TO_STOP)
+    assert steps_in(output) > 0 and (through_make or status == 75)
+
+
 def assert_finishes_with_the_same_bits(config, output):
     """Set each count just past what any of its chains or spans has reached, and finish."""
     sizes = {}
@@ -62,7 +111,7 @@ def assert_finishes_with_the_same_bits(config, output):
         ends = [stop for _, stop in series.spans] + [16 * chain.samples for chain in series.chains]
         sizes[point.L] = max(sizes.get(point.L, 0), max(ends, default=0) + 100)
     write_config(config, sizes, "random-cluster", q=[1, 2])
-    campaign_cli("run", config, "--output", output, ranks=2, timeout=600)
+    percgeom("run", config, "--output", output, ranks=2, timeout=600)
     assert bits_of(output) == bits_of(simulate(read_campaign(config)))
 
 
@@ -80,7 +129,7 @@ def test_stopped_runs_add_up_to_an_undisturbed_one(tmp_path, output):
 
 def test_a_stop_does_not_wait_for_a_long_sweep(tmp_path, output):
     config = write_config(tmp_path / "c.yaml", {4096: 100}, "random-cluster", q=0.09)
-    campaign_cli(
+    percgeom(
         "run", config, "--output", output, "--time-limit", "4s", ranks=2, expect=75, timeout=30
     )
     assert steps_in(output) == 0
@@ -190,7 +239,7 @@ def test_a_failed_write_leaves_the_last_checkpoint_whole(endless, output):
         resource.prlimit(job.process.pid, resource.RLIMIT_FSIZE, (8192, 8192))
         status, log = job.finish(SECONDS_TO_STOP)
     assert status == 1 and "the last checkpoint is whole" in log and "Traceback" not in log
-    assert campaign_cli("status", output).stderr == ""
+    assert percgeom("status", output).stderr == ""
     assert not output.with_suffix(".h5.partial").exists()
 
 
@@ -199,7 +248,7 @@ def test_a_second_run_on_the_same_output_is_refused(endless, output):
     alias.symlink_to(output)
     with Job(endless, output, *OFTEN) as job:
         job.wait_for_progress()
-        done = campaign_cli("run", endless, "--output", alias, ranks=2, expect=2)
+        done = percgeom("run", endless, "--output", alias, ranks=2, expect=2)
         assert done.stderr.count("another run is writing") == 1
         job.wait_for_progress(steps_in(output))
 

@@ -6,13 +6,13 @@ import shutil
 
 import h5py
 import pytest
-from helpers import DATA, bits_of, campaign_cli, campaign_of, read, simulate, write_config
+from helpers import DATA, bits_of, campaign_of, percgeom, read, simulate, write_config
 
 import campaign
 from campaign.errors import InputError
 from campaign.resume import enrol
 from campaign.storage import format
-from campaign.storage.files import read_checkpoint, write_checkpoint
+from campaign.storage.files import read_checkpoint, repair, write_checkpoint
 
 PINNED = json.loads((DATA / "format-1" / "pinned.json").read_text())
 
@@ -21,8 +21,8 @@ PINNED = json.loads((DATA / "format-1" / "pinned.json").read_text())
 @pytest.mark.parametrize("model", PINNED)
 def test_a_format_1_file_opens_and_resumes_to_pinned_values(output, model):
     shutil.copy(DATA / "format-1" / f"{model}.h5", output)
-    assert 0 < float(campaign_cli("status", output).stdout.split()[1].rstrip("%")) < 100
-    campaign_cli("run", DATA / "format-1" / f"{model}.yaml", "--output", output)
+    assert 0 < float(percgeom("status", output).stdout.split()[1].rstrip("%")) < 100
+    percgeom("run", DATA / "format-1" / f"{model}.yaml", "--output", output)
     points = campaign.load(output).points
     assert [[pt.samples, list(pt.mean.values())] for pt in points] == [p[:2] for p in PINNED[model]]
     errors = [point.error["C_bf"] for point in points]
@@ -62,15 +62,36 @@ def test_a_damaged_file_falls_back_on_the_previous_one(tmp_path, output, kept_by
         write_checkpoint(output, simulate(campaign_of({8: samples})))
     damaged = output.read_bytes()[:kept_bytes]
     output.write_bytes(damaged)
-    with pytest.warns(UserWarning, match="Using the previous checkpoint"):
+    with pytest.warns(UserWarning, match="Using the previous checkpoint.* holds 100 samples"):
         assert campaign.load(output).points[0].samples == 100
 
-    log = campaign_cli(
-        "run", write_config(tmp_path / "c.yaml", {8: 300}), "--output", output
-    ).stderr
+    log = percgeom("run", write_config(tmp_path / "c.yaml", {8: 300}), "--output", output).stderr
     assert "is damaged" in log
     assert bits_of(output) == bits_of(simulate(campaign_of({8: 300})))
     assert output.with_suffix(".h5.damaged").read_bytes() == damaged
+
+
+def test_a_merge_says_what_a_damaged_input_has_lost(tmp_path, output):
+    checkpoint, damaged = simulate(campaign_of({8: 100})), tmp_path / "in.h5"
+    enrol(campaign_of({8: 250}), checkpoint)
+    write_checkpoint(damaged, checkpoint)
+    write_checkpoint(damaged, simulate(campaign_of({8: 250}), checkpoint))
+    damaged.write_bytes(damaged.read_bytes()[:-1])
+    said = percgeom("merge", damaged, "--output", output).stderr
+    assert "holds 100 samples" in said and "lacks 150 of the samples" in said
+    assert said.endswith("100 samples from 1 seed(s); 150 more were asked for, and are missing\n")
+
+
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+def test_permissions_outlast_saving_and_repair(output, mode):
+    checkpoint = simulate(campaign_of({8: 10}))
+    write_checkpoint(output, checkpoint)
+    output.chmod(mode)
+    for _ in range(2):
+        write_checkpoint(output, checkpoint)
+    output.write_bytes(b"")
+    repair(output, lambda warning: None)
+    assert [path.stat().st_mode & 0o777 for path in output.parent.iterdir()] == [mode] * 3
 
 
 @pytest.mark.parametrize(
@@ -78,15 +99,14 @@ def test_a_damaged_file_falls_back_on_the_previous_one(tmp_path, output, kept_by
     [
         ({"seed": 8}, "made with seed 7, not 8"),
         ({"p": 0.6}, "holds p = 0.5"),
+        ({"p": 0.5000000000000001}, "differ only by rounding"),
         ({"model": "triangular-site"}, "holds the model square-bond"),
     ],
 )
 def test_another_campaigns_file_is_never_overwritten(tmp_path, output, change, reason):
     write_checkpoint(output, simulate(campaign_of({8: 10})))
     before, config = output.read_bytes(), write_config(tmp_path / "c.yaml", {8: 20}, **change)
-    assert (
-        campaign_cli("run", config, "--output", output, ranks=2, expect=2).stderr.count(reason) == 1
-    )
+    assert percgeom("run", config, "--output", output, ranks=2, expect=2).stderr.count(reason) == 1
     assert output.read_bytes() == before
     assert sorted(path.name for path in tmp_path.iterdir()) == ["c.yaml", "out.h5"]
 
@@ -96,8 +116,7 @@ def test_a_foreign_file_is_never_overwritten(small, output):
         file["thesis"] = [1, 2, 3]
     before = output.read_bytes()
     assert (
-        "not a percgeom checkpoint"
-        in campaign_cli("run", small, "--output", output, expect=2).stderr
+        "not a percgeom checkpoint" in percgeom("run", small, "--output", output, expect=2).stderr
     )
     assert output.read_bytes() == before
 
@@ -129,4 +148,4 @@ def test_a_later_format_is_refused_not_taken_for_damage(output, monkeypatch):
 
 @pytest.mark.parametrize("name", ["status", "export", "plan", "check"])
 def test_a_missing_file_is_named(tmp_path, name):
-    assert "cannot read" in campaign_cli(name, tmp_path / "nothing", expect=2).stderr
+    assert "cannot read" in percgeom(name, tmp_path / "nothing", expect=2).stderr

@@ -1,7 +1,7 @@
 import socket
 
 import pytest
-from helpers import bits_of, campaign_cli, read, write_config
+from helpers import bits_of, percgeom, read, write_config
 
 from campaign.storage.files import write_checkpoint
 
@@ -11,7 +11,7 @@ def private(tmp_path):
     path = tmp_path / "private.h5"
     for name, count in (("/home/secret/first", 50), ("public", 100)):
         config = write_config(tmp_path / "c.yaml", {8: count}, name=name)
-        campaign_cli("run", config, "--output", path)
+        percgeom("run", config, "--output", path)
     checkpoint = read(path)
     assert checkpoint.runs[0]["hosts"] == [socket.gethostname()]
     # The real name may be so short that it is in the bytes by chance.
@@ -23,15 +23,15 @@ def private(tmp_path):
 def test_a_stripped_copy_is_anonymous_whole_and_can_be_extended(private, output, tmp_path):
     before = private.read_bytes()
     assert b"secret-node" in before and b"/home/secret" in before
-    said = campaign_cli("strip", private, "--output", output).stderr
+    said = percgeom("strip", private, "--output", output).stderr
     assert "3 host name(s) removed" in said and "'public'" in said
     assert b"secret" not in output.read_bytes() and bytes(tmp_path) not in output.read_bytes()
     assert [run["hosts"] for run in read(output).runs] == [[], []]
     assert bits_of(output) == bits_of(private)
 
     config = write_config(tmp_path / "more.yaml", {8: 150})
-    campaign_cli("run", config, "--output", output)
+    percgeom("run", config, "--output", output)
     assert read(output).points.popitem()[1].moments.count == 150
     for target, reason in ((private, "change an input"), (output, "that the inputs lack")):
-        assert reason in campaign_cli("strip", private, "--output", target, expect=2).stderr
+        assert reason in percgeom("strip", private, "--output", target, expect=2).stderr
     assert private.read_bytes() == before

@@ -4,15 +4,16 @@ import os
 import re
 import signal
 import sys
+import tomllib
 
 import pytest
 from helpers import (
     ROOT,
     Job,
     bits_of,
-    campaign_cli,
     environment,
     execute,
+    percgeom,
     simulate,
     steps_in,
     write_config,
@@ -37,8 +38,12 @@ def test_installed_copies_run_on_the_sites_mpi(tmp_path, small, endless):
     execute([tools / "pip", "wheel", "--no-deps", source], **away)
     execute([tools / "pip", "install", *tmp_path.glob("percgeom-*.whl")], **away)
 
+    for name in ("analysis", "campaign"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit(0)")
+    clean["PYTHONPATH"] = ":"
+
     def run_and_report(name):
-        run = [*OPEN_MPI, tools / "percgeom-campaign", "run", small, "--output", f"{name}.h5"]
+        run = [*OPEN_MPI, tools / "percgeom", "run", small, "--output", f"{name}.h5"]
         done = execute(run, **away | {"env": clean | {"NUMBA_DEBUG_CACHE": "1"}})
         assert bits_of(tmp_path / f"{name}.h5") == bits_of(simulate(read_campaign(small)))
         execute([tools / "percgeom-analysis", "report", f"{name}.h5", "--out", name], **away)
@@ -57,12 +62,67 @@ def test_installed_copies_run_on_the_sites_mpi(tmp_path, small, endless):
     execute([tools / "pip", "install", f"git+{source.as_uri()}"], **away)
     assert "compiling" not in run_and_report("git").stderr
 
+    assert_one_rank_a_physical_core(tmp_path, source, small, clean)
+
     output = tmp_path / "stopped.h5"
     line = [*OPEN_MPI, tools / "percgeom-campaign", "run", endless, "--output", output]
     with Job(endless, output, line=[*line, "--checkpoint-every=0.2s"], env=clean) as job:
         job.wait_for_progress()
         job.process.send_signal(signal.SIGUSR1)
         assert job.finish(30)[0] == 75
+
+
+def assert_one_rank_a_physical_core(tmp_path, source, config, env):
+    """In a mount namespace, this machine's processors are shown as the threads of one core."""
+    if os.geteuid() != 0 or execute(["unshare", "--mount", "true"], expect=None).returncode:
+        return
+    threads = os.cpu_count()
+    (tmp_path / "siblings").write_text(f"0-{threads - 1}\n")
+    pretend = (
+        "for file in /sys/devices/system/cpu/cpu*/topology/thread_siblings_list; "
+        'do mount --bind siblings "$file" || exit; done; exec "$@"'
+    )
+    env = env | {
+        "VIRTUAL_ENV": str(tmp_path / "env"),
+        "PATH": "/usr/bin:/bin",
+        "HWLOC_SYNTHETIC": f"core:1 pu:{threads}",
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "OMPI_MCA_btl": "self,vader",
+    }
+    here = {"cwd": tmp_path, "env": env}
+    assert "not enough slots" in execute(["mpiexec", "-n", threads, "true"], 1, **here).stderr
+    make = ["make", "-C", source, "run", "MPI=site", f"CONFIG={config}"]
+    done = execute(["unshare", "--mount", "sh", "-c", pretend, "-", *make], **here)
+    assert "on 1 rank," in done.stderr
+
+
+@pytest.fixture(scope="module")
+def oldest(tmp_path_factory):
+    """An active environment with the oldest version of everything that pyproject.toml allows."""
+    prefix = tmp_path_factory.mktemp("oldest")
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    wanted = [*project["dependencies"], *extras["mpich"], *extras["test"]]
+    execute([sys.executable, "-m", "venv", prefix])
+    pins = [requirement.replace(">=", "==") for requirement in wanted]
+    execute([prefix / "bin" / "pip", "install", "--only-binary=:all:", *pins], timeout=400)
+    return {"cwd": ROOT, "env": environment(VIRTUAL_ENV=str(prefix), MAKEFLAGS=""), "timeout": 1500}
+
+
+def test_the_main_job_on_the_oldest_libraries(oldest, tmp_path, output):
+    config = write_config(tmp_path / "c.yaml", dict.fromkeys((8, 16, 24, 32, 48, 64), 4000))
+    make = ["make", f"CONFIG={config}", f"OUTPUT={output}"]
+    assert re.search(r"C_bf +d +1\.6", execute([*make, "run", "status", "report"], **oldest).stdout)
+    assert bits_of(output) == bits_of(simulate(read_campaign(config)))
+    assert "numba 0.61.0" in (tmp_path / "out" / "report.html").read_text()
+    quick = "PYTEST_ADDOPTS=-k 'test_cache or test_config or test_fits or format_1 and square'"
+    assert " passed" in execute(["make", "test", quick], **oldest).stdout
+
+
+@pytest.mark.slow
+def test_all_tests_on_the_oldest_libraries(oldest):
+    assert " passed" in execute(["make", "test"], **oldest).stdout
 
 
 @pytest.mark.slow
@@ -88,16 +148,16 @@ def test_a_full_disk(tmp_path):
         pytest.skip("this machine does not allow mounting")
     try:
         output = disk / "out.h5"
-        campaign_cli("run", config, "--output", output)
+        percgeom("run", config, "--output", output)
         free = os.statvfs(disk)
         (disk / "filler").write_bytes(bytes(free.f_bavail * free.f_bsize - 8192))
-        done = campaign_cli(
+        done = percgeom(
             "run", write_config(config, {8: 2000}), "--output", output, ranks=2, expect=1
         )
         assert "No space left on device; the last checkpoint is whole" in done.stderr
         assert steps_in(output) == 1000
         (disk / "filler").unlink()
-        campaign_cli("run", config, "--output", output)
+        percgeom("run", config, "--output", output)
         assert bits_of(output) == bits_of(simulate(read_campaign(config)))
     finally:
         execute(["umount", disk])

@@ -28,8 +28,8 @@ def main(arguments: argparse.Namespace) -> int:
     if inputs.checkpoint is None or any(
         m.keys() - dataset.covariance for m in dataset.means.values()
     ):
-        raise InputError("the pilot must be a checkpoint: CSV does not say what a sample costs")
-    study = study_of(dataset, read_settings(arguments.settings))
+        raise InputError("the pilot must be a checkpoint: a table does not say what a sample costs")
+    study = study_of(dataset, read_settings(arguments.settings, inputs.datasets))
     targets = {
         f"{name}.{p}": (name, p)
         for name, f in study.findings.items()
@@ -75,7 +75,7 @@ def _chosen(datasets: list[Dataset], p: float | None, q: float | None) -> Datase
     matching = [
         dataset
         for dataset in datasets
-        if (p is None or math.isclose(dataset.system.p, p, abs_tol=1e-7))
+        if (p is None or math.isclose(dataset.system.p or 0, p, abs_tol=1e-7))
         and q in (None, dataset.system.q)
     ]
     if len(matching) != 1:
@@ -92,7 +92,7 @@ def _sizes(
         sizes = np.array(sorted(set(given)), float)
     else:
         sizes = dataset.curve(observable).sizes
-        cutoff = max(l_min, fit.l_min, _DEFAULT_L_MIN[dataset.system.dimension])
+        cutoff = max(l_min, fit.l_min, _DEFAULT_L_MIN[dataset.system.dimension or 2])
         sizes = sizes[-max(needed, int(np.sum(sizes >= cutoff))) :]
     if np.sum(sizes >= l_min) < needed:
         raise InputError(

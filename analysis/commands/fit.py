@@ -1,23 +1,41 @@
 """`fit`, and the commands that add to it: `tables`, `figures` and `report`."""
 
 import argparse
+import contextlib
+import urllib.parse
+from collections.abc import Sequence
 from pathlib import Path
 
+from analysis.data import Dataset
 from analysis.inputs import read_inputs
+from analysis.means.table_readings import TableOptions
 from analysis.render import listings
 from analysis.render.formats import as_text, write_tables
-from analysis.render.tables import DENSITIES, LENGTHS, comparison_table, means_table, tables_of
-from analysis.settings import read_settings
+from analysis.render.tables import (
+    DENSITIES,
+    LENGTHS,
+    comparison_table,
+    means_table,
+    own_observables,
+    tables_of,
+)
+from analysis.settings import Settings, read_settings
 from analysis.study import Study, study_of
 from campaign.errors import InputError
+from campaign.progress import Progress
+
+_QUIET_SECONDS = 2
 
 
 def main(arguments: argparse.Namespace) -> int:
-    settings = read_settings(arguments.settings)
-    inputs = read_inputs(arguments.inputs, arguments.plain_means)
-    _refuse_to_overwrite(arguments.inputs, arguments.out)
-    out = output_directory(arguments.out)
-    studies = [study_of(dataset, settings) for dataset in inputs.datasets]
+    options = TableOptions(arguments.columns, arguments.observable)
+    inputs = read_inputs(arguments.inputs, arguments.plain_means, options)
+    settings = read_settings(arguments.settings, inputs.datasets)
+    inputs.notes.extend(settings.notes)
+    out = arguments.out or _default_out(inputs.paths)
+    _refuse_to_overwrite(inputs.paths, out)
+    output_directory(out)
+    studies = _studies(inputs.datasets, settings)
     listings.write_all(studies, out)
     _print(studies, inputs.notes)
 
@@ -37,6 +55,21 @@ def main(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _studies(datasets: Sequence[Dataset], settings: Settings) -> list[Study]:
+    curves = sum(len(settings.recipes_for(dataset)) for dataset in datasets)
+    with contextlib.closing(Progress("fitting", 0, quiet_seconds=_QUIET_SECONDS)) as progress:
+        return [
+            study_of(dataset, settings, lambda done: progress.advance(done / curves))
+            for dataset in datasets
+        ]
+
+
+def _default_out(paths: Sequence[Path]) -> Path:
+    if len(paths) > 1 or not paths[0].suffix:
+        raise InputError("name a directory for the results with --out")
+    return paths[0].with_suffix("")
+
+
 def output_directory(path: Path) -> Path:
     try:
         path.mkdir(parents=True, exist_ok=True)
@@ -45,7 +78,7 @@ def output_directory(path: Path) -> Path:
     return path
 
 
-def _refuse_to_overwrite(inputs: list[Path], out: Path) -> None:
+def _refuse_to_overwrite(inputs: Sequence[Path], out: Path) -> None:
     for path in inputs:
         if path.resolve() in {(out / name).resolve() for name in listings.FILES}:
             raise InputError(f"{path} would be overwritten; choose another --out")
@@ -54,7 +87,11 @@ def _refuse_to_overwrite(inputs: list[Path], out: Path) -> None:
 def _folders(studies: list[Study], out: Path) -> list[Path]:
     if len(studies) == 1:
         return [out]
-    return [out / f"{model}-q{q!r}-p{p!r}" for model, p, q in (study.system for study in studies)]
+    # A table's own model may have any name, and must not lead out of the directory.
+    return [
+        out / (f"{urllib.parse.quote(model, safe='')}-q{q!r}" + ("" if p is None else f"-p{p!r}"))
+        for model, p, q in (study.system for study in studies)
+    ]
 
 
 def _print(studies: list[Study], notes: list[str]) -> None:
@@ -62,7 +99,8 @@ def _print(studies: list[Study], notes: list[str]) -> None:
         print(f"note: {note}")
     for study in studies:
         print(f"\n{study.system}")
-        tables = [means_table(study, names) for names in (DENSITIES, LENGTHS) if len(studies) == 1]
+        groups = DENSITIES, LENGTHS, own_observables(study)
+        tables = [means_table(study, names) for names in groups if len(studies) == 1]
         for table in [*tables, comparison_table(study)]:
             if table.rows:
                 print(f"\n{as_text(table)}")

@@ -1,28 +1,18 @@
 """Figures that show whether the fits can be believed."""
 
-from typing import Any
-
 import numpy as np
 
 from analysis.literature import HEADLINES, exact
-from analysis.render.style import GUIDE, PAGE_INCHES, Plot, label, new_figure, points, size_axis
+from analysis.render.style import GUIDE, Plot, label, panels, points, size_axis
 from analysis.study import Study
-
-_PANELS_A_ROW = 3
-
-
-def _panels(count: int) -> tuple[Any, list[Any]]:
-    columns, rows = min(count, _PANELS_A_ROW), -(-count // _PANELS_A_ROW)
-    figure = new_figure(PAGE_INCHES * columns / _PANELS_A_ROW, 0.2 + 1.6 * rows)
-    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
 
 
 def residuals(study: Study) -> Plot | None:
     fits = {name: fit for name, finding in study.findings.items() if (fit := finding.preferred)}
     if not fits:
         return None
-    figure, panels = _panels(len(fits))
-    for axes, (name, fit) in zip(panels, fits.items(), strict=True):
+    figure, all_axes = panels(len(fits))
+    for axes, (name, fit) in zip(all_axes, fits.items(), strict=True):
         curve = study.findings[name].curve
         pulls, used = (curve.values - fit.at(curve.sizes)) / curve.errors, curve.sizes >= fit.l_min
         axes.errorbar(curve.sizes[used], pulls[used], 1, **points())
@@ -40,10 +30,11 @@ def residuals(study: Study) -> Plot | None:
 
 def stability(study: Study) -> Plot | None:
     keys = [key for key, exponent in HEADLINES.items() if exponent and study.estimate(*key)]
+    keys += [row[:2] for row in study.comparisons() if row.ours and row[:2] not in HEADLINES]
     if not keys:
         return None
-    figure, panels = _panels(len(keys))
-    for axes, (name, parameter) in zip(panels, keys, strict=True):
+    figure, all_axes = panels(len(keys))
+    for axes, (name, parameter) in zip(all_axes, keys, strict=True):
         scan, estimate = study.findings[name].scans[0], study.findings[name].estimates[parameter]
         for good, style in ((True, points()), (False, points(1) | {"markerfacecolor": "white"})):
             rows = [

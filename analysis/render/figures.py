@@ -17,9 +17,11 @@ from analysis.render.style import (
     Plot,
     label,
     new_figure,
+    panels,
     points,
     size_axis,
 )
+from analysis.render.tables import own_observables
 from analysis.study import Finding, Study
 from analysis.symbols import SYMBOLS
 
@@ -60,8 +62,8 @@ def densities(study: Study) -> Plot | None:
     else:
         decay = _correction(findings.get("rho_b") or next(iter(findings.values())))
     figure = new_figure(COLUMN_INCHES, 0.6 + 1.2 * len(findings))
-    panels: Any = figure.subplots(len(findings), sharex=True, squeeze=False)[:, 0]
-    for index, (axes, (name, finding)) in enumerate(zip(panels, findings.items(), strict=True)):
+    all_axes: Any = figure.subplots(len(findings), sharex=True, squeeze=False)[:, 0]
+    for index, (axes, (name, finding)) in enumerate(zip(all_axes, findings.items(), strict=True)):
         curve = finding.curve
         axes.errorbar(curve.sizes**-decay, curve.values, curve.errors, **points(index))
         if fit := finding.preferred:
@@ -69,7 +71,7 @@ def densities(study: Study) -> Plot | None:
             axes.plot(sizes**-decay, fit.at(sizes), color=COLOURS[index])
             axes.axhline(fit.values.get("rho0", np.nan), **GUIDE)
         axes.set_ylabel(label(name))
-    panels[-1].set_xlabel(f"$L^{{-{_power(decay)}}}$")
+    all_axes[-1].set_xlabel(f"$L^{{-{_power(decay)}}}$")
     caption = "Bond densities. Solid lines are the preferred fits, dashed lines their limits."
     return Plot("densities", caption, figure)
 
@@ -112,6 +114,20 @@ def backbone(study: Study) -> Plot | None:
     axes.legend()
     caption = "The largest bridge-free cluster, rescaled by our d, and by d less and plus 3 errors."
     return Plot("backbone", caption, figure)
+
+
+def own(study: Study) -> Plot | None:
+    """A table's own observables, each as the clusters or the densities are shown."""
+    findings = _with_data(study, *own_observables(study))
+    if not findings:
+        return None
+    figure, all_axes = panels(len(findings), COLUMN_INCHES, 2.4)
+    for index, (axes, (name, finding)) in enumerate(zip(all_axes, findings.items(), strict=True)):
+        dimension = finding.preferred.values.get("d", 0) if finding.preferred else 0
+        _plot_rescaled(axes, finding, dimension, index, "")
+        axes.set_ylabel(f"$L^{{{-dimension:.5g}}}$ " * bool(dimension) + label(name))
+    caption = "The table's own observables, less their fitted power of L. Lines are preferred fits."
+    return Plot("own", caption, figure)
 
 
 def hulls(study: Study) -> Plot | None:

@@ -15,6 +15,7 @@ _FIGURES = {
     "leaf-free": figures.leaf_free,
     "backbone": figures.backbone,
     "hulls": figures.hulls,
+    "own": figures.own,
     "residuals": diagnostics.residuals,
     "stability": diagnostics.stability,
 }

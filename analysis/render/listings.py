@@ -60,4 +60,6 @@ def write_all(studies: Sequence[Study], folder: Path) -> None:
         with (folder / name).open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file, lineterminator="\n")
             writer.writerow(["model", "p", "q", *header])
-            writer.writerows([*study.system, *row] for study in studies for row in rows_of(study))
+            for study in studies:
+                model, p, q = study.system
+                writer.writerows([for_spreadsheet(model), p, q, *row] for row in rows_of(study))

@@ -3,13 +3,12 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from analysis.data import Floats
-from analysis.render.style import COLUMN_INCHES, Plot, new_figure
+from analysis.render.style import COLUMN_INCHES, LineCollection, Plot, new_figure
 from campaign.configurations import checked_bonds, classify
 from campaign.errors import InputError
 from campaign.geometry.planes import unpack

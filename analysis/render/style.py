@@ -1,13 +1,24 @@
-"""The look of every figure: sized for a journal's columns, and legible in grey."""
+"""The look of every figure: sized for a journal's columns, and legible in grey.
 
+The only importer of matplotlib.
+"""
+
+import contextlib
+import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import matplotlib as mpl
-from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator, ScalarFormatter
-
 from analysis.symbols import SYMBOLS
+
+# Matplotlib reads a backend's name and a matplotlibrc as it is imported, the latter from the
+# working directory first. Files are all that we write, and they should look the same everywhere.
+os.environ.pop("MPLBACKEND", None)
+os.environ["MATPLOTLIBRC"] = os.devnull
+with contextlib.chdir(Path(__file__).parent):
+    import matplotlib as mpl
+    from matplotlib.collections import LineCollection as LineCollection
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import NullLocator, ScalarFormatter
 
 COLUMN_INCHES, PAGE_INCHES = 3.4, 7.0
 # Okabe and Ito's palette, which is safe for colour-blind readers.
@@ -43,6 +54,16 @@ class Plot(NamedTuple):
 
 def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def panels(
+    count: int, width: float = PAGE_INCHES / 3, height: float = 1.6
+) -> tuple[Figure, list[Any]]:
+    """So many axes of about that size, in rows as wide as a page."""
+    columns = min(count, int(PAGE_INCHES / width + 0.01))
+    rows = -(-count // columns)
+    figure = new_figure(width * columns, 0.2 + height * rows)
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
 
 
 def points(index: int = 0) -> dict[str, Any]:

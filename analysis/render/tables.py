@@ -5,6 +5,7 @@ from typing import NamedTuple
 from analysis.fitting import Fit
 from analysis.render.notation import Text, measured, number, quoted, rounded, symbol, words
 from analysis.study import Comparison, Study
+from analysis.symbols import OBSERVABLES
 
 DENSITIES, LENGTHS = ("rho_b", "rho_j", "rho_n"), ("C1", "C_lf", "C_bf", "H_lf", "H_bf")
 _FIT_TABLES = (
@@ -27,7 +28,8 @@ def tables_of(study: Study) -> list[Table]:
     listed = {name for _, _, names in _FIT_TABLES for name in names}
     others = ("others", "Other fits", tuple(name for name in study.findings if name not in listed))
     fits = [_fit_table(study, *contents) for contents in (*_FIT_TABLES, others)]
-    tables = [comparison_table(study), *fits, means_table(study), checks_table(study)]
+    means = means_table(study, DENSITIES + LENGTHS + own_observables(study))
+    tables = [comparison_table(study), *fits, means, checks_table(study)]
     return [table for table in tables if table.rows]
 
 
@@ -95,7 +97,11 @@ def _parameter(fit: Fit, name: str) -> Text:
     return measured(fit.values[name], fit.errors.get(name, 0))
 
 
-def means_table(study: Study, names: tuple[str, ...] = DENSITIES + LENGTHS) -> Table:
+def own_observables(study: Study) -> tuple[str, ...]:
+    return tuple(name for name in study.dataset.means if name not in OBSERVABLES)
+
+
+def means_table(study: Study, names: tuple[str, ...]) -> Table:
     means, tau = study.dataset.means, study.dataset.tau
     shown = [name for name in names if name in means]
     rows = []

@@ -8,12 +8,13 @@ from campaign.console import warn
 from campaign.estimates import estimate
 from campaign.results import doubts_about
 from campaign.storage.files import read_checkpoint
+from campaign.storage.finding import located
 
 COLUMNS = ("model", "p", "q", "L", "observable", "samples", "mean", "error")
 
 
 def main(arguments: argparse.Namespace) -> int:
-    checkpoint = read_checkpoint(arguments.file, warn)
+    checkpoint = read_checkpoint(located(arguments.file), warn)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(COLUMNS)
     for point, record in checkpoint.points.items():

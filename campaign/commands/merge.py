@@ -5,22 +5,26 @@ import argparse
 from campaign.console import say, warn
 from campaign.errors import InputError
 from campaign.merge import merged
-from campaign.records import Checkpoint
+from campaign.points import near_twins
 from campaign.storage.copies import write_copy
 from campaign.storage.files import read_checkpoint
+from campaign.storage.finding import located
 
 
 def main(arguments: argparse.Namespace) -> int:
-    inputs = [read_checkpoint(path, warn) for path in arguments.files]
+    paths = list(map(located, arguments.files))
+    inputs = [read_checkpoint(path, warn) for path in paths]
     if len({point.model for checkpoint in inputs for point in checkpoint.points}) > 1:
         raise InputError("the files hold different models; `fit` and `report` take them unmerged")
     result = merged(inputs)
-    write_copy(arguments.output, result, arguments.files, warn)
-    if repeated := sum(map(_samples, inputs)) - _samples(result):
+    for doubt in near_twins(point[:3] for point in result.points):
+        warn(doubt)
+    write_copy(arguments.output, result, paths, warn)
+    if repeated := sum(checkpoint.samples for checkpoint in inputs) - result.samples:
         say(f"{repeated} samples were in more than one file, and count once")
-    say(f"{arguments.output}: {_samples(result)} samples from {len(result.seeds)} seed(s)")
+    missing = sum(series.samples_left for series in result.every_series)
+    say(
+        f"{arguments.output}: {result.samples} samples from {len(result.seeds)} seed(s)"
+        + (f"; {missing} more were asked for, and are missing" if missing else "")
+    )
     return 0
-
-
-def _samples(checkpoint: Checkpoint) -> int:
-    return sum(record.moments.count for record in checkpoint.points.values())

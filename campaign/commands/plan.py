@@ -6,17 +6,14 @@ from rich.console import Console
 from rich.table import Table
 
 from campaign.config import read_campaign
-from campaign.console import say
 from campaign.costs import core_seconds, costs_of
 from campaign.memory import bytes_a_rank, bytes_for_chains, in_words
 from campaign.models import MODELS
-from campaign.warmup import COMPILING, is_compiled
+from campaign.points import digits
 
 
 def main(arguments: argparse.Namespace) -> int:
     campaign = read_campaign(arguments.config)
-    if not is_compiled(campaign):
-        say(COMPILING)
     table, total = Table(box=None, pad_edge=False), 0.0
     for heading in ("p", "q", "L", "samples", "ns a site", "core-hours", ""):
         table.add_column(heading, justify="right")
@@ -25,8 +22,8 @@ def main(arguments: argparse.Namespace) -> int:
         hours = core_seconds(campaign, point, cost) / 3600
         total += hours
         table.add_row(
-            f"{point.p:.10g}",
-            f"{point.q:g}",
+            digits(point.p),
+            digits(point.q),
             str(point.L),
             str(campaign.samples[point]),
             f"{1e9 * cost.sample_seconds / sites:.1f}",

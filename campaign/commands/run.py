@@ -16,8 +16,6 @@ from campaign.parallel.world import MASTER, World
 
 def main(arguments: argparse.Namespace) -> int:
     stop_request = StopRequest(arguments.time_limit)
-    # Every core has a rank of its own, and none of them does linear algebra.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         world = World()
     except InputError as error:
@@ -30,9 +28,11 @@ def main(arguments: argparse.Namespace) -> int:
     except Exception:
         say(f"error: rank {world.rank} failed: {traceback.format_exc().rstrip()}")
         status = EXIT_FAILED
+    stop_request.ignore_the_rest()
     if status == EXIT_FAILED:
         world.abort(status)
     world.close()
+    stop_request.ignore_the_rest()  # MPICH restores the handler that it found
     if threading.active_count() > 1:
         # A kernel that was given up may still be running, and must not see Python shut down.
         atexit._run_exitfuncs()

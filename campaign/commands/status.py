@@ -1,29 +1,35 @@
-"""`status`: how far a campaign has come."""
+"""`status`: how far a campaign has come, what a sample costs, and how long the rest will take."""
 
 import argparse
+import math
 
 from rich.console import Console
 from rich.table import Table
 
-from campaign.console import warn
-from campaign.estimates import estimate
+from campaign.console import span_of_time, warn, with_unit
+from campaign.estimates import estimate, longest_tau
+from campaign.points import Point, digits
 from campaign.progress import percent
 from campaign.records import Checkpoint, PointRecord
 from campaign.results import doubts_about
 from campaign.storage.files import read_checkpoint
+from campaign.storage.finding import located
 
 
 def main(arguments: argparse.Namespace) -> int:
-    checkpoint = read_checkpoint(arguments.file, warn)
-    records = list(checkpoint.points.values())
+    checkpoint = read_checkpoint(located(arguments.file), warn)
     if arguments.steps:
-        print(sum(series.steps_done for record in records for series in record.series.values()))
+        print(sum(series.steps_done for series in checkpoint.every_series))
         return 0
-    share, seeds = _share_done(records), ", ".join(map(str, checkpoint.seeds))
+    share = _share_done(list(checkpoint.points.values()))
+    seeds = ", ".join(map(str, checkpoint.seeds))
     hours = sum(run["cpu_seconds"] for run in checkpoint.runs) / 3600
     print(f"{checkpoint.name}: {'complete' if share == 1 else percent(share) + ' done'}")
     print(f"seed {seeds}; {hours:.3g} core-hours of sampling in {len(checkpoint.runs)} run(s)")
-    Console(width=200, highlight=False).print(_table(checkpoint))
+    seconds_left = {point: _seconds_left(point, checkpoint) for point in checkpoint.points}
+    Console(width=200, highlight=False).print(_table(checkpoint, seconds_left))
+    if share < 1:
+        print(_time_left(checkpoint, sum(seconds_left.values())))
     for doubt in doubts_about(checkpoint):
         warn(doubt)
     return 0
@@ -35,22 +41,49 @@ def _share_done(records: list[PointRecord]) -> float:
     return 1 - left / max(1, sum(sites * series.steps_wanted for sites, series in every))
 
 
-def _table(checkpoint: Checkpoint) -> Table:
+def _seconds_left(point: Point, checkpoint: Checkpoint) -> float:
+    """A point that has not begun costs, for each site, what the nearest size that has does."""
+    record = checkpoint.points[point]
+    if not (steps := sum(series.steps_left for series in record.series.values())):
+        return 0
+    timed = [other for other, its in checkpoint.points.items() if its.seconds_a_step]
+    if not timed:
+        return math.nan
+    nearest = checkpoint.points[
+        min(timed, key=lambda other: (other[:3] != point[:3], abs(math.log(other.L / point.L))))
+    ]
+    return steps * record.sites * nearest.seconds_a_step / nearest.sites
+
+
+def _time_left(checkpoint: Checkpoint, seconds: float) -> str:
+    if math.isnan(seconds):
+        return "time left: not known before the first samples; `plan` estimates it"
+    ranks = checkpoint.runs[-1]["ranks"] if checkpoint.runs else 1
+    return (
+        f"time left: about {seconds / 3600:.3g} core-hours, or {span_of_time(seconds / ranks)} "
+        f"on the {ranks} rank(s) of the last run"
+    )
+
+
+def _table(checkpoint: Checkpoint, seconds_left: dict[Point, float]) -> Table:
     results = {point: estimate(point, record) for point, record in checkpoint.points.items()}
     table = Table("model", box=None, pad_edge=False)
     has_chains = any(result.tau for result in results.values())
-    for heading in ["p", "q", "L", "samples", "target", "done"] + ["tau"] * has_chains:
+    headings = ["p", "q", "L", "samples", "target", "done"] + ["tau"] * has_chains
+    for heading in [*headings, "time a sample", "core-time left"]:
         table.add_column(heading, justify="right")
     for point, record in checkpoint.points.items():
-        taus = [tau for tau in results[point].tau.values() if tau > 0]
+        tau, left = longest_tau(results[point]), seconds_left[point]
         table.add_row(
             point.model,
-            f"{point.p:.10g}",
-            f"{point.q:g}",
+            digits(point.p),
+            digits(point.q),
             str(point.L),
             str(results[point].samples),
             str(sum(series.target for series in record.series.values())),
             percent(_share_done([record])),
-            *([f"{max(taus):.3g}"] if taus else []),
+            *[f"{tau:.3g}" if tau else ""] * has_chains,
+            with_unit(record.seconds_a_step) if record.seconds_a_step else "?",
+            "?" if math.isnan(left) else span_of_time(left),
         )
     return table

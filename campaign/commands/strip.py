@@ -6,14 +6,16 @@ from campaign.console import say, warn
 from campaign.provenance import anonymous
 from campaign.storage.copies import write_copy
 from campaign.storage.files import read_checkpoint
+from campaign.storage.finding import located
 
 
 def main(arguments: argparse.Namespace) -> int:
-    checkpoint = read_checkpoint(arguments.file, warn)
+    source = located(arguments.file)
+    checkpoint = read_checkpoint(source, warn)
     hosts = {host for run in checkpoint.runs for host in run["hosts"]}
     # Earlier names are nowhere on show, so nobody would notice a private one.
     checkpoint.runs = [anonymous(run, checkpoint.name) for run in checkpoint.runs]
-    write_copy(arguments.output, checkpoint, [arguments.file], warn)
+    write_copy(arguments.output, checkpoint, [source], warn)
     say(
         f"{arguments.output}: {len(hosts)} host name(s) removed; "
         f"the only text of yours left is the name {checkpoint.name!r}"

@@ -15,13 +15,17 @@ from numba.core.datamodel import models
 from numba.extending import NativeValue, register_model, typeof_impl, unbox
 from numpy.typing import DTypeLike, NDArray
 
-from campaign.cache import kernel_cache
+from campaign.errors import InputError
+from campaign.geometry.caching import cache_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _config: Any = numba.config
 _njit: Any = numba.njit
+
+if _config.DISABLE_JIT:
+    raise InputError("percgeom's kernels run only compiled; unset NUMBA_DISABLE_JIT")
 
 
 def kernel(function: Function) -> Function:
@@ -37,11 +41,9 @@ def inline(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """A kernel that Python calls. It is cached on disk, and releases the GIL."""
-    users_setting, _config.CACHE_DIR = _config.CACHE_DIR, str(kernel_cache())
-    try:
-        return cast(Function, _njit(cache=True, nogil=True, **_OPTIONS)(function))
-    finally:
-        _config.CACHE_DIR = users_setting
+    dispatcher = _njit(nogil=True, **_OPTIONS)(function)
+    cache_on_disk(dispatcher)
+    return cast(Function, dispatcher)
 
 
 class Buffer:

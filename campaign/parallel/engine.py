@@ -10,8 +10,9 @@ import time
 import traceback
 
 from campaign.config import Campaign
-from campaign.parallel.messages import Failure, Farewell, Ready
+from campaign.parallel.messages import Failure, Farewell, Ready, Refusal
 from campaign.sampling import Sampler
+from campaign.surroundings import memory_limit
 from campaign.tasks import Task
 from campaign.warmup import warm_up
 
@@ -22,7 +23,8 @@ _GRACE_SECONDS = 1.5
 class Engine:
     """Says Ready, then an Outcome for each task, and after `stop` a Farewell."""
 
-    def __init__(self, campaign: Campaign) -> None:
+    def __init__(self, campaign: Campaign, speaks: bool) -> None:
+        self._speaks = speaks
         self._tasks: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
         self._reports: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._give_up_at: float | None = None
@@ -53,13 +55,16 @@ class Engine:
     def _work(self, campaign: Campaign) -> None:
         try:
             sampler = Sampler(campaign.model, should_stop=lambda: self._give_up_at is not None)
-            warm_up(campaign, sampler)
+            warm_up(campaign, sampler, self._speaks)
             self._reports.put(Ready())
             while (task := self._tasks.get()) is not None:
                 if (outcome := sampler.run(task)).steps:
                     self._reports.put(outcome)
         except MemoryError:
-            self._reports.put(Failure("it ran out of memory; use fewer ranks on each node"))
+            if limit := memory_limit():
+                self._reports.put(Refusal(f"out of memory: {limit}"))
+            else:
+                self._reports.put(Failure("it ran out of memory; use fewer ranks on each node"))
         except BaseException:
             self._reports.put(Failure(traceback.format_exc()))
         self._reports.put(Farewell())

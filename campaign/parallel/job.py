@@ -3,12 +3,13 @@
 import argparse
 import contextlib
 import dataclasses
+import os
 import time
 from collections import Counter
 from pathlib import Path
 
 from campaign.config import Campaign, read_campaign
-from campaign.console import say, span_of_time, warn
+from campaign.console import in_full, say, span_of_time, warn
 from campaign.errors import (
     EXIT_BAD_INPUT,
     EXIT_DONE,
@@ -28,7 +29,9 @@ from campaign.progress import percent
 from campaign.provenance import new_run
 from campaign.results import doubts_about
 from campaign.schedule import Schedule
-from campaign.warmup import COMPILING, is_compiled
+from campaign.storage.finding import default_output
+
+_SECONDS_BETWEEN_SAVES = 60
 
 
 def lead(world: World, arguments: argparse.Namespace, stop_request: StopRequest) -> int:
@@ -38,9 +41,11 @@ def lead(world: World, arguments: argparse.Namespace, stop_request: StopRequest)
         if arguments.seed is not None:
             campaign = dataclasses.replace(campaign, seed=arguments.seed)
         _check_memory(campaign, ranks)
-        path = arguments.output or _default_output(arguments.config, arguments.seed)
+        path = arguments.output or default_output(arguments.config, arguments.seed)
         run = new_run(campaign, sorted({rank.host for rank in ranks}), world.size, world.library)
-        with contextlib.closing(Output(path, campaign, run, arguments.checkpoint_every)) as output:
+        interval = arguments.checkpoint_every or _SECONDS_BETWEEN_SAVES
+        with contextlib.closing(Output(path, campaign, run, interval)) as output:
+            _echo_times(arguments)
             status = _sample(world, campaign, output, path, stop_request)
     except InputError as error:
         say(f"error: {error}")
@@ -52,8 +57,11 @@ def lead(world: World, arguments: argparse.Namespace, stop_request: StopRequest)
     return status
 
 
-def _default_output(config: Path, seed: int | None) -> Path:
-    return Path("results", config.stem + ("" if seed is None else f"-seed{seed}") + ".h5")
+def _echo_times(arguments: argparse.Namespace) -> None:
+    """A bare number is seconds here, and minutes to Slurm."""
+    times = {"stopping after": arguments.time_limit, "saving every": arguments.checkpoint_every}
+    if given := [f"{what} {in_full(seconds)}" for what, seconds in times.items() if seconds]:
+        say("; ".join(given))
 
 
 def _tell_workers(world: World, message: object) -> None:
@@ -83,8 +91,6 @@ def _sample(
         return EXIT_DONE
     beginning = f"resuming at {percent(schedule.share_done)}" if output.resumed else "starting"
     say(f"{campaign.name}: {beginning} on {world.size} rank{'s' * (world.size > 1)}, into {path}")
-    if not is_compiled(campaign):
-        say(COMPILING)
     _tell_workers(world, campaign)
     master = Master(world, campaign, schedule, output)
     try:
@@ -94,9 +100,13 @@ def _sample(
     except Exception:
         output.save()
         raise
+    if master.refusal:
+        raise InputError(master.refusal)
     if not schedule.is_complete:
         reason, share = master.stop_reason, percent(schedule.share_done)
-        say(f"{campaign.name}: stopped by {reason} at {share} and saved; rerun to resume")
+        # A job script knows better what happens next.
+        advice = "" if os.environ.get("PERCGEOM_SUPERVISED") else "; rerun to resume"
+        say(f"{campaign.name}: stopped by {reason} at {share} and saved{advice}")
         return EXIT_STOPPED
     say(f"{campaign.name}: complete after {span_of_time(time.monotonic() - started)}, in {path}")
     for doubt in doubts_about(output.checkpoint):

@@ -7,14 +7,13 @@ from typing import Any
 from campaign.config import Campaign
 from campaign.output import Output
 from campaign.parallel.engine import Engine
-from campaign.parallel.messages import Failure, Farewell, Interrupted, Ready, Stop
+from campaign.parallel.messages import Failure, Farewell, Interrupted, Ready, Refusal, Stop
 from campaign.parallel.signals import StopRequest
 from campaign.parallel.world import MASTER, World
 from campaign.progress import Progress
 from campaign.schedule import Schedule
 from campaign.tasks import Outcome, Task
 
-MOST_RANKS_WITH_A_SAMPLING_MASTER = 64
 POLL_SECONDS = 0.02
 _SECONDS_FOR_FAREWELLS = 10
 
@@ -34,15 +33,15 @@ class Master:
     ) -> None:
         self._world, self._schedule, self._output = world, schedule, output
         self._name = campaign.name
-        samples_too = world.size <= MOST_RANKS_WITH_A_SAMPLING_MASTER
-        self._engine = Engine(campaign) if samples_too else None
-        self._present = set(range(0 if samples_too else 1, world.size))
+        self._engine = Engine(campaign, speaks=True) if world.first_sampler == MASTER else None
+        self._present = set(range(world.first_sampler, world.size))
         # A rank has a task at hand and one in reserve, so that it never waits for the master.
         self._tasks_held = [0] * world.size
         self._idle: deque[int] = deque()
         self._without_reserve: set[int] = set()
         self._progress: Progress | None = None
         self.stop_reason: str | None = None
+        self.refusal: str | None = None
 
     def run(self, stop_request: StopRequest) -> None:
         try:
@@ -53,10 +52,10 @@ class Master:
                 if self._progress:
                     self._progress.update(self._schedule.share_done)
                 self.stop_reason = self.stop_reason or stop_request.reason
+            self._wind_down()
         finally:
             if self._progress:
                 self._progress.close()
-        self._wind_down()
 
     def _hand_out(self) -> None:
         while self._idle or self._without_reserve:
@@ -104,6 +103,8 @@ class Master:
                 self._count_tasks(rank, 0)
             case Interrupted(reason):
                 self.stop_reason = self.stop_reason or reason
+            case Refusal(reason):
+                self.stop_reason = self.refusal = reason
             case Farewell():
                 self._present.discard(rank)
             case Failure(report):

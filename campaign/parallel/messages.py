@@ -5,8 +5,8 @@ Hello                  -->
                        <--    Campaign, or Dismissal if there is nothing to run
 Ready                  -->
                        <--    Task, two ahead
-Outcome, Interrupted
-or Failure             -->
+Outcome, Interrupted,
+Refusal or Failure     -->
                        <--    Stop
 last Outcome, Farewell -->
                        <--    Dismissal
@@ -30,6 +30,12 @@ class Interrupted(NamedTuple):
 
 class Failure(NamedTuple):
     report: str
+
+
+class Refusal(NamedTuple):
+    """The campaign cannot be run within a limit that the user can change."""
+
+    reason: str
 
 
 class Stop(NamedTuple):

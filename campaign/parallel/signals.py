@@ -4,19 +4,30 @@ import signal
 import time
 from types import FrameType
 
-_SIGNALS = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
+# Slurm warns with USR1 and preempts with TERM. LSF sends USR2, Grid Engine USR2 or XCPU, and a
+# terminal HUP when it closes.
+_NAMES = ("SIGUSR1", "SIGTERM", "SIGINT", "SIGHUP", "SIGUSR2", "SIGXCPU")
 
 
 class StopRequest:
     def __init__(self, time_limit: float | None) -> None:
         self._deadline = None if time_limit is None else time.monotonic() + time_limit
         self._signal: str | None = None
+        self._signals = [signal.Signals[name] for name in _NAMES]
+        self._under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
         self.listen()
 
     def listen(self) -> None:
-        """Call this again after MPI starts: MPICH puts its own handler on USR1."""
-        for number in _SIGNALS:
-            signal.signal(number, self._note)
+        """Call this again after MPI starts: its libraries put handlers on USR1 and HUP."""
+        for number in self._signals:
+            is_ignored = number == signal.SIGHUP and self._under_nohup
+            signal.signal(number, signal.SIG_IGN if is_ignored else self._note)
+
+    def ignore_the_rest(self) -> None:
+        """Once all is saved. Python drops its handlers as it exits, and a late signal would then
+        replace the exit status."""
+        for number in self._signals:
+            signal.signal(number, signal.SIG_IGN)
 
     @property
     def reason(self) -> str | None:

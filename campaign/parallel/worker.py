@@ -23,7 +23,7 @@ def serve(world: World, stop_request: StopRequest) -> int:
     _, campaign = world.wait()
     if isinstance(campaign, Dismissal):
         return campaign.status
-    engine, stopping = Engine(campaign), False
+    engine, stopping = Engine(campaign, speaks=world.rank == world.first_sampler), False
     while True:
         while arrival := world.poll():
             match arrival[1]:

@@ -8,9 +8,10 @@ import time
 from typing import Any
 
 from campaign.errors import InputError
-from campaign.parallel.launcher import mismatch
+from campaign.parallel.launcher import is_alone, mismatch
 
 MASTER = 0
+MOST_RANKS_WITH_A_SAMPLING_MASTER = 64
 _NAP_SECONDS = 0.002
 
 
@@ -21,6 +22,8 @@ class World:
         self._sending: list[Any] = []
         self._mpi: Any = None
         self.rank, self.size, self.library = MASTER, 1, "none"
+        if is_alone():
+            return
         try:
             import mpi4py
 
@@ -40,6 +43,11 @@ class World:
         if reason := mismatch(self.size):
             self.close()
             raise InputError(reason)
+
+    @property
+    def first_sampler(self) -> int:
+        """In a large job the master has enough to do without sampling."""
+        return MASTER if self.size <= MOST_RANKS_WITH_A_SAMPLING_MASTER else MASTER + 1
 
     def send(self, rank: int, message: object) -> None:
         data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)

@@ -5,6 +5,7 @@ PyYAML only parses here. Its own conversions would read 1e8 as text, 064 as 52 a
 """
 
 import difflib
+import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,6 +39,10 @@ class Entry:
     def is_mapping(self) -> bool:
         return isinstance(self.node, yaml.MappingNode)
 
+    @property
+    def is_blank(self) -> bool:
+        return bool(self.node.value == "")
+
     def text(self) -> str:
         if not isinstance(self.node, yaml.ScalarNode):
             raise self.error("expected a single value here")
@@ -56,32 +61,48 @@ class Entry:
     def choice(self, choices: Collection[str], kind: str) -> str:
         """One of `choices`, in any letter case."""
         text = self.text()
-        for choice in choices:
+        for choice in sorted(choices, key=lambda choice: choice != text):
             if choice.lower() == text.lower():
                 return choice
         raise self.error(unknown(kind, text, choices))
 
-    def items(self) -> list["Entry"]:
+    def items(self, or_none: bool = False) -> list["Entry"]:
         """The members of a list; a single value is a list of one."""
         if not isinstance(self.node, yaml.SequenceNode):
             return [self]
-        if not self.node.value:
+        if not self.node.value and not or_none:
             raise self.error("the list is empty")
         return [Entry(self.path, self.key, node) for node in self.node.value]
 
     def pairs(self) -> list[tuple["Entry", "Entry"]]:
         if not self.is_mapping:
             raise self.error("expected lines of the form 'key: value' here")
-        pairs = []
+        pairs, inherited = [], []
         for key_node, value_node in self.node.value:
             key = Entry(self.path, self.key, key_node)
-            pairs.append((key, Entry(self.path, f"{self.key} {key.text()}".strip(), value_node)))
+            if key.text() == "<<":
+                inherited += self._merged(value_node)
+            else:
+                under = f"{self.key} {key.text()}".strip()
+                pairs.append((key, Entry(self.path, under, value_node)))
+        for key, value in inherited:
+            if all(key.text().lower() != other.text().lower() for other, _ in pairs):
+                pairs.append((key, value))
         return pairs
 
-    def fields(self, known: Collection[str], required: Collection[str] = ()) -> dict[str, "Entry"]:
+    def _merged(self, node: yaml.Node) -> list[tuple["Entry", "Entry"]]:
+        """What YAML's `<<: *anchor` brings in."""
+        parents = Entry(self.path, self.key, node).items()
+        if any(parent.node.end_mark.index >= self.node.end_mark.index for parent in parents):
+            raise self.error("a mapping cannot take in one that it is part of")
+        return [pair for parent in parents for pair in parent.pairs()]
+
+    def fields(
+        self, known: Collection[str], required: Collection[str] = (), kind: str = "key"
+    ) -> dict[str, "Entry"]:
         fields: dict[str, Entry] = {}
         for key, value in self.pairs():
-            name = key.choice(known, "key")
+            name = key.choice(known, kind)
             if name in fields:
                 raise key.error(f"duplicate key {name!r}")
             fields[name] = value
@@ -98,8 +119,8 @@ def unknown(kind: str, text: str, choices: Collection[str]) -> str:
     return f"unknown {kind} {text[:60]!r}; {hint}"
 
 
-def read_document(path: Path) -> Entry:
-    text = read_text(path, MAX_FILE_BYTES)
+def read_document(path: Path, may_be_empty: bool = False) -> Entry:
+    text = _without_tabs(read_text(path, MAX_FILE_BYTES))
     try:
         _check_expansion(path, text)
         node = yaml.compose(text, yaml.BaseLoader)
@@ -108,9 +129,21 @@ def read_document(path: Path) -> Entry:
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"{path}, line {line}: a control character is not allowed") from error
+    if node is None and may_be_empty:
+        return Entry(path, "", yaml.MappingNode("", []))
     if node is None or not node.value:
         raise InputError(f"{path}, line 1: the file is empty")
     return Entry(path, "", node)
+
+
+def _without_tabs(text: str) -> str:
+    """YAML forbids them. Only beside an indentation of spaces does their width matter."""
+    indents = "".join(re.findall(r"^([ \t]+)[^#\s]", text, re.MULTILINE))
+    if " " not in indents:
+        return text.replace("\t", " ")
+    return re.sub(
+        r"^( *\t[ \t]*(?=[^#\s]))|\t", lambda tab: tab[1] or " ", text, flags=re.MULTILINE
+    )
 
 
 def _check_expansion(path: Path, text: str) -> None:
@@ -140,6 +173,8 @@ def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> InputEr
     mark = error.problem_mark or error.context_mark
     line = mark.line if mark else 0
     if "\t" in text.split("\n")[min(line, text.count("\n"))].partition("#")[0]:
-        return InputError(f"{path}, line {line + 1}: YAML does not allow a tab here; use spaces")
+        return InputError(
+            f"{path}, line {line + 1}: tabs and spaces both indent here; use only spaces"
+        )
     cause = ", ".join(filter(None, (error.context, error.problem)))
     return InputError(f"{path}, line {line + 1}: not valid YAML: {cause}")

@@ -18,8 +18,11 @@ _STRAY_BYTE = "[\udc80-\udcff]"
 _LOOKALIKES = str.maketrans(
     dict.fromkeys("\u00a0\u2007\u2009\u202f", " ")
     | dict.fromkeys("\ufeff\u200b", "")
-    | {"\u2212": "-"}
+    | {"\u2212": "-", "\u3000": " "}
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width ASCII
 )
+# What comes along when text is copied from a web page or a terminal.
+_FENCES_AND_COLOURS = re.compile(r"^```\w*$|\x1b\[[0-9;]*m", re.MULTILINE)
 
 
 def read_bytes(path: Path, limit: int = -1) -> bytes:
@@ -41,6 +44,7 @@ def read_text(path: Path, max_bytes: int) -> str:
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     lines = re.sub(r"\r*\n|\r", "\n", text).rstrip("\x1a")
+    lines = _FENCES_AND_COLOURS.sub("", lines)
     return _without_stray_bytes(path, lines).translate(_LOOKALIKES)
 
 

@@ -2,10 +2,12 @@
 
 import contextlib
 import os
-import shutil
+import stat
+import time
 from collections.abc import Callable
 from pathlib import Path
 
+from campaign.console import with_unit
 from campaign.errors import InputError, SaveError
 from campaign.reading.text import read_bytes
 from campaign.records import Checkpoint
@@ -19,6 +21,7 @@ from campaign.storage.format import (
 )
 
 Warn = Callable[[str], None]
+_ACCESS_LIST = "system.posix_acl_access"
 
 
 def beside(path: Path, suffix: str) -> Path:
@@ -36,8 +39,24 @@ def read_checkpoint(path: Path, warn: Warn) -> Checkpoint:
         except (DamagedError, InputError):
             cause = f"{damage}, and no whole earlier checkpoint is beside it"
             raise InputError(f"cannot use {path}: {cause}") from damage
-        warn(f"{path} is damaged: {damage}. Using the previous checkpoint, {previous}")
+        warn(
+            f"{path} is damaged: {damage}. Using the previous checkpoint, {previous}, "
+            f"which {_holdings(checkpoint, previous, path)}"
+        )
         return checkpoint
+
+
+def _holdings(checkpoint: Checkpoint, previous: Path, damaged: Path) -> str:
+    saved = previous.stat().st_mtime
+    gap = damaged.stat().st_mtime - saved
+    earlier = f", {with_unit(gap)} before the damaged file last changed" if gap >= 1 else ""
+    short = sum(series.samples_left for series in checkpoint.every_series)
+    lacking = f"it lacks {short} of the samples" if short else "it has all the samples"
+    return (
+        f"holds {checkpoint.samples} samples and was saved at {time.ctime(saved)}{earlier}. "
+        f"Whatever was added after that is missing: {lacking} that were asked for then. "
+        "Run the campaign, or the merge, again to get the rest back"
+    )
 
 
 def repair(path: Path, warn: Warn) -> None:
@@ -46,7 +65,7 @@ def repair(path: Path, warn: Warn) -> None:
         verify(read_bytes(path))
     except DamagedError:
         try:
-            shutil.copyfile(path, beside(path, "damaged"))
+            _write_like(path, beside(path, "damaged"), path.read_bytes())
             _replace(path, beside(path, "previous").read_bytes(), keep_previous=False)
         except OSError as error:
             raise _save_error(path, error) from error
@@ -78,11 +97,7 @@ def _replace(path: Path, data: bytes, keep_previous: bool) -> None:
     """At every moment `path` names a whole file, the old or the new."""
     temporary = beside(path, "partial")
     try:
-        temporary.unlink(missing_ok=True)
-        with temporary.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
+        _write_like(path, temporary, data)
         if keep_previous:
             _keep_previous(path)
         temporary.replace(path)
@@ -105,4 +120,26 @@ def _keep_previous(path: Path) -> None:
         try:
             os.link(path, previous)
         except OSError:
-            shutil.copyfile(path, previous)
+            _write_like(path, previous, path.read_bytes())
+
+
+def _write_like(original: Path, path: Path, data: bytes) -> None:
+    """A new file, which the same people may use as `original`, if that exists."""
+    path.unlink(missing_ok=True)
+    with path.open("xb") as file:
+        _copy_access(original, file.fileno())
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _copy_access(original: Path, descriptor: int) -> None:
+    """Each part may be beyond this user, or this file system."""
+    with contextlib.suppress(OSError):
+        facts = original.stat()
+        for owner in (-1, facts.st_uid):
+            with contextlib.suppress(OSError):
+                os.fchown(descriptor, owner, facts.st_gid)
+        os.fchmod(descriptor, stat.S_IMODE(facts.st_mode))
+        if hasattr(os, "getxattr"):
+            os.setxattr(descriptor, _ACCESS_LIST, os.getxattr(original, _ACCESS_LIST))

@@ -1,0 +1,90 @@
+"""The verbs of the analysis stage, and their arguments."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+from campaign.command_line import Verb, option
+from campaign.reading.numbers import exact_number, probability, seed_number, whole_number
+from campaign.surroundings import Load
+
+_DRAWN_MODELS = ("square-bond", "triangular-site", "triangular-bond")
+
+
+def _positive(text: str) -> float:
+    if not 0 < (value := exact_number(text)) < 10**12:
+        raise ValueError(f"{text} is not between 0 and 1e12")
+    return float(value)
+
+
+def _size(text: str) -> int:
+    return whole_number(text, 3, 32768)
+
+
+def _inputs(parser: ArgumentParser, what: str) -> None:
+    parser.add_argument("inputs", type=Path, nargs="+", metavar="INPUT", help=what)
+    parser.add_argument("--settings", type=Path, metavar="FILE", help="changes to fits.yaml")
+
+
+def _fit(parser: ArgumentParser) -> None:
+    _inputs(parser, "a checkpoint, the campaign file that made it, or a table of means")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="default: the input's name without its ending"
+    )
+    parser.add_argument("--plain-means", action="store_true", help="use no control variates")
+    parser.add_argument(
+        "--columns", metavar="NAMES", help="of a table with no header, such as L,mean,error"
+    )
+    parser.add_argument("--observable", metavar="NAME", help="of a table that does not name it")
+
+
+def _allocate(parser: ArgumentParser) -> None:
+    _inputs(parser, "the checkpoint of a pilot run, or its campaign file")
+    parser.add_argument("--core-hours", type=option(_positive), required=True, metavar="HOURS")
+    parser.add_argument("--output", type=Path, required=True, metavar="FILE.yaml")
+    parser.add_argument("--target", default="d_B", help="d_B (default), d_E, rho_b.rho0, ...")
+    parser.add_argument(
+        "--sizes", type=option(_size), nargs="+", metavar="L", help="default: the pilot's"
+    )
+    parser.add_argument(
+        "--l-min", type=option(_size), metavar="L", help="do not count on the sizes below this"
+    )
+    parser.add_argument("--seed", type=option(seed_number), help="default: the pilot's, plus 1")
+    parser.add_argument("--p", type=option(probability), help="if the pilot has several")
+    parser.add_argument("--q", type=option(_positive), help="if the pilot has several")
+
+
+def _draw(parser: ArgumentParser) -> None:
+    parser.add_argument("array", type=Path, nargs="?", help="a .npy file of bonds; default: random")
+    parser.add_argument("--out", type=Path, default=Path(), metavar="DIR")
+    parser.add_argument("--seed", type=option(seed_number), help="default: 0")
+    parser.add_argument("--size", type=option(_size), metavar="L", help="default: 8 and 100")
+    parser.add_argument(
+        "--model", type=str.lower, choices=_DRAWN_MODELS, help="default: square-bond"
+    )
+    parser.add_argument("--p", type=option(probability), help="default: critical")
+
+
+def _fitting(name: str, summary: str, load: Load = Load.FITS) -> Verb:
+    return Verb(name, summary, _fit, "analysis.commands.fit", load)
+
+
+ANALYSIS = (
+    _fitting("fit", "fit the exponents; write means.csv, fits.csv and estimates.csv"),
+    _fitting("tables", "fit, and write tables as LaTeX, Markdown and CSV"),
+    _fitting("figures", "fit, and write figures as PDF and PNG", Load.FIGURES),
+    _fitting("report", "fit, and write tables, figures and one HTML page", Load.KERNELS),
+    Verb(
+        "allocate",
+        "write the campaign file that best spends a budget",
+        _allocate,
+        "analysis.commands.allocate",
+        Load.FITS,
+    ),
+    Verb(
+        "draw",
+        "draw bond classes and loops, and the largest cluster",
+        _draw,
+        "analysis.commands.draw",
+        Load.KERNELS,
+    ),
+)

@@ -1,0 +1,1 @@
+"""The face of both stages. This folder is installed as the package `percgeom`."""

@@ -1,0 +1,1 @@
+"""Checkpoints and tables in; means against L out."""

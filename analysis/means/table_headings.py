@@ -1,0 +1,152 @@
+"""What the columns of a table are, by their headings. Each function raises ValueError."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from analysis.symbols import OBSERVABLES
+
+# The first name of each role wins over the others, which may then mean anything.
+_NAMES = {
+    "L": ("l", "size", "linear_size", "system_size", "lattice_size"),
+    "observable": ("observable", "obs", "quantity", "variable", "name"),
+    "mean": ("mean", "value", "val", "average", "avg", "estimate"),
+    "error": (
+        *("error", "err", "stderr", "std_err", "stderror", "std_error", "standard_error"),
+        *("sem", "se", "sigma", "\u03c3", "uncertainty", "unc", "errorbar", "error_bar"),
+        *("stat_error", "stat_err", "delta", "\u03b4", "\u00b1", "+/-", "+-"),
+    ),
+    "model": ("model",),
+    "p": ("p",),
+    "q": ("q",),
+    "samples": ("samples",),
+}
+_ROLE_OF = {name: role for role, names in _NAMES.items() for name in names}
+_DEVIATIONS = ("std", "sd", "stdev", "stddev", "std_dev", "standard_deviation", "var", "variance")
+_KNOWN = {name.lower() for name in OBSERVABLES}
+_ERROR_WORD = "|".join(map(re.escape, sorted(_NAMES["error"], key=len, reverse=True)))
+_WITH_ITS_ERROR = re.compile(rf"\s*(?:\u00b1|\+/?-)\s*(?:{_ERROR_WORD})(?!\w)", re.IGNORECASE)
+_UNIT = re.compile(r"\s+(\([^()%]*\)|\[[^\[\]%]*\])$")
+_MEAN_OF = re.compile(r"<(.+)>|(.+?)[ _](?:mean|avg|value)|(?:mean|avg)[ _](.+)", re.IGNORECASE)
+
+
+class Quantity(NamedTuple):
+    name: str | None  # None: a column or the command line names it
+    mean: int
+    error: int | None  # None: beside the mean in its cell, if anywhere
+
+
+@dataclass(frozen=True)
+class Layout:
+    headings: Sequence[str]
+    keys: dict[str, int]  # where L is, and whichever of observable, model, p, q and samples are
+    quantities: list[Quantity]
+
+
+def without_inline_errors(header: str) -> str:
+    """`mean ± error` heads one column."""
+    return re.sub(rf"(?<=[\w>)]){_WITH_ITS_ERROR.pattern}", "", header, flags=re.IGNORECASE)
+
+
+def _key(heading: str) -> str:
+    return "_".join(re.findall(r"[^\s_.()\[\]]+", _UNIT.sub("", heading).lower()))
+
+
+def _observable(heading: str) -> str:
+    name = _UNIT.sub("", heading)
+    match = _MEAN_OF.fullmatch(name)
+    return next(filter(None, match.groups())) if match else name
+
+
+def has_size(headings: Sequence[str]) -> bool:
+    return any(_ROLE_OF.get(_key(heading)) == "L" for heading in headings)
+
+
+def recognised(headings: Sequence[str]) -> int:
+    """How many of the headings have a meaning. It tells a header from a title."""
+    keys = list(map(_key, headings))
+    names = [_key(_observable(heading)) for heading in headings]
+    return sum(
+        key in _ROLE_OF or name in _KNOWN or any(_is_error_of(key, other) for other in names)
+        for key, name in zip(keys, names, strict=True)
+    )
+
+
+def _is_error_of(key: str, name: str) -> bool:
+    if not name or name == key or name not in key:
+        return False
+    before, after = key.removesuffix(name).rstrip("_"), key.removeprefix(name).lstrip("_")
+    return before in ("d", "e", *_NAMES["error"]) or after in _NAMES["error"]
+
+
+def layout_of(headings: Sequence[str]) -> Layout:
+    keys = list(map(_key, headings))
+    found = {role: _place_of(role, headings, keys) for role in _NAMES if role != "error"}
+    places = {role: place for role, place in found.items() if place is not None}
+    if "L" not in places:
+        raise ValueError("expected a column for L; missing: L")
+    if "mean" in places:
+        mean = places.pop("mean")
+        return Layout(headings, places, [Quantity(None, mean, _error_of_all(headings, keys, mean))])
+    if "observable" in places and keys[places.pop("observable")] == "observable":
+        raise ValueError("expected the columns L, observable, mean and error; missing: mean")
+    return Layout(headings, places, _quantities(headings, keys, set(places.values())))
+
+
+def _place_of(role: str, headings: Sequence[str], keys: Sequence[str]) -> int | None:
+    first = [place for place, key in enumerate(keys) if key == _NAMES[role][0]]
+    places = first or [place for place, key in enumerate(keys) if key in _NAMES[role]]
+    if len(places) > 1:
+        one, other = (headings[place] for place in places[:2])
+        raise ValueError(f"two columns, {one!r} and {other!r}, could be the {role}")
+    return places[0] if places else None
+
+
+def _error_of_all(headings: Sequence[str], keys: Sequence[str], mean: int) -> int | None:
+    if "error" not in keys and any(re.match("sys", key) for key in keys):
+        raise ValueError("there is a systematic error too; head the error to fit with `error`")
+    named = (place for place, key in enumerate(keys) if _is_error_of(key, keys[mean]))
+    if (place := _place_of("error", headings, keys)) is None:
+        place = next(named, None)
+    if place is None:
+        _refuse_deviations(headings, keys)
+    return place
+
+
+def _refuse_deviations(headings: Sequence[str], keys: Sequence[str]) -> None:
+    for heading, key in zip(headings, keys, strict=True):
+        if key in _DEVIATIONS or set(key.split("_")) & set(_DEVIATIONS):
+            raise ValueError(
+                f"{heading!r} could be the spread of the samples or the error of their mean; "
+                "if it is the error of the mean, call it `error`"
+            )
+
+
+def _quantities(headings: Sequence[str], keys: Sequence[str], taken: set[int]) -> list[Quantity]:
+    """One column for each observable. A plain `err` belongs to the column before it."""
+    names = {
+        place: _observable(heading)
+        for place, heading in enumerate(headings)
+        if heading and place not in taken and keys[place] not in _NAMES["error"]
+    }
+    errors = {
+        place: [at for at, key in enumerate(keys) if _is_error_of(key, _key(name))]
+        for place, name in names.items()
+    }
+    claimed = [at for found in errors.values() for at in found]
+    names = {place: name for place, name in names.items() if place not in claimed}
+    for at, key in enumerate(keys):
+        if key in _NAMES["error"]:
+            if at - 1 not in names:
+                raise ValueError(f"{headings[at]!r} does not follow a column of means")
+            errors[at - 1].append(at)
+    for place, name in names.items():
+        if len(errors[place]) > 1:
+            one, other = (headings[at] for at in errors[place][:2])
+            raise ValueError(f"two columns, {one!r} and {other!r}, could be the error of {name}")
+        if any(claimed.count(at) > 1 for at in errors[place]):
+            raise ValueError(f"{headings[errors[place][0]]!r} could be the error of two columns")
+    if not any(errors.values()):
+        _refuse_deviations(headings, keys)
+    return [Quantity(name, place, next(iter(errors[place]), None)) for place, name in names.items()]

@@ -1,0 +1,169 @@
+"""Means from the rows of a table. What can be read two ways is refused."""
+
+import difflib
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+from analysis.data import Mean, System
+from analysis.means import table_numbers as numbers
+from analysis.means.table_headings import Quantity
+from analysis.means.table_rows import Row, read_rows
+from analysis.symbols import OBSERVABLES
+from campaign.errors import InputError
+from campaign.reading.text import read_text
+from campaign.thresholds import MODEL_NAMES, critical_p
+
+DEFAULT_MODEL = "square-bond"
+_MAX_BYTES = 16 * 2**20
+_FEWEST_DECIMALS_OF_A_THRESHOLD = 4
+_GAPS = ("", "-", "--", "nan", "na", "n/a", "#n/a")
+_OUR_OBSERVABLES = {name.lower(): name for name in OBSERVABLES}
+
+
+class TableOptions(NamedTuple):
+    """What the command line says for a table that does not."""
+
+    columns: str | None = None
+    observable: str | None = None
+
+
+class Reading(NamedTuple):
+    place: str
+    system: System
+    size: int
+    observable: str
+    mean: Mean
+
+
+def read_table(path: Path, options: TableOptions) -> tuple[list[Reading], list[str]]:
+    """The rows, and notes on what was assumed."""
+    rows, notes = read_rows(path, read_text(path, _MAX_BYTES), options.columns)
+    decimal, doubt = numbers.marks_of(rows)
+    with_errors = {
+        (id(row.layout), quantity)
+        for row in rows
+        for quantity in row.layout.quantities
+        if quantity.error is not None or numbers.has_error(row.cells[quantity.mean])
+    }
+    readings: list[Reading] = []
+    unused: dict[str | None, None] = {}
+    for row in rows:
+        quantities = [one for one in row.layout.quantities if (id(row.layout), one) in with_errors]
+        _refuse_missing_errors(row, quantities)
+        unused |= {one.name: None for one in row.layout.quantities if one not in quantities}
+        readings += _readings(row, quantities, decimal, options.observable)
+    if not readings:
+        raise InputError(f"{path} has a header but no data")
+    notes += [f"{path}: {doubt}"] if doubt else []
+    notes += [f"{path}: the column {name!r} has no errors, and is not used" for name in unused]
+    notes += [f"{path} {note}" for note in _assumptions(rows[0], readings, options)]
+    readings, rounded = _at_exact_thresholds(readings)
+    return readings, notes + [f"{path}: {note}" for note in rounded]
+
+
+def _refuse_missing_errors(row: Row, usable: Sequence[Quantity]) -> None:
+    for quantity in row.layout.quantities:
+        name = quantity.name
+        if quantity not in usable and (not usable or (name or "").lower() in _OUR_OBSERVABLES):
+            column = "error" if name is None else f"{name}_err"
+            raise row.error(
+                quantity.mean,
+                f"no error is given, here or in a column of its own; missing: {column}",
+            )
+
+
+def _assumptions(row: Row, readings: Sequence[Reading], options: TableOptions) -> Iterator[str]:
+    keys, models = row.layout.keys, sorted({reading.system.model for reading in readings})
+    if "model" not in keys:
+        yield f"has no model column, so {DEFAULT_MODEL} is assumed"
+    if "p" not in keys:
+        yield "has no p column, so the critical p is assumed"
+    if options.observable and ("observable" in keys or row.layout.quantities[0].name):
+        yield "names its own observables, so --observable does not apply to it"
+    for model in (model for model in models if model not in MODEL_NAMES):
+        near = difflib.get_close_matches(model.lower(), MODEL_NAMES, n=1, cutoff=0.85)
+        hint = f"; did you mean {near[0]!r}?" if near else ""
+        yield f"has the model {model!r}, which is not built in{hint}"
+
+
+def _readings(
+    row: Row, quantities: Sequence[Quantity], decimal: str, given_name: str | None
+) -> Iterator[Reading]:
+    keys = row.layout.keys
+    size, system = numbers.whole(row, keys["L"], decimal, 10**9), _system(row, decimal)
+    samples = numbers.whole(row, keys["samples"], decimal, 10**30) if _has(row, "samples") else None
+    for quantity in quantities:
+        own_cells = [row.cells[at] for at in quantity[1:] if at is not None]
+        if quantity.name is None or not all(cell.lower() in _GAPS for cell in own_cells):
+            mean = Mean(*_mean(row, quantity, decimal), samples)
+            yield Reading(row.place, system, size, _name(row, quantity, given_name), mean)
+
+
+def _has(row: Row, key: str) -> bool:
+    return key in row.layout.keys and bool(row.cells[row.layout.keys[key]])
+
+
+def _mean(row: Row, quantity: Quantity, decimal: str) -> tuple[float, float]:
+    _, mean, error = quantity
+    if error is not None and not numbers.has_error(row.cells[mean]):
+        return numbers.real(row, mean, decimal), numbers.error_in(row, error, decimal)
+    if error is not None and row.cells[error]:
+        raise row.error(error, f"{row.cells[mean]!r} has an error already, so there are two")
+    return numbers.mean_with_error(row, mean, decimal)
+
+
+def _name(row: Row, quantity: Quantity, given: str | None) -> str:
+    column = row.layout.keys.get("observable")
+    name = " ".join(
+        (quantity.name or (given or "" if column is None else row.cells[column])).split()
+    )
+    if name:
+        return _OUR_OBSERVABLES.get(name.lower().replace(" ", "_"), name)
+    if column is not None:
+        raise row.error(column, "the cell is empty")
+    raise InputError(
+        f"{row.place}: nothing says what these are the means of; add --observable NAME, "
+        "such as --observable C_bf"
+    )
+
+
+def _system(row: Row, decimal: str) -> System:
+    keys, model = row.layout.keys, DEFAULT_MODEL
+    if "model" in keys and not (model := " ".join(row.cells[keys["model"]].lower().split())):
+        raise row.error(keys["model"], "the cell is empty")
+    is_ours = model in MODEL_NAMES
+    if model == "random-cluster" and not _has(row, "q"):
+        raise InputError(f"{row.place}: q: random-cluster needs a value")
+    q = numbers.real(row, keys["q"], decimal) if _has(row, "q") else 1.0
+    if q <= 0 or (is_ours and (q > 4 or (q != 1 and model != "random-cluster"))):
+        raise row.error(keys["q"], f"{q:g} is not possible for {model}")
+    text = row.cells[keys["p"]].lower() if "p" in keys else "critical"
+    if text == "critical" or not (text or is_ours):
+        return System(model, critical_p(model, q) if is_ours else None, q)
+    if not 0 <= (p := numbers.real(row, keys["p"], decimal)) <= 1:
+        raise row.error(keys["p"], f"{p:g} is outside [0, 1]")
+    return System(model, p, q)
+
+
+def _at_exact_thresholds(readings: list[Reading]) -> tuple[list[Reading], list[str]]:
+    """A threshold that is rounded or cut short counts as exact, unless it is one p of a scan."""
+    systems = {reading.system for reading in readings}
+    exact, notes = {}, []
+    for system in sorted(filter(_is_a_short_threshold, systems)):
+        if sum((one.model, one.q) == (system.model, system.q) for one in systems) == 1:
+            exact[system] = system._replace(p=critical_p(system.model, system.q))
+            notes.append(
+                f"p = {system.p!r} is taken as the threshold of {system.model}, {exact[system].p!r}"
+            )
+    return [one._replace(system=exact.get(one.system, one.system)) for one in readings], notes
+
+
+def _is_a_short_threshold(system: System) -> bool:
+    if system.p is None or system.model not in MODEL_NAMES:
+        return False
+    written, threshold = Decimal(repr(system.p)), Decimal(repr(critical_p(system.model, system.q)))
+    decimals = -int(written.as_tuple().exponent)
+    gap = (threshold - written).scaleb(decimals)
+    return decimals >= _FEWEST_DECIMALS_OF_A_THRESHOLD and gap != 0 and -0.5 <= gap < 1

@@ -1,0 +1,68 @@
+"""The verbs of the sampling stage, and their arguments."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+from campaign.command_line import Verb, option
+from campaign.reading.numbers import duration, seed_number
+from campaign.surroundings import Load
+
+_CHECKPOINT = "a checkpoint, or the campaign file that made it"
+
+
+def _config(parser: ArgumentParser) -> None:
+    parser.add_argument("config", type=Path, help="the campaign file")
+
+
+def _checkpoint(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help=_CHECKPOINT)
+
+
+def _run(parser: ArgumentParser) -> None:
+    _config(parser)
+    parser.add_argument(
+        "--output", type=Path, metavar="FILE.h5", help="default: results/ and the config's name"
+    )
+    parser.add_argument("--seed", type=option(seed_number), help="in place of the campaign file's")
+    parser.add_argument(
+        "--time-limit", type=option(duration), metavar="TIME", help="save and stop after so long"
+    )
+    parser.add_argument(
+        "--checkpoint-every", type=option(duration), metavar="TIME", help="default: 60s"
+    )
+
+
+def _status(parser: ArgumentParser) -> None:
+    _checkpoint(parser)
+    parser.add_argument(
+        "--steps", action="store_true", help="print only the number of samples and sweeps done"
+    )
+
+
+def _merge(parser: ArgumentParser) -> None:
+    parser.add_argument("files", type=Path, nargs="+", help=_CHECKPOINT)
+    parser.add_argument("--output", type=Path, metavar="FILE.h5", required=True)
+
+
+def _strip(parser: ArgumentParser) -> None:
+    _checkpoint(parser)
+    parser.add_argument("--output", type=Path, metavar="FILE.h5", required=True)
+
+
+def _example(parser: ArgumentParser) -> None:
+    parser.add_argument("directory", type=Path, nargs="?", default=Path())
+
+
+SAMPLING = tuple(
+    Verb(name, summary, arguments, f"campaign.commands.{name}", load)
+    for name, summary, arguments, load in (
+        ("run", "run or resume a campaign, alone or under mpirun or srun", _run, Load.KERNELS),
+        ("status", "show how far a campaign has come, and its cost", _status, Load.ARRAYS),
+        ("export", "print plain means and errors as CSV", _checkpoint, Load.ARRAYS),
+        ("merge", "combine checkpoints, counting every sample once", _merge, Load.ARRAYS),
+        ("strip", "copy a checkpoint without its host names, to share it", _strip, Load.ARRAYS),
+        ("check", "read a campaign file and say what it means", _config, Load.FITS),
+        ("plan", "estimate core-hours and memory", _config, Load.KERNELS),
+        ("example", "write example campaign files, settings and job scripts", _example, Load.NONE),
+    )
+)
