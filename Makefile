@@ -3,7 +3,7 @@
 CONFIG ?= configs/quick.yaml## the campaign file
 OUTPUT ?=## its checkpoint; default: results/ and the config's name
 OUT ?=## the directory for fits, tables and figures; default: the checkpoint's name
-SETTINGS ?=## a changed copy of configs/fits.yaml
+SETTINGS ?=## your changes to configs/fits.yaml
 RANKS ?=## MPI ranks; default: one for each core
 MPI ?= wheel## "site" keeps the mpich wheel out, and uses the mpiexec on the PATH
 BASE_PYTHON ?= python3## what the environment in .venv is made from

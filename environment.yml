@@ -14,7 +14,7 @@ dependencies:
   - rich>=13.0
   - scipy>=1.13
   - uncertainties>=3.2
-  - mpich>=4.2
+  - mpich>=4.2.3
   - networkx>=3.2
   - pytest>=8.0
   - pytest-xdist>=3.5

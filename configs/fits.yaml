@@ -1,5 +1,5 @@
-# Fit settings. Copy this file, change it, and name the copy with --settings (make: SETTINGS=).
-# What the copy leaves out keeps the value given here.
+# Fit settings. Put your changes in a file of this form, and name it with --settings (make:
+# SETTINGS=). What it leaves out keeps the value given here; an entry with `ansatz` starts afresh.
 #
 #   density:  rho0 + a1 L^-y1 + a2 L^-y2
 #   scaling:  c0 + L^d (a0 + a1 L^-y1 + a2 L^-y2)
