@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from benchmarks.tools import baseline_ns, best_in_turns, critical_point, print_table, seconds_of
 from campaign.models import MODELS
-from campaign.streams import open_stream
+from campaign.sampling.streams import open_stream
 
 
 def _sweep_timer(q: float, size: int, settling: int, sweeps: int) -> Callable[[], float]:

@@ -6,17 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.tools import ROOT
-from campaign.config import read_campaign
-from campaign.moments import Moments
-from campaign.output import Output
 from campaign.parallel import master
 from campaign.parallel import world as ranks_module
 from campaign.parallel.messages import Farewell, Ready
+from campaign.parallel.schedule import Schedule
 from campaign.parallel.signals import StopRequest
 from campaign.parallel.world import MASTER, World
-from campaign.provenance import new_run
-from campaign.schedule import Schedule
-from campaign.tasks import Outcome, Task
+from campaign.reading.config import read_campaign
+from campaign.sampling.tasks import Outcome, Task
+from campaign.statistics.moments import Moments
+from campaign.storage.output import Output
+from campaign.storage.provenance import new_run
 
 PAPER = read_campaign(ROOT / "configs" / "paper.yaml")
 LARGE_MOMENTS = Moments.of(np.full((2, 13), 2**24))

@@ -4,7 +4,7 @@ import functools
 import statistics
 
 import campaign
-from analysis.inputs import read_inputs
+from analysis.means.inputs import read_inputs
 from benchmarks.tools import (
     SCRATCH,
     baseline,

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from benchmarks.tools import best_in_turns, critical_point, print_table, sampling_timer, seconds_of
 from campaign.geometry.planes import unpack
 from campaign.models import MODELS
-from campaign.streams import open_stream
+from campaign.sampling.streams import open_stream
 
 _CASES = (
     ("square-bond", 512),

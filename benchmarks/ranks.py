@@ -17,13 +17,13 @@ from benchmarks.tools import (
     start_up_seconds,
     write_campaign,
 )
-from campaign.costs import costs_of
 from campaign.parallel.master import POLL_SECONDS, task_seconds
-from campaign.records import Checkpoint
-from campaign.resume import enrol
-from campaign.schedule import Schedule
+from campaign.parallel.schedule import Schedule
+from campaign.sampling.costs import costs_of
+from campaign.sampling.tasks import Outcome, Task
+from campaign.statistics.records import Checkpoint
 from campaign.storage.files import read_checkpoint, write_checkpoint
-from campaign.tasks import Outcome, Task
+from campaign.storage.resume import enrol
 
 _WORKERS = 1000
 _SECONDS_BETWEEN_SAVES = 60

@@ -17,7 +17,7 @@ from campaign.geometry.jit import Buffer, inline
 from campaign.geometry.leaves import burn_leaves
 from campaign.geometry.planes import copy_words
 from campaign.models import MODELS
-from campaign.streams import open_stream
+from campaign.sampling.streams import open_stream
 
 _STAGES = (
     "burn leaves",

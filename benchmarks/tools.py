@@ -9,10 +9,10 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from campaign.catalogue.points import Point
 from campaign.models import MODELS
-from campaign.points import Point
-from campaign.sampling import Sampler
-from campaign.tasks import Task
+from campaign.sampling.sampler import Sampler
+from campaign.sampling.tasks import Task
 
 ROOT = Path(__file__).parent.parent
 MPIEXEC = str(Path(sys.executable).with_name("mpiexec"))

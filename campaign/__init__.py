@@ -7,19 +7,19 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from campaign.configurations import classify, measure
-    from campaign.errors import InputError
-    from campaign.results import load
+    from campaign.api.configurations import classify, measure
+    from campaign.api.results import load
+    from campaign.terminal.errors import InputError
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "classify", "load", "measure"]
 
 # Imported on first use: reading results needs no numba, and sampling needs no h5py.
 _HOMES = {
-    "InputError": "errors",
-    "classify": "configurations",
-    "load": "results",
-    "measure": "configurations",
+    "InputError": "terminal.errors",
+    "classify": "api.configurations",
+    "load": "api.results",
+    "measure": "api.configurations",
 }
 
 

@@ -2,8 +2,8 @@
 
 import sys
 
-from campaign.command_line import run_command
 from campaign.commands.arguments import SAMPLING
+from campaign.terminal.command_line import run_command
 
 
 def main() -> int:

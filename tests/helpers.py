@@ -11,14 +11,14 @@ import sysconfig
 import time
 from pathlib import Path
 
-from campaign.config import Campaign
+from campaign.catalogue.points import Point
 from campaign.models import MODELS
-from campaign.points import Point
-from campaign.records import Checkpoint
-from campaign.resume import enrol
-from campaign.sampling import Sampler
-from campaign.schedule import Schedule
+from campaign.parallel.schedule import Schedule
+from campaign.reading.config import Campaign
+from campaign.sampling.sampler import Sampler
+from campaign.statistics.records import Checkpoint
 from campaign.storage.files import read_checkpoint
+from campaign.storage.resume import enrol
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"

@@ -19,7 +19,7 @@ from helpers import (
     write_config,
 )
 
-from campaign.config import read_campaign
+from campaign.reading.config import read_campaign
 
 pytestmark = pytest.mark.system
 
@@ -131,8 +131,8 @@ def test_kernels_on_a_generic_cpu_with_bounds_checks():
     env = environment(NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="", NUMBA_BOUNDSCHECK="1")
     chosen = "not (random_small_tori or patterns or word_boundaries) or dimers or format_1"
     files = [
-        "tests/test_kernels.py",
-        "tests/test_storage.py::test_a_format_1_file_opens_and_resumes_to_pinned_values",
+        "tests/campaign/geometry/test_kernels.py",
+        "tests/campaign/storage/test_storage.py::test_a_format_1_file_opens_and_resumes_to_pinned_values",
     ]
     done = execute(
         [sys.executable, "-m", "pytest", "-q", *files, "-k", chosen], cwd=ROOT, env=env, timeout=500

@@ -5,16 +5,16 @@ import math
 
 import numpy as np
 
-from analysis.allocation import best_counts
-from analysis.data import Dataset, Floats
-from analysis.fitting import Fit
-from analysis.inputs import read_inputs
-from analysis.literature import HEADLINES
-from analysis.pilot import prospects_from
-from analysis.settings import read_settings
-from analysis.study import study_of
-from campaign.errors import InputError
+from analysis.budget.allocation import best_counts
+from analysis.budget.pilot import prospects_from
+from analysis.fits.fitting import Fit
+from analysis.fits.settings import read_settings
+from analysis.known.literature import HEADLINES
+from analysis.means.data import Dataset, Floats
+from analysis.means.inputs import read_inputs
+from analysis.studies.study import study_of
 from campaign.reading.document import unknown
+from campaign.terminal.errors import InputError
 
 # The paper's cutoff, and one of about as many sites in three dimensions. With more samples than
 # the pilot's, smaller sizes would be rejected after they had been paid for.

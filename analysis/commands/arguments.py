@@ -3,9 +3,9 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from campaign.command_line import Verb, option
 from campaign.reading.numbers import exact_number, probability, seed_number, whole_number
-from campaign.surroundings import Load
+from campaign.terminal.command_line import Verb, option
+from campaign.terminal.surroundings import Load
 
 _DRAWN_MODELS = ("square-bond", "triangular-site", "triangular-bond")
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from analysis.commands.fit import output_directory
 from analysis.render.pictures import MAX_SIZE, MAX_SIZE_WITH_LOOPS, pictures_of, random_bonds
 from analysis.render.style import save
-from campaign.configurations import checked_bonds
-from campaign.errors import InputError
+from campaign.api.configurations import checked_bonds
+from campaign.terminal.errors import InputError
 
 
 def main(arguments: argparse.Namespace) -> int:

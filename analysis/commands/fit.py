@@ -6,8 +6,9 @@ import urllib.parse
 from collections.abc import Sequence
 from pathlib import Path
 
-from analysis.data import Dataset
-from analysis.inputs import read_inputs
+from analysis.fits.settings import Settings, read_settings
+from analysis.means.data import Dataset
+from analysis.means.inputs import read_inputs
 from analysis.means.table_readings import TableOptions
 from analysis.render import listings
 from analysis.render.formats import as_text, write_tables
@@ -19,10 +20,9 @@ from analysis.render.tables import (
     own_observables,
     tables_of,
 )
-from analysis.settings import Settings, read_settings
-from analysis.study import Study, study_of
-from campaign.errors import InputError
-from campaign.progress import Progress
+from analysis.studies.study import Study, study_of
+from campaign.terminal.errors import InputError
+from campaign.terminal.progress import Progress
 
 _QUIET_SECONDS = 2
 

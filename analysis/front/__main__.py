@@ -37,8 +37,8 @@ def _load_our_own() -> None:
 def main() -> int:
     _load_our_own()
     from analysis.commands.arguments import ANALYSIS
-    from campaign.command_line import run_command
     from campaign.commands.arguments import SAMPLING
+    from campaign.terminal.command_line import run_command
 
     return run_command("percgeom", SAMPLING, ANALYSIS)
 

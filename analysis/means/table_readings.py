@@ -6,14 +6,14 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
-from analysis.data import Mean, System
 from analysis.means import table_numbers as numbers
+from analysis.means.data import Mean, System
 from analysis.means.table_headings import Quantity
 from analysis.means.table_rows import Row, read_rows
 from analysis.symbols import OBSERVABLES
-from campaign.errors import InputError
+from campaign.catalogue.thresholds import MODEL_NAMES, critical_p
 from campaign.reading.text import read_text
-from campaign.thresholds import MODEL_NAMES, critical_p
+from campaign.terminal.errors import InputError
 
 DEFAULT_MODEL = "square-bond"
 _MAX_BYTES = 16 * 2**20

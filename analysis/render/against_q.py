@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.exact import exponents
-from analysis.literature import HEADLINES
+from analysis.known.exact import exponents
+from analysis.known.literature import HEADLINES
 from analysis.render.style import PAGE_INCHES, Plot, label, new_figure, points
-from analysis.study import Study
+from analysis.studies.study import Study
 
 
 def dimensions_against_q(studies: Sequence[Study]) -> Plot | None:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from analysis.literature import HEADLINES, exact
+from analysis.known.literature import HEADLINES, exact
 from analysis.render.style import GUIDE, Plot, label, panels, points, size_axis
-from analysis.study import Study
+from analysis.studies.study import Study
 
 
 def residuals(study: Study) -> Plot | None:

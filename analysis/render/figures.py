@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from analysis.data import Floats
-from analysis.exact import exponents
-from analysis.literature import exact
+from analysis.known.exact import exponents
+from analysis.known.literature import exact
+from analysis.means.data import Floats
 from analysis.render.notation import measured
 from analysis.render.style import (
     COLOURS,
@@ -22,7 +22,7 @@ from analysis.render.style import (
     size_axis,
 )
 from analysis.render.tables import own_observables
-from analysis.study import Finding, Study
+from analysis.studies.study import Finding, Study
 from analysis.symbols import SYMBOLS
 
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from analysis.data import System
+from analysis.means.data import System
 from analysis.render import diagnostics, figures
 from analysis.render.against_q import dimensions_against_q
 from analysis.render.style import PAGE_INCHES, Plot, save
-from analysis.study import Study
+from analysis.studies.study import Study
 
 _FIGURES = {
     "densities": figures.densities,

@@ -4,9 +4,9 @@ import csv
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from analysis.derived import DERIVED
+from analysis.means.derived import DERIVED
 from analysis.render.notation import for_spreadsheet
-from analysis.study import Study
+from analysis.studies.study import Study
 
 _PARAMETERS = ("d", "rho0", "a0", "y1", "a1", "y2", "a2", "c0")
 Rows = Iterator[list[object]]

@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from analysis.data import Floats
+from analysis.means.data import Floats
 from analysis.render.style import COLUMN_INCHES, LineCollection, Plot, new_figure
-from campaign.configurations import checked_bonds, classify
-from campaign.errors import InputError
+from campaign.api.configurations import checked_bonds, classify
+from campaign.catalogue.points import Point
 from campaign.geometry.planes import unpack
 from campaign.models import MODELS
-from campaign.points import Point
-from campaign.streams import open_stream
+from campaign.sampling.streams import open_stream
+from campaign.terminal.errors import InputError
 
 MAX_SIZE, MAX_SIZE_WITH_LOOPS = 1024, 48
 Bonds = NDArray[np.bool_]

@@ -8,15 +8,15 @@ from importlib.metadata import version
 from pathlib import Path
 from string import Template
 
-from analysis.inputs import Inputs
+from analysis.fits.settings import Settings
+from analysis.means.inputs import Inputs
 from analysis.render.formats import as_html
 from analysis.render.gallery import Image
 from analysis.render.notation import prose, words
 from analysis.render.tables import Table, tables_of
-from analysis.settings import Settings
-from analysis.study import Study
+from analysis.studies.study import Study
 from campaign import __version__
-from campaign.records import Checkpoint
+from campaign.statistics.records import Checkpoint
 
 
 def write_report(

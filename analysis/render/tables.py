@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from analysis.fitting import Fit
+from analysis.fits.fitting import Fit
 from analysis.render.notation import Text, measured, number, quoted, rounded, symbol, words
-from analysis.study import Comparison, Study
+from analysis.studies.study import Comparison, Study
 from analysis.symbols import OBSERVABLES
 
 DENSITIES, LENGTHS = ("rho_b", "rho_j", "rho_n"), ("C1", "C_lf", "C_bf", "H_lf", "H_bf")

@@ -3,9 +3,9 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from campaign.command_line import Verb, option
 from campaign.reading.numbers import duration, seed_number
-from campaign.surroundings import Load
+from campaign.terminal.command_line import Verb, option
+from campaign.terminal.surroundings import Load
 
 _CHECKPOINT = "a checkpoint, or the campaign file that made it"
 

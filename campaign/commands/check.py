@@ -2,7 +2,7 @@
 
 import argparse
 
-from campaign.config import read_campaign
+from campaign.reading.config import read_campaign
 
 
 def main(arguments: argparse.Namespace) -> int:

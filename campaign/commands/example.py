@@ -3,8 +3,8 @@
 import argparse
 import shutil
 
-from campaign.errors import InputError
-from campaign.shipped import shipped
+from campaign.terminal.errors import InputError
+from campaign.terminal.shipped import shipped
 
 
 def main(arguments: argparse.Namespace) -> int:

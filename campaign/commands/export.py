@@ -4,11 +4,11 @@ import argparse
 import csv
 import sys
 
-from campaign.console import warn
-from campaign.estimates import estimate
-from campaign.results import doubts_about
+from campaign.api.results import doubts_about
+from campaign.statistics.estimates import estimate
 from campaign.storage.files import read_checkpoint
 from campaign.storage.finding import located
+from campaign.terminal.console import warn
 
 COLUMNS = ("model", "p", "q", "L", "observable", "samples", "mean", "error")
 

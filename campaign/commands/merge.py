@@ -2,13 +2,13 @@
 
 import argparse
 
-from campaign.console import say, warn
-from campaign.errors import InputError
-from campaign.merge import merged
-from campaign.points import near_twins
+from campaign.catalogue.points import near_twins
 from campaign.storage.copies import write_copy
 from campaign.storage.files import read_checkpoint
 from campaign.storage.finding import located
+from campaign.storage.merge import merged
+from campaign.terminal.console import say, warn
+from campaign.terminal.errors import InputError
 
 
 def main(arguments: argparse.Namespace) -> int:

@@ -5,11 +5,11 @@ import argparse
 from rich.console import Console
 from rich.table import Table
 
-from campaign.config import read_campaign
-from campaign.costs import core_seconds, costs_of
-from campaign.memory import bytes_a_rank, bytes_for_chains, in_words
+from campaign.catalogue.points import digits
 from campaign.models import MODELS
-from campaign.points import digits
+from campaign.reading.config import read_campaign
+from campaign.sampling.costs import core_seconds, costs_of
+from campaign.sampling.memory import bytes_a_rank, bytes_for_chains, in_words
 
 
 def main(arguments: argparse.Namespace) -> int:

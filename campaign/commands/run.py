@@ -7,11 +7,11 @@ import sys
 import threading
 import traceback
 
-from campaign.console import say
-from campaign.errors import EXIT_BAD_INPUT, EXIT_FAILED, InputError
-from campaign.parallel.launcher import leave_it_to_rank_zero
 from campaign.parallel.signals import StopRequest
 from campaign.parallel.world import MASTER, World
+from campaign.terminal.console import say
+from campaign.terminal.errors import EXIT_BAD_INPUT, EXIT_FAILED, InputError
+from campaign.terminal.launcher import leave_it_to_rank_zero
 
 
 def main(arguments: argparse.Namespace) -> int:

@@ -6,14 +6,14 @@ import math
 from rich.console import Console
 from rich.table import Table
 
-from campaign.console import span_of_time, warn, with_unit
-from campaign.estimates import estimate, longest_tau
-from campaign.points import Point, digits
-from campaign.progress import percent
-from campaign.records import Checkpoint, PointRecord
-from campaign.results import doubts_about
+from campaign.api.results import doubts_about
+from campaign.catalogue.points import Point, digits
+from campaign.statistics.estimates import estimate, longest_tau
+from campaign.statistics.records import Checkpoint, PointRecord
 from campaign.storage.files import read_checkpoint
 from campaign.storage.finding import located
+from campaign.terminal.console import span_of_time, warn, with_unit
+from campaign.terminal.progress import percent
 
 
 def main(arguments: argparse.Namespace) -> int:

@@ -2,11 +2,11 @@
 
 import argparse
 
-from campaign.console import say, warn
-from campaign.provenance import anonymous
 from campaign.storage.copies import write_copy
 from campaign.storage.files import read_checkpoint
 from campaign.storage.finding import located
+from campaign.storage.provenance import anonymous
+from campaign.terminal.console import say, warn
 
 
 def main(arguments: argparse.Namespace) -> int:

@@ -14,7 +14,7 @@ import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.serialize import dumps
 
-from campaign.cache import kernel_cache
+from campaign.geometry.cache import kernel_cache
 
 _config: Any = numba.config
 _before_compiling: list[Callable[[], None]] = []

@@ -15,8 +15,8 @@ from numba.core.datamodel import models
 from numba.extending import NativeValue, register_model, typeof_impl, unbox
 from numpy.typing import DTypeLike, NDArray
 
-from campaign.errors import InputError
 from campaign.geometry.caching import cache_on_disk
+from campaign.terminal.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -4,11 +4,11 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
+from campaign.catalogue.lattices import Lattice
+from campaign.catalogue.points import Control, Point
+from campaign.catalogue.thresholds import critical_p
 from campaign.geometry.gauges import Planes
-from campaign.lattices import Lattice
 from campaign.models.coins import toss_planes
-from campaign.points import Control, Point
-from campaign.thresholds import critical_p
 
 # Part of the stream's definition: changing it changes every sample.
 _SITES_A_BLOCK = 2**22

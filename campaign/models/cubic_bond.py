@@ -1,6 +1,6 @@
 """Bond percolation on the simple cubic lattice."""
 
-from campaign.lattices import CUBIC
+from campaign.catalogue.lattices import CUBIC
 from campaign.models.base import Model
 
 

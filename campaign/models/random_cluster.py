@@ -1,10 +1,10 @@
 """The Fortuin-Kasteleyn random-cluster model on the square lattice."""
 
+from campaign.catalogue.points import Control, Point
 from campaign.models.base import Dynamics
 from campaign.models.chayes_machta import ChayesMachta
 from campaign.models.square_bond import SquareBond
 from campaign.models.sweeny import Sweeny
-from campaign.points import Control, Point
 
 _CHAIN_BYTES_A_SITE = 12
 

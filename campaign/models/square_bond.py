@@ -1,8 +1,8 @@
 """Bond percolation on the square lattice."""
 
-from campaign.lattices import SQUARE
+from campaign.catalogue.lattices import SQUARE
+from campaign.catalogue.points import Control, Point
 from campaign.models.base import BALANCED_WRAPPING, Model
-from campaign.points import Control, Point
 
 # At p = 1/2 a configuration and its dual are equally likely.
 _SELF_DUAL = (

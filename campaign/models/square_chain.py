@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from campaign.catalogue.points import Point
 from campaign.geometry.gauges import Planes
 from campaign.geometry.planes import grid_of
-from campaign.points import Point
 
 
 class SquareChain:

@@ -1,8 +1,8 @@
 """Bond percolation on the triangular lattice."""
 
-from campaign.lattices import TRIANGULAR
+from campaign.catalogue.lattices import TRIANGULAR
+from campaign.catalogue.points import Control, Point
 from campaign.models.base import BALANCED_WRAPPING, Model
-from campaign.points import Control, Point
 
 
 class TriangularBond(Model):

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from campaign.catalogue.lattices import TRIANGULAR
+from campaign.catalogue.points import Control, Point
 from campaign.geometry.gauges import Planes
 from campaign.geometry.jit import Buffer, entry_point
 from campaign.geometry.planes import Grid, copy_words, from_east, from_south, grid_of, new_plane
-from campaign.lattices import TRIANGULAR
 from campaign.models.base import BALANCED_WRAPPING, Model, bond_density
 from campaign.models.coins import toss_planes
-from campaign.points import Control, Point
 
 
 @entry_point

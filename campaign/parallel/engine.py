@@ -9,12 +9,12 @@ import threading
 import time
 import traceback
 
-from campaign.config import Campaign
 from campaign.parallel.messages import Failure, Farewell, Ready, Refusal
-from campaign.sampling import Sampler
-from campaign.surroundings import memory_limit
-from campaign.tasks import Task
-from campaign.warmup import warm_up
+from campaign.reading.config import Campaign
+from campaign.sampling.sampler import Sampler
+from campaign.sampling.tasks import Task
+from campaign.sampling.warmup import warm_up
+from campaign.terminal.surroundings import memory_limit
 
 # How long a stop waits for the sample under way before giving it up.
 _GRACE_SECONDS = 1.5

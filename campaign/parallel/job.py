@@ -8,9 +8,20 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from campaign.config import Campaign, read_campaign
-from campaign.console import in_full, say, span_of_time, warn
-from campaign.errors import (
+from campaign.api.results import doubts_about
+from campaign.parallel.master import Master, RankError
+from campaign.parallel.messages import Dismissal, Hello
+from campaign.parallel.schedule import Schedule
+from campaign.parallel.signals import StopRequest
+from campaign.parallel.worker import hello
+from campaign.parallel.world import World
+from campaign.reading.config import Campaign, read_campaign
+from campaign.sampling.memory import bytes_a_rank, bytes_for_chains, in_words
+from campaign.storage.finding import default_output
+from campaign.storage.output import Output
+from campaign.storage.provenance import new_run
+from campaign.terminal.console import in_full, say, span_of_time, warn
+from campaign.terminal.errors import (
     EXIT_BAD_INPUT,
     EXIT_DONE,
     EXIT_FAILED,
@@ -18,18 +29,7 @@ from campaign.errors import (
     InputError,
     SaveError,
 )
-from campaign.memory import bytes_a_rank, bytes_for_chains, in_words
-from campaign.output import Output
-from campaign.parallel.master import Master, RankError
-from campaign.parallel.messages import Dismissal, Hello
-from campaign.parallel.signals import StopRequest
-from campaign.parallel.worker import hello
-from campaign.parallel.world import World
-from campaign.progress import percent
-from campaign.provenance import new_run
-from campaign.results import doubts_about
-from campaign.schedule import Schedule
-from campaign.storage.finding import default_output
+from campaign.terminal.progress import percent
 
 _SECONDS_BETWEEN_SAVES = 60
 

@@ -4,15 +4,15 @@ import time
 from collections import deque
 from typing import Any
 
-from campaign.config import Campaign
-from campaign.output import Output
 from campaign.parallel.engine import Engine
 from campaign.parallel.messages import Failure, Farewell, Interrupted, Ready, Refusal, Stop
+from campaign.parallel.schedule import Schedule
 from campaign.parallel.signals import StopRequest
 from campaign.parallel.world import MASTER, World
-from campaign.progress import Progress
-from campaign.schedule import Schedule
-from campaign.tasks import Outcome, Task
+from campaign.reading.config import Campaign
+from campaign.sampling.tasks import Outcome, Task
+from campaign.storage.output import Output
+from campaign.terminal.progress import Progress
 
 POLL_SECONDS = 0.02
 _SECONDS_FOR_FAREWELLS = 10

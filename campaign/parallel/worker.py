@@ -2,12 +2,12 @@
 
 import socket
 
-from campaign.memory import node_bytes
 from campaign.parallel.engine import Engine
 from campaign.parallel.messages import Dismissal, Hello, Interrupted, Stop
 from campaign.parallel.signals import StopRequest
 from campaign.parallel.world import MASTER, World
-from campaign.tasks import Task
+from campaign.sampling.memory import node_bytes
+from campaign.sampling.tasks import Task
 
 _POLL_SECONDS = 0.02
 _POLL_SECONDS_WHILE_SENDING = 0.001  # a long message moves only while its sender calls MPI

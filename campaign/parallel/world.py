@@ -7,8 +7,8 @@ import pickle
 import time
 from typing import Any
 
-from campaign.errors import InputError
-from campaign.parallel.launcher import is_alone, mismatch
+from campaign.terminal.errors import InputError
+from campaign.terminal.launcher import is_alone, mismatch
 
 MASTER = 0
 MOST_RANKS_WITH_A_SAMPLING_MASTER = 64

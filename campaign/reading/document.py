@@ -13,8 +13,8 @@ from typing import TypeVar
 
 import yaml
 
-from campaign.errors import InputError
 from campaign.reading.text import read_text
+from campaign.terminal.errors import InputError
 
 MAX_FILE_BYTES = 256 * 1024
 MAX_VALUES = 20_000  # once aliases are expanded

@@ -4,8 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
-from campaign.console import warn
-from campaign.errors import InputError
+from campaign.terminal.console import warn
+from campaign.terminal.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,11 +5,11 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from campaign.errors import InputError
-from campaign.merge import holds_all_of
-from campaign.records import Checkpoint
+from campaign.statistics.records import Checkpoint
 from campaign.storage.files import Warn, beside, read_checkpoint, repair, write_checkpoint
 from campaign.storage.lock import OutputLock
+from campaign.storage.merge import holds_all_of
+from campaign.terminal.errors import InputError
 
 
 def write_copy(path: Path, checkpoint: Checkpoint, inputs: Sequence[Path], warn: Warn) -> None:

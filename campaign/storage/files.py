@@ -7,10 +7,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from campaign.console import with_unit
-from campaign.errors import InputError, SaveError
 from campaign.reading.text import read_bytes
-from campaign.records import Checkpoint
+from campaign.statistics.records import Checkpoint
 from campaign.storage.format import (
     SIGNATURE,
     DamagedError,
@@ -19,6 +17,8 @@ from campaign.storage.format import (
     encode,
     verify,
 )
+from campaign.terminal.console import with_unit
+from campaign.terminal.errors import InputError, SaveError
 
 Warn = Callable[[str], None]
 _ACCESS_LIST = "system.posix_acl_access"

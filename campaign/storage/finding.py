@@ -4,10 +4,10 @@ import contextlib
 import glob
 from pathlib import Path
 
-from campaign.console import say
-from campaign.errors import InputError
 from campaign.reading.document import Entry, read_document
 from campaign.reading.text import read_bytes
+from campaign.terminal.console import say
+from campaign.terminal.errors import InputError
 
 _BINARY_STARTS = (b"percgeom checkpoint\n", b"\x89HDF")
 

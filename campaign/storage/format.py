@@ -9,11 +9,11 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from campaign.chains import Chain
-from campaign.estimates import estimate
-from campaign.moments import Moments
-from campaign.points import Column, Control, Point
-from campaign.records import Checkpoint, PointRecord, Series
+from campaign.catalogue.points import Column, Control, Point
+from campaign.statistics.chains import Chain
+from campaign.statistics.estimates import estimate
+from campaign.statistics.moments import Moments
+from campaign.statistics.records import Checkpoint, PointRecord, Series
 
 FORMAT_VERSION = 1
 SIGNATURE = b"percgeom checkpoint\nsha256 "

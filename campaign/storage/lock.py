@@ -15,8 +15,8 @@ import uuid
 from pathlib import Path
 from typing import Any
 
-from campaign.errors import InputError, SaveError
 from campaign.storage.files import beside
+from campaign.terminal.errors import InputError, SaveError
 
 _HEARTBEAT_SECONDS = 10
 STALE_AFTER_SECONDS = 180

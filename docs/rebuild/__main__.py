@@ -4,7 +4,7 @@ import sys
 
 from analysis.render import diagnostics, figures
 from analysis.render.against_q import dimensions_against_q
-from campaign.command_line import exit_status_of
+from campaign.terminal.command_line import exit_status_of
 from docs.rebuild.pages import DOCS, read_studies, rebuilt_pages
 
 

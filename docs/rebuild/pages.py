@@ -3,15 +3,15 @@
 import re
 from pathlib import Path
 
-from analysis.inputs import read_inputs
+from analysis.fits.settings import read_settings
+from analysis.means.inputs import read_inputs
 from analysis.render.formats import markdown_grid
 from analysis.render.notation import rounded, words
 from analysis.render.tables import Table, checks_table, comparison_table
-from analysis.settings import read_settings
-from analysis.study import Study, study_of
-from campaign.console import warn
-from campaign.records import Checkpoint
+from analysis.studies.study import Study, study_of
+from campaign.statistics.records import Checkpoint
 from campaign.storage.files import read_checkpoint
+from campaign.terminal.console import warn
 from docs.rebuild import potts, square
 
 DOCS = Path(__file__).parent.parent

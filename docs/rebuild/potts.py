@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from analysis.data import Curve
-from analysis.exact import exponents
+from analysis.fits.scan import Estimate
+from analysis.fits.settings import read_settings
+from analysis.known.exact import exponents
+from analysis.means.data import Curve
 from analysis.render.notation import Text, measured, rounded, words
 from analysis.render.tables import Table
-from analysis.scan import Estimate
-from analysis.settings import read_settings
-from analysis.study import Study, finding_of
+from analysis.studies.study import Study, finding_of
 
 _ERRORS_TO_EXCLUDE = 3
 Exponents = dict[str, float]

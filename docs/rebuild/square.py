@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from analysis.ansatzes import ANSATZES, Hypothesis
-from analysis.data import Curve
-from analysis.fitting import fit_curve
-from analysis.inputs import datasets_of
-from analysis.literature import Exact, Published
+from analysis.fits.ansatzes import ANSATZES, Hypothesis
+from analysis.fits.fitting import fit_curve
+from analysis.fits.scan import Estimate
+from analysis.fits.settings import Recipe, read_settings
+from analysis.known.literature import Exact, Published
+from analysis.means.data import Curve
+from analysis.means.inputs import datasets_of
 from analysis.render.notation import measured, words
 from analysis.render.tables import Table, comparison_row, comparison_table
-from analysis.scan import Estimate
-from analysis.settings import Recipe, read_settings
-from analysis.study import Comparison, Study, finding_of, study_of
-from campaign.records import Checkpoint
+from analysis.studies.study import Comparison, Study, finding_of, study_of
+from campaign.statistics.records import Checkpoint
 
 # The first row for each observable in Tables I to III of Xu et al..
 _AMPLITUDES = {

@@ -1,0 +1,53 @@
+"""The sample counts that make one fitted parameter most precise for a given CPU time.
+
+Near the pilot's fit, the parameter is a weighted sum of the means: sum(u_L mean_L). Its variance,
+sum(u_L^2 v_L / n_L), is least at a fixed cost sum(n_L c_L) when n_L ~ |u_L| sqrt(v_L / c_L). The
+weights u depend on the counts in turn, so the two are iterated.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from analysis.fits.fitting import parameter_errors
+from analysis.means.data import Floats
+
+# The optimum alone would use only as many sizes as there are parameters, and test nothing.
+SHARE_SPREAD_EVENLY = 0.25
+_ITERATIONS = 500
+
+
+@dataclass(frozen=True)
+class Prospects:
+    """For each size: what a sample costs, and what it tells."""
+
+    seconds: Floats
+    variance: Floats  # of a mean, times its number of samples
+    slopes: Floats  # of the ansatz, indexed [size, free parameter]
+    fewest: Floats
+
+    def error(self, samples: Floats, parameter: int) -> float:
+        return float(parameter_errors(self.weighted_slopes(samples))[parameter])
+
+    def weighted_slopes(self, samples: Floats) -> Floats:
+        return self.slopes * np.sqrt(samples / self.variance)[:, np.newaxis]
+
+
+def best_counts(prospects: Prospects, parameter: int, budget_seconds: float) -> Floats:
+    """The budget must cover `prospects.fewest`."""
+    least = prospects.fewest * prospects.seconds
+    least = least + SHARE_SPREAD_EVENLY * (budget_seconds - least.sum()) / len(least)
+    spending = np.full(len(least), budget_seconds / len(least))
+    for _ in range(_ITERATIONS):
+        slopes = prospects.weighted_slopes(spending / prospects.seconds)
+        # In units of each mean's error, |u_L| sqrt(v_L c_L) is this weight times sqrt(spending).
+        weights = np.linalg.pinv(slopes / np.linalg.norm(slopes, axis=0))[parameter]
+        spending = _topped_up(least, np.abs(weights) * np.sqrt(spending), budget_seconds)
+    return np.floor(spending / prospects.seconds)
+
+
+def _topped_up(least: Floats, wishes: Floats, total: float) -> Floats:
+    shares = wishes / wishes.sum()
+    level = brentq(lambda level: np.maximum(least, level * shares).sum() - total, 0, 2 * total)
+    return np.maximum(least, level * shares)

@@ -1,0 +1,1 @@
+"""Forms, methods and their settings. No exact or published value enters here."""

@@ -1,0 +1,156 @@
+"""One weighted least-squares fit. Errors are absolute: chi-square never rescales them."""
+
+import itertools
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.optimize import leastsq
+from scipy.special import chdtrc
+
+from analysis.fits.ansatzes import AMPLITUDE_OF, Hypothesis, Values
+from analysis.means.data import Curve, Floats
+
+_CORRECTION_GUESSES = {"y1": (0.6, 1.1, 1.6, 2.6), "y2": (1.9, 3.1)}
+_WORST_CONDITION = 1e9
+_MOST_EVALUATIONS = 200
+# A free correction exponent must stand this many errors above zero.
+_SIGNIFICANCE = 2
+
+
+@dataclass(frozen=True)
+class Fit:
+    hypothesis: Hypothesis
+    l_min: int
+    freedom: int
+    chi2: float = math.nan
+    values: Values = field(default_factory=dict)  # fixed parameters too
+    errors: Values = field(default_factory=dict)
+    problem: str | None = None  # why the numbers cannot be used
+
+    @property
+    def p_value(self) -> float:
+        return float(chdtrc(self.freedom, self.chi2))
+
+    def at(self, sizes: Floats) -> Floats:
+        return self.hypothesis.ansatz.evaluate(sizes, self.values)[0]
+
+    def slopes(self, sizes: Floats) -> Floats:
+        """The Jacobian, indexed [size, free parameter]."""
+        slopes = self.hypothesis.ansatz.evaluate(sizes, self.values)[1]
+        return np.array([slopes[name] for name in self.hypothesis.free]).T
+
+
+def fit_curve(curve: Curve, hypothesis: Hypothesis) -> Fit:
+    failed = Fit(hypothesis, int(curve.sizes[0]), len(curve.sizes) - len(hypothesis.free))
+    with np.errstate(all="ignore"):
+        try:
+            values, residuals, converged = _minimise(curve, hypothesis)
+            fit = replace(failed, values=values, chi2=float(residuals @ residuals))
+            errors = parameter_errors(fit.slopes(curve.sizes) / curve.errors[:, np.newaxis])
+        except (np.linalg.LinAlgError, FloatingPointError):
+            return replace(failed, problem="singular: the data cannot tell the parameters apart")
+    fit = replace(fit, errors=dict(zip(hypothesis.free, errors.tolist(), strict=True)))
+    problem = _instability(fit) or _exchange_of_terms(fit, curve.sizes[-1])
+    return replace(fit, problem=problem or (None if converged else "did not converge"))
+
+
+def parameter_errors(weighted_slopes: Floats) -> Floats:
+    scale = np.linalg.norm(weighted_slopes, axis=0)
+    _, strengths, directions = np.linalg.svd(_finite(weighted_slopes / scale), full_matrices=False)
+    if not strengths[-1] * _WORST_CONDITION > strengths[0]:
+        raise np.linalg.LinAlgError
+    return np.linalg.norm(directions / strengths[:, np.newaxis], axis=0) / scale
+
+
+def _finite(matrix: Floats) -> Floats:
+    if not np.isfinite(matrix).all():
+        raise FloatingPointError
+    return matrix
+
+
+def _instability(fit: Fit) -> str | None:
+    """Errors come from a parabola, which describes an exponent only if its term is seen."""
+    for exponent, amplitude in AMPLITUDE_OF.items():
+        if exponent in fit.errors and (
+            fit.values[exponent] < _SIGNIFICANCE * fit.errors[exponent]
+            or abs(fit.values[amplitude]) < fit.errors.get(amplitude, 0)
+        ):
+            return f"unstable: the data do not determine {exponent}"
+    return None
+
+
+def _exchange_of_terms(fit: Fit, largest_size: float) -> str | None:
+    """A free correction can take over the leading term's part; d then describes mere noise."""
+    for exponent, amplitude in AMPLITUDE_OF.items():
+        if exponent in fit.errors and "d" in fit.errors:
+            correction = fit.values[amplitude] * largest_size ** -fit.values[exponent]
+            if abs(correction) > abs(fit.values["a0"]):
+                return f"unstable: the term in {exponent} outweighs the leading one at every L"
+    return None
+
+
+def _with_best_amplitudes(
+    curve: Curve, hypothesis: Hypothesis, exponents: Values
+) -> tuple[dict[str, float], Floats, Floats]:
+    """Solve for the linear parameters; return all values, the residuals and their Jacobian."""
+    ansatz = hypothesis.ansatz
+    linear = [name for name in hypothesis.free if name not in ansatz.exponents]
+    values = dict.fromkeys(ansatz.parameters, 0.0) | dict(hypothesis.fixed) | dict(exponents)
+    offset, slopes = ansatz.evaluate(curve.sizes, values)
+    basis = np.empty((len(curve.sizes), 0))
+    if linear:
+        design = np.array([slopes[name] / curve.errors for name in linear]).T
+        basis, triangle = np.linalg.qr(_finite(design))
+        amplitudes = np.linalg.solve(triangle, basis.T @ ((curve.values - offset) / curve.errors))
+        values |= zip(linear, amplitudes.tolist(), strict=True)
+    model, slopes = ansatz.evaluate(curve.sizes, values)
+    jacobian = np.array([slopes[name] / curve.errors for name in exponents]).reshape(-1, len(model))
+    residuals = _finite((model - curve.values) / curve.errors)
+    return values, residuals, jacobian - jacobian @ basis @ basis.T
+
+
+def _minimise(curve: Curve, hypothesis: Hypothesis) -> tuple[dict[str, float], Floats, bool]:
+    """Variable projection: only the exponents are searched for, from the best of a few starts."""
+    names = [name for name in hypothesis.free if name in hypothesis.ansatz.exponents]
+    solved: dict[tuple[float, ...], tuple[dict[str, float], Floats, Floats]] = {}
+
+    def solve(exponents: Floats) -> tuple[dict[str, float], Floats, Floats]:
+        if (key := tuple(map(float, exponents))) not in solved:
+            solved[key] = _with_best_amplitudes(
+                curve, hypothesis, dict(zip(names, key, strict=True))
+            )
+        return solved[key]
+
+    def start_chi2(exponents: Floats) -> float:
+        """As it would be after one Gauss-Newton step in d, whose guess is only rough."""
+        try:
+            _, residuals, jacobian = solve(exponents)
+        except (np.linalg.LinAlgError, FloatingPointError):
+            return math.inf
+        along_d = jacobian[names.index("d")] if "d" in names else np.zeros_like(residuals)
+        return float(residuals @ residuals - (along_d @ residuals) ** 2 / (along_d @ along_d or 1))
+
+    guesses = _CORRECTION_GUESSES | {"d": (_log_slope(curve),)}
+    best = min(map(np.array, itertools.product(*(guesses[name] for name in names))), key=start_chi2)
+    status = 1
+    if names:
+        best, *_, status = leastsq(
+            lambda exponents: solve(exponents)[1],
+            best,
+            Dfun=lambda exponents: solve(exponents)[2],
+            col_deriv=True,
+            full_output=True,
+            ftol=1e-10,
+            xtol=1e-12,
+            maxfev=_MOST_EVALUATIONS,
+        )
+    return *solve(best)[:2], status != 5
+
+
+def _log_slope(curve: Curve) -> float:
+    middle = (len(curve.sizes) - 1) // 2
+    slope = np.log(curve.values[-1] / curve.values[middle]) / np.log(
+        curve.sizes[-1] / curve.sizes[middle]
+    )
+    return float(slope) if np.isfinite(slope) else 1.0

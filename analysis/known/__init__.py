@@ -1,0 +1,1 @@
+"""Exact and published values, for comparison only."""

@@ -1,0 +1,99 @@
+"""Means against L: what the fits start from."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from campaign.catalogue.points import digits
+from campaign.catalogue.thresholds import MODEL_NAMES, critical_p
+
+Floats = NDArray[np.float64]
+# Lets a CSV file give an irrational threshold to seven digits.
+_CRITICAL_WITHIN = 1e-7
+_LEAST_POWER = 0.1
+
+
+class System(NamedTuple):
+    """The points that differ only in L."""
+
+    model: str
+    p: float | None  # None: a table's own model, at a threshold that it does not give
+    q: float
+
+    def __str__(self) -> str:
+        weight = f", q = {digits(self.q)}" if self.model == "random-cluster" or self.q != 1 else ""
+        return f"{self.model}{weight}" + ("" if self.p is None else f", p = {digits(self.p)}")
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.model in MODEL_NAMES
+
+    @property
+    def is_critical(self) -> bool:
+        """Known to be so."""
+        threshold = critical_p(self.model, self.q)
+        return self.p is not None and math.isclose(self.p, threshold, abs_tol=_CRITICAL_WITHIN)
+
+    @property
+    def dimension(self) -> int | None:
+        if not self.is_built_in:
+            return None
+        return 3 if self.model.startswith("cubic") else 2
+
+    def edges(self, size: int) -> int | None:
+        if self.dimension is None:
+            return None
+        a_site = 3 if self.model.startswith(("cubic", "triangular")) else 2
+        return int(a_site * size**self.dimension)
+
+
+class Mean(NamedTuple):
+    value: float
+    error: float
+    samples: int | None = None
+
+
+@dataclass(frozen=True)
+class Curve:
+    sizes: Floats
+    values: Floats
+    errors: Floats
+
+    def where(self, keep: NDArray[np.bool_]) -> "Curve":
+        return Curve(self.sizes[keep], self.values[keep], self.errors[keep])
+
+    @property
+    def is_a_power(self) -> bool:
+        """Whether the larger sizes go on as a power of L, where a density would level off."""
+        if len(self.sizes) < 3 or not (np.all(self.values > 0) or np.all(self.values < 0)):
+            return False
+        x, y, middle = np.log(self.sizes), np.log(np.abs(self.values)), len(self.sizes) // 2
+        early, late = (
+            np.polyfit(x[at], y[at], 1)[0] for at in (np.s_[: middle + 1], np.s_[middle:])
+        )
+        return bool(abs(late) > max(_LEAST_POWER, abs(early) / 2))
+
+
+@dataclass
+class Dataset:
+    system: System
+    means: dict[str, dict[int, Mean]] = field(default_factory=dict)  # by observable, then L
+    covariance: dict[int, dict[tuple[str, str], float]] = field(default_factory=dict)
+    # For each control, how many errors its plain mean lies from its exact one, at each L.
+    control_pulls: dict[str, list[float]] = field(default_factory=dict)
+    untrusted_sizes: set[int] = field(default_factory=set)
+    plain_sizes: list[int] = field(default_factory=list)  # where control variates were not possible
+    tau: dict[int, float] = field(default_factory=dict)  # the longest autocorrelation time
+    notes: list[str] = field(default_factory=list)
+
+    def curve(self, observable: str) -> Curve:
+        """The means that can be fitted."""
+        rows = [
+            (size, mean.value, mean.error)
+            for size, mean in sorted(self.means[observable].items())
+            if size not in self.untrusted_sizes and mean.error > 0
+        ]
+        return Curve(*np.array(rows, float).reshape(-1, 3).T)

@@ -1,0 +1,72 @@
+"""Control variates: smaller errors from quantities whose means are known exactly.
+
+Each observable is regressed on the controls, and its mean is corrected by the amount that their
+chance excess explains. What is left of its variance is the regression's residual.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.means.data import Floats
+from campaign.catalogue.points import Control
+from campaign.statistics.estimates import PointResult
+
+# Estimating the coefficients biases a mean by about 1 / sqrt(samples) of its error.
+FEWEST_UNITS_A_CONTROL = 50
+_DEGENERATE = 1e-9
+
+
+def _weights(result: PointResult, controls: Sequence[Control]) -> Floats:
+    rows = [[control.weights.get(name, 0) for name in result.mean] for control in controls]
+    return np.array(rows, float).reshape(len(controls), len(result.mean))
+
+
+def _excess(result: PointResult, controls: Sequence[Control]) -> tuple[Floats, Floats]:
+    """Each control's mean less its exact value, and the covariance of those."""
+    weights = _weights(result, controls)
+    excess = weights @ list(result.mean.values()) - [control.mean for control in controls]
+    return excess, weights @ result.covariance @ weights.T
+
+
+def control_pulls(result: PointResult, controls: Sequence[Control]) -> dict[str, float]:
+    excess, covariance = _excess(result, controls)
+    return {
+        control.name: float(gap / np.sqrt(variance))
+        for control, gap, variance in zip(controls, excess, np.diag(covariance), strict=True)
+        if variance > 0
+    }
+
+
+def improved(result: PointResult, controls: Sequence[Control]) -> PointResult | None:
+    """The corrected means, or None where the samples cannot fix the coefficients."""
+    units, count = result.independent_units, len(controls)
+    excess, spread = _excess(result, controls)
+    if not count or units < FEWEST_UNITS_A_CONTROL * count or not np.all(np.diag(spread) > 0):
+        return None
+    scale = np.sqrt(np.diag(spread))
+    correlation = spread / np.outer(scale, scale)
+    if np.linalg.eigvalsh(correlation)[0] < _DEGENERATE:
+        return None
+
+    cross = result.covariance @ _weights(result, controls).T / scale
+    slopes = np.linalg.solve(correlation, cross.T).T
+    # A column that the controls fix outright, as the lemma fixes rho_1, keeps its plain mean:
+    # the exact value with no error would be no measurement.
+    variance = np.diag(result.covariance)
+    slopes[variance - np.sum(slopes * cross, axis=1) <= _DEGENERATE * variance] = 0
+    covariance = (
+        result.covariance - slopes @ cross.T - cross @ slopes.T + slopes @ correlation @ slopes.T
+    )
+    # The residuals have lost degrees of freedom, and the slopes have errors of their own.
+    inflation = (units - 1) * (units - 2) / ((units - count - 1) * (units - count - 2))
+    widening = np.where(slopes.any(axis=1), np.sqrt(inflation), 1)
+    covariance *= np.outer(widening, widening)
+    means = np.array(list(result.mean.values())) - slopes @ (excess / scale)
+    return replace(
+        result,
+        mean=dict(zip(result.mean, means.tolist(), strict=True)),
+        error=dict(zip(result.mean, np.sqrt(np.diag(covariance)).tolist(), strict=True)),
+        covariance=covariance,
+    )

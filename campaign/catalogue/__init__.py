@@ -1,0 +1,1 @@
+"""What exists, as plain data. Nothing here loads numba or NumPy."""

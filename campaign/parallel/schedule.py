@@ -1,0 +1,110 @@
+"""Which task is next. No MPI, no I/O.
+
+The point that is furthest behind goes first, so that all sizes advance together. A task is as many
+whole blocks, or sweeps, as take a given time. How work is cut up has no effect on the results.
+"""
+
+import heapq
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from campaign.catalogue.points import Point
+from campaign.models import MODELS
+from campaign.sampling.tasks import Outcome, Task
+from campaign.statistics import spans
+from campaign.statistics.records import Series
+
+_FEWEST_TASKS_A_POINT = 50
+
+
+class _Backlog:
+    """The steps of one series that are not yet handed out."""
+
+    def __init__(self, seed: int, point: Point, series: Series) -> None:
+        model = MODELS[point.model]
+        self.seed, self.point, self.series = seed, point, series
+        self.sites, self.block = model.lattice.sites(point.L), model.block_samples(point.L)
+        self.gaps = [] if series.chains else spans.missing(series.spans, series.target)
+        self.idle_chains = [
+            (chain.sweeps, chain.index)
+            for chain in series.chains
+            if chain.sweeps < series.sweeps_wanted(chain)
+        ]
+        heapq.heapify(self.idle_chains)
+        self.unclaimed = series.steps_left
+        self.timed_steps, self.timed_seconds = 0, 0.0
+
+    @property
+    def share_claimed(self) -> float:
+        """Infinite while there is nothing to hand out."""
+        if not (self.gaps or self.idle_chains):
+            return math.inf
+        return 1 - self.unclaimed / self.series.steps_wanted
+
+    def claim(self, seconds: float) -> Task:
+        if self.timed_seconds:
+            steps = int(seconds * self.timed_steps / self.timed_seconds)
+        else:
+            steps = self.block // 256
+        steps = max(1, min(steps, self.series.steps_wanted // _FEWEST_TASKS_A_POINT))
+        task = self._claim_sweeps(steps) if self.series.chains else self._claim_blocks(steps)
+        self.unclaimed -= task.steps
+        return task
+
+    def _claim_blocks(self, steps: int) -> Task:
+        start, end_of_gap = self.gaps[0]
+        stop = min(end_of_gap, (start // self.block + max(1, steps // self.block)) * self.block)
+        self.gaps[:1] = [(stop, end_of_gap)] if stop < end_of_gap else []
+        return Task(self.seed, self.point, start, stop - start)
+
+    def _claim_sweeps(self, steps: int) -> Task:
+        chain = self.series.chains[heapq.heappop(self.idle_chains)[1]]
+        steps = min(steps, self.series.sweeps_wanted(chain) - chain.sweeps)
+        return Task(self.seed, self.point, chain.sweeps, steps, chain, self.series.burn_in)
+
+    def record(self, outcome: Outcome) -> None:
+        series, chain = self.series, outcome.chain
+        if chain is None:
+            spans.add(series.spans, (outcome.start, outcome.start + outcome.steps))
+        else:
+            series.chains[chain.index] = chain
+            if chain.sweeps < series.sweeps_wanted(chain):
+                heapq.heappush(self.idle_chains, (chain.sweeps, chain.index))
+        series.moments += outcome.moments
+        series.cpu_seconds += outcome.cpu_seconds
+        self.timed_steps += outcome.steps
+        self.timed_seconds += outcome.cpu_seconds
+
+
+class Schedule:
+    def __init__(self, seed: int, series: Mapping[Point, Series]) -> None:
+        self._backlogs = [_Backlog(seed, point, one) for point, one in series.items()]
+        self._index = {point: index for index, point in enumerate(series)}
+        self._shares = np.array([backlog.share_claimed for backlog in self._backlogs])
+        self._sites_wanted = sum(b.sites * b.series.steps_wanted for b in self._backlogs)
+        self._sites_left = sum(b.sites * b.unclaimed for b in self._backlogs)
+
+    @property
+    def is_complete(self) -> bool:
+        return self._sites_left == 0
+
+    @property
+    def share_done(self) -> float:
+        return 1 - self._sites_left / self._sites_wanted
+
+    def next_task(self, seconds: float) -> Task | None:
+        index = int(self._shares.argmin())
+        if self._shares[index] == math.inf:
+            return None
+        task = self._backlogs[index].claim(seconds)
+        self._shares[index] = self._backlogs[index].share_claimed
+        return task
+
+    def record(self, outcome: Outcome) -> None:
+        index = self._index[outcome.point]
+        backlog = self._backlogs[index]
+        backlog.record(outcome)
+        self._shares[index] = backlog.share_claimed
+        self._sites_left -= backlog.sites * outcome.steps

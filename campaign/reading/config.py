@@ -1,0 +1,181 @@
+"""Campaign files in, frozen objects out."""
+
+import itertools
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from campaign.catalogue.lattices import MIN_SIZE
+from campaign.catalogue.points import Point, near_twins
+from campaign.models import MODELS
+from campaign.models.base import Model
+from campaign.reading.document import Entry, Value, read_document
+from campaign.reading.numbers import exact_number, probability, seed_number, whole_number
+from campaign.storage.finding import is_checkpoint
+from campaign.terminal.console import warn
+from campaign.terminal.errors import InputError
+
+MAX_POINTS = 1000
+MAX_SAMPLES = 10**15
+MAX_CHAINS = 4096
+MAX_BURN_IN = 10**12
+_ALMOST_CRITICAL = 1e-6
+_KEYS = ("name", "model", "seed", "sizes", "samples", "p", "q", "chains", "burn_in")
+
+Counts = dict[int, int]  # of samples, by L
+
+
+@dataclass(frozen=True)
+class Campaign:
+    name: str
+    model: str
+    seed: int
+    samples: Mapping[Point, int]
+    chains: int | None = None  # None: as in the output file, or else the default
+    burn_in: int | None = None
+
+
+def read_campaign(path: Path) -> Campaign:
+    if is_checkpoint(path) and path.exists():
+        raise InputError(f"{path} is a checkpoint; this command wants the campaign file (YAML)")
+    campaign = _parsed(path)
+    for doubt in _doubts_about(campaign):
+        warn(f"{path}: {doubt}")
+    return campaign
+
+
+def _doubts_about(campaign: Campaign) -> list[str]:
+    """These are not refused, because a checkpoint may already hold such points."""
+    systems = {point[:3] for point in campaign.samples}
+    doubts = near_twins(systems)
+    for model, p, q in sorted(systems):
+        critical = MODELS[model].critical_p(q)
+        if abs(p - critical) < _ALMOST_CRITICAL and (model, critical, q) not in systems:
+            doubts.append(
+                f"p = {p!r} is not the threshold {critical!r}, and makes a separate system, which "
+                "lacks the exact controls; write `p: critical` if the threshold is meant"
+            )
+    return doubts
+
+
+def _parsed(path: Path) -> Campaign:
+    document = read_document(path)
+    fields = document.fields(_KEYS, required=("model", "seed"))
+    model = MODELS[fields["model"].choice(MODELS, "model")]
+    if model.max_q is None:
+        for key in fields.keys() & {"q", "chains", "burn_in"}:
+            raise fields[key].error(f"the model {model.name} takes no {key}")
+    elif "q" not in fields:
+        raise fields["model"].error(f"{model.name} needs the key 'q'")
+
+    if "q" in fields and fields["q"].is_mapping:
+        listing, sizes_at = fields["q"], _sizes_under_each_q(model, fields)
+    elif "sizes" in fields:
+        listing, sizes_at = fields["sizes"], _same_sizes_at_every_q(model, fields)
+    else:
+        raise document.error("the key 'sizes' is missing")
+    probabilities = _values(fields["p"], _probability) if "p" in fields else [None]
+    points = sum(map(len, sizes_at.values())) * len(probabilities)
+    if points > MAX_POINTS:
+        raise listing.error(f"{points} points (p, q, L) are past the limit of {MAX_POINTS}")
+
+    name = fields.get("name")
+
+    def whole(key: str, least: int, most: int) -> int | None:
+        return _whole(fields[key], least, most) if key in fields else None
+
+    return Campaign(
+        name=_printable(name.text() if name and not name.is_blank else path.stem),
+        model=model.name,
+        seed=fields["seed"].parsed(seed_number),
+        samples={
+            Point(model.name, model.critical_p(q) if p is None else p, q, size): samples
+            for q, sizes in sizes_at.items()
+            for p in probabilities
+            for size, samples in sorted(sizes.items())
+        },
+        chains=whole("chains", 2, MAX_CHAINS),
+        burn_in=whole("burn_in", 0, MAX_BURN_IN),
+    )
+
+
+def _whole(entry: Entry, least: int, most: int) -> int:
+    return entry.parsed(lambda text: whole_number(text, least, most))
+
+
+def _printable(name: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in name).split())[:200]
+
+
+def _same_sizes_at_every_q(model: Model, fields: Mapping[str, Entry]) -> dict[float, Counts]:
+    sizes = _sizes(model, fields["sizes"], fields.get("samples"))
+    weights = _values(fields["q"], lambda text: _weight(model, text)) if "q" in fields else [1.0]
+    return dict.fromkeys(weights, sizes)
+
+
+def _sizes_under_each_q(model: Model, fields: Mapping[str, Entry]) -> dict[float, Counts]:
+    if "sizes" in fields:
+        raise fields["sizes"].error("'q' already gives the sizes, under each of its values")
+    sizes_at: dict[float, Counts] = {}
+    for weight, sizes in fields["q"].pairs():
+        if (q := weight.parsed(lambda text: _weight(model, text))) in sizes_at:
+            raise weight.error(f"duplicate value {weight.text()}")
+        sizes_at[q] = _sizes(model, sizes, fields.get("samples"))
+    if not sizes_at:
+        raise fields["q"].error("no value is given")
+    return sizes_at
+
+
+def _sizes(model: Model, sizes: Entry, samples: Entry | None) -> Counts:
+    if sizes.is_mapping:
+        if samples is not None:
+            raise samples.error("'sizes' already gives a count for each size")
+        pairs = sizes.pairs()
+    elif samples is None:
+        sizes.items()[0].text()
+        raise sizes.error("a list of sizes needs the key 'samples'; or write lines of 'L: samples'")
+    else:
+        pairs = [(size, samples) for size in sizes.items()]
+    if not pairs:
+        raise sizes.error("no size is given")
+    counts: Counts = {}
+    for size_entry, count_entry in pairs:
+        size = _whole(size_entry, MIN_SIZE, model.lattice.max_size)
+        if size in counts:
+            raise size_entry.error(f"duplicate size {size}")
+        counts[size] = _whole(count_entry, 1, MAX_SAMPLES)
+    return counts
+
+
+def _refuse_decimal_commas(entry: Entry) -> None:
+    """YAML reads [1,5, 2,5] as four numbers. Only [0,1] and lists like [1,2,3] are clear."""
+    pairs = list(itertools.pairwise(item.node for item in entry.items()))
+    touching = [(a, b) for a, b in pairs if b.start_mark.index == a.end_mark.index + 1]
+    for first, second in touching:
+        both = f"{first.value},{second.value}"
+        mixed = len(touching) < len(pairs) and re.fullmatch(r"[0-9],[0-9]+", both)
+        if mixed or re.fullmatch(r"[0-9],(0[0-9]+|[5-9]|[0-9]{2,})|0,[2-4]", both):
+            raise entry.error(f"{both!r} looks like a decimal comma; write a decimal point")
+
+
+def _values(entry: Entry, parse: Callable[[str], Value]) -> list[Value]:
+    _refuse_decimal_commas(entry)
+    values: dict[Value, None] = {}
+    for item in entry.items():
+        value = item.parsed(parse)
+        if value in values:
+            raise item.error(f"duplicate value {item.text()}")
+        values[value] = None
+    return list(values)
+
+
+def _probability(text: str) -> float | None:
+    return None if text.lower() == "critical" else probability(text)
+
+
+def _weight(model: Model, text: str) -> float:
+    assert model.max_q is not None
+    if not 0 < (q := exact_number(text)) <= model.max_q:
+        raise ValueError(f"{text} is outside (0, {model.max_q}]")
+    return float(q)

@@ -1,0 +1,1 @@
+"""One task: its random streams, its samples, and what it costs."""

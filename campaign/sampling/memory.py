@@ -1,0 +1,58 @@
+"""How much memory a rank needs, and how much its node allows."""
+
+import os
+from pathlib import Path
+
+from campaign.models import MODELS
+from campaign.reading.config import Campaign
+from campaign.storage.resume import DEFAULT_CHAINS
+
+# Python, NumPy, numba and MPI, with the kernels loaded.
+_BYTES_AT_REST = 230e6
+# The master holds every chain's configuration, and a few copies of them while it saves.
+_COPIES_WHILE_SAVING = 4
+
+
+def bytes_a_rank(campaign: Campaign) -> float:
+    return _BYTES_AT_REST + max(map(MODELS[campaign.model].working_bytes, campaign.samples))
+
+
+def bytes_for_chains(campaign: Campaign) -> float:
+    """What the master needs on top."""
+    model = MODELS[campaign.model]
+    sites = sum(model.lattice.sites(point.L) for point in campaign.samples if model.dynamics(point))
+    bits = sites * len(model.lattice.steps) * (campaign.chains or DEFAULT_CHAINS)
+    return _COPIES_WHILE_SAVING * bits / 8
+
+
+def node_bytes() -> float:
+    """The least of the machine's memory, its control groups' limits and Slurm's grant."""
+    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), *_control_group_limits()]
+    a_node, a_cpu, cpus = (
+        int(value) if (value := os.environ.get(f"SLURM_{name}", "")).isdigit() else 0
+        for name in ("MEM_PER_NODE", "MEM_PER_CPU", "CPUS_ON_NODE")
+    )
+    if granted := a_node or a_cpu * cpus:
+        limits.append(granted * 2**20)
+    return min(limits)
+
+
+def in_words(count: float) -> str:
+    return f"{count / 1e9:.1f} GB" if count >= 1e9 else f"{count / 1e6:.0f} MB"
+
+
+def _control_group_limits() -> list[int]:
+    try:
+        memberships = Path("/proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        return []
+    limits = []
+    for membership in memberships:
+        _, controller, group = membership.split(":", 2)
+        name = "memory.limit_in_bytes" if controller else "memory.max"
+        for level in (Path(group), *Path(group).parents):
+            try:
+                limits.append(int(Path(f"/sys/fs/cgroup/{controller}{level}", name).read_text()))
+            except (OSError, ValueError):
+                continue
+    return limits

@@ -1,0 +1,81 @@
+"""Carrying out tasks: draw, measure, accumulate."""
+
+import dataclasses
+import time
+from collections.abc import Callable
+
+from campaign.catalogue.points import Point
+from campaign.geometry.gauges import Gauge
+from campaign.models import MODELS
+from campaign.models.base import Model
+from campaign.sampling.streams import open_stream, position_of, seek
+from campaign.sampling.tasks import Outcome, Task
+from campaign.statistics.chains import Chain, binned
+from campaign.statistics.moments import Moments
+
+# The stop flag is read between batches of sweeps, whose length adapts to last about this long.
+_SECONDS_A_BATCH = 0.05
+
+
+class Sampler:
+    """Does the tasks of one model. Its memory is that of the largest size met so far."""
+
+    def __init__(self, model: str, should_stop: Callable[[], bool] = lambda: False) -> None:
+        self._model: Model = MODELS[model]
+        self._gauge: Gauge = self._model.lattice.new_gauge()
+        self.should_stop = should_stop
+
+    def run(self, task: Task) -> Outcome:
+        started = time.thread_time()
+        if task.chain is None:
+            moments, chain = self._draw_blocks(task), None
+            steps = moments.count
+        else:
+            moments, chain = self._advance_chain(task, task.chain)
+            steps = chain.sweeps - task.start
+        return Outcome(task.point, task.start, steps, moments, time.thread_time() - started, chain)
+
+    def _no_moments(self, point: Point) -> Moments:
+        return Moments.empty(len(self._model.lattice.columns(point.L)))
+
+    def _draw_blocks(self, task: Task) -> Moments:
+        point, moments = task.point, self._no_moments(task.point)
+        block_length = self._model.block_samples(point.L)
+        while moments.count < task.steps and not self.should_stop():
+            block, skipped = divmod(task.start + moments.count, block_length)
+            drawn = min(block_length, skipped + task.steps - moments.count)
+            planes = self._model.draw(point, open_stream(task.seed, point, block), drawn)
+            moments += Moments.of(self._gauge.measure(point.L, planes[skipped:]))
+        return moments
+
+    def _advance_chain(self, task: Task, chain: Chain) -> tuple[Moments, Chain]:
+        point, moments = task.point, self._no_moments(task.point)
+        dynamics = self._model.dynamics(point)
+        assert dynamics is not None
+        stream = open_stream(task.seed, point, chain.index)
+        if chain.sweeps:
+            seek(stream, chain.stream_position)
+        else:
+            chain = dataclasses.replace(
+                chain, configuration=dynamics.start(full=chain.index % 2 == 1)
+            )
+        end, batch = task.start + task.steps, 1
+        while chain.sweeps < end and not self.should_stop():
+            burning_in = chain.sweeps < task.burn_in
+            sweeps = min(batch, (min(end, task.burn_in) if burning_in else end) - chain.sweeps)
+            started = time.perf_counter()
+            planes = dynamics.sweep(chain.configuration, stream, sweeps)
+            chain = dataclasses.replace(
+                chain,
+                sweeps=chain.sweeps + sweeps,
+                stream_position=position_of(stream),
+                configuration=planes[-1].copy(),
+            )
+            if not burning_in:
+                counts = self._gauge.measure(point.L, planes)
+                moments += Moments.of(counts)
+                bins = binned(chain.bins, chain.samples, counts)
+                chain = dataclasses.replace(chain, bins=bins, samples=chain.samples + sweeps)
+            pace = int(sweeps * _SECONDS_A_BATCH / (time.perf_counter() - started))
+            batch = max(1, min(pace, self._model.block_samples(point.L)))
+        return moments, chain

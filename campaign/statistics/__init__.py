@@ -1,0 +1,1 @@
+"""Exact sums, Markov chains, and the means and errors that follow from them."""

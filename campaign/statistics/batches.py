@@ -1,0 +1,65 @@
+"""Errors of Markov-chain averages, by batch means.
+
+Bins are joined into batches much longer than the autocorrelation time, so that batches are nearly
+independent. At worst a batch is a whole chain, and chains are independent whatever that time is.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from campaign.statistics.chains import Chain, bin_width
+from campaign.statistics.records import PointRecord
+
+# A batch of n autocorrelation times underestimates the variance by one part in n.
+TAUS_A_BATCH = 40
+
+
+@dataclass(frozen=True)
+class BatchMeans:
+    covariance: NDArray[np.float64]  # of the means
+    batches: int
+    tau: NDArray[np.float64]  # integrated, in sweeps; 1/2 for independent samples
+
+    @property
+    def longest_tau(self) -> float:
+        return float(np.nanmax(self.tau, initial=0.5))
+
+
+def batch_means(record: PointRecord) -> BatchMeans:
+    chains = record.sampled_chains
+    longest = max((chain.samples for chain in chains), default=1)
+    width = bin_width(longest)
+    while True:
+        result = _at_width(record, chains, width)
+        if width >= TAUS_A_BATCH * result.longest_tau or 2 * width > longest:
+            return result
+        width *= 2
+
+
+def _batches(chain: Chain, width: int) -> NDArray[np.int64]:
+    """Rows of (count, sums...). A remainder joins the last batch."""
+    bins = np.column_stack([chain.bin_counts(), chain.bins])
+    stride = max(1, width // bin_width(chain.samples))
+    whole = max(1, chain.samples // (stride * bin_width(chain.samples)))
+    return np.add.reduceat(bins, stride * np.arange(whole))
+
+
+def _at_width(record: PointRecord, chains: list[Chain], width: int) -> BatchMeans:
+    columns, moments = len(record.columns), record.moments
+    rows = [row for chain in chains for row in _batches(chain, width)]
+    if len(rows) < 2:
+        return BatchMeans(np.full((columns, columns), np.nan), len(rows), np.full(columns, np.nan))
+    table = np.array(rows, float)
+    shares = table[:, 0] / moments.count
+    deviations = table[:, 1:] - np.outer(table[:, 0], moments.mean([1] * columns))
+    deviations /= moments.count * np.array(record.divisors, float)
+    # einsum sums in a fixed order, where a BLAS product need not.
+    covariance = np.einsum("bi,bj->ij", deviations, deviations) / (1 - np.sum(shares**2))
+    variance = np.diag(moments.covariance(record.divisors))
+    tau = np.full(columns, np.nan)
+    np.divide(moments.count * np.diag(covariance), 2 * variance, out=tau, where=variance > 0)
+    # With few batches a deviation over its error follows Student's t, which is wider than 1.
+    freedom = len(rows) - 1
+    return BatchMeans(covariance * freedom / max(1, freedom - 2), len(rows), tau)

@@ -1,0 +1,56 @@
+"""Whether a point's Markov chains are long enough, and burnt in well enough, to trust."""
+
+import numpy as np
+
+from campaign.statistics.batches import batch_means
+from campaign.statistics.chains import Chain
+from campaign.statistics.records import PointRecord
+
+TAUS_A_CHAIN = 50
+TAUS_OF_BURN_IN = 10
+_FALSE_ALARM_RATE = 1e-3
+
+
+def chain_warnings(record: PointRecord) -> list[str]:
+    chains = record.sampled_chains
+    if not chains:
+        return []
+    tau, warnings = batch_means(record).longest_tau, []
+    length = sum(chain.samples for chain in chains) / len(chains)
+    if length < TAUS_A_CHAIN * tau:
+        warnings.append(
+            f"the chains are too short to trust: {length:.0f} samples each, under {TAUS_A_CHAIN} "
+            f"autocorrelation times (tau is at least {tau:.3g}); raise the sample count"
+        )
+    burn_in = min(series.burn_in for series in record.series.values())
+    if burn_in < TAUS_OF_BURN_IN * tau:
+        warnings.append(
+            f"the burn-in of {burn_in} sweeps is under {TAUS_OF_BURN_IN} autocorrelation times "
+            f"(tau = {tau:.3g}); start again with a larger burn_in"
+        )
+    if _starts_disagree(chains):
+        warnings.append(
+            "chains started empty and chains started full disagree, so the burn-in was too short; "
+            "start again with a larger burn_in"
+        )
+    return warnings
+
+
+def _starts_disagree(chains: list[Chain]) -> bool:
+    """Student's test on each column, of the chains' first bins and of their whole means."""
+    from scipy.special import stdtr  # here, to keep it off the path of a run
+
+    full = np.array([chain.index % 2 == 1 for chain in chains])
+    if min(full.sum(), (~full).sum()) < 2:
+        return False
+    means = np.array(
+        [
+            [*chain.bins[0] / chain.bin_counts()[0], *chain.bins.sum(axis=0) / chain.samples]
+            for chain in chains
+        ]
+    )
+    a, b, freedom = means[full], means[~full], len(chains) - 2
+    pooled = (len(a) * a.var(axis=0) + len(b) * b.var(axis=0)) / freedom
+    error = np.sqrt(pooled * (1 / len(a) + 1 / len(b)))
+    gap = np.abs(a.mean(axis=0) - b.mean(axis=0))[error > 0] / error[error > 0]
+    return bool(2 * stdtr(freedom, -gap.max(initial=0)) * means.shape[1] < _FALSE_ALARM_RATE)

@@ -1,0 +1,94 @@
+"""What a checkpoint holds, in memory."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from campaign.catalogue.points import Column, Control, Point
+from campaign.statistics.chains import Chain
+from campaign.statistics.moments import Moments
+from campaign.statistics.spans import Span, length, missing
+
+
+@dataclass
+class Series:
+    """The samples of one point and one seed: `spans` of independent ones, or Markov `chains`."""
+
+    stream: str
+    target: int
+    moments: Moments
+    cpu_seconds: float = 0.0
+    spans: list[Span] = field(default_factory=list)
+    chains: list[Chain] = field(default_factory=list)
+    burn_in: int = 0
+
+    def sweeps_wanted(self, chain: Chain) -> int:
+        share, remainder = divmod(self.target, len(self.chains))
+        samples = share + (chain.index < remainder)
+        return samples + self.burn_in if samples else 0
+
+    @property
+    def steps_done(self) -> int:
+        """A step is an independent sample or a sweep, burn-in included."""
+        return length(self.spans) + sum(chain.sweeps for chain in self.chains)
+
+    @property
+    def steps_wanted(self) -> int:
+        return self.target + self.burn_in * min(self.target, len(self.chains))
+
+    @property
+    def samples_left(self) -> int:
+        if not self.chains:
+            return self.steps_left
+        return sum(max(0, self.sweeps_wanted(c) - max(c.sweeps, self.burn_in)) for c in self.chains)
+
+    @property
+    def steps_left(self) -> int:
+        if not self.chains:
+            return length(missing(self.spans, self.target))
+        return sum(max(0, self.sweeps_wanted(chain) - chain.sweeps) for chain in self.chains)
+
+
+@dataclass
+class PointRecord:
+    columns: tuple[Column, ...]
+    controls: tuple[Control, ...]
+    sites: int
+    series: dict[int, Series] = field(default_factory=dict)  # by seed
+
+    @property
+    def moments(self) -> Moments:
+        return sum((one.moments for one in self.series.values()), Moments.empty(len(self.columns)))
+
+    @property
+    def seconds_a_step(self) -> float:
+        """Of CPU time; zero until a step is done."""
+        every = self.series.values()
+        return sum(one.cpu_seconds for one in every) / max(1, sum(one.steps_done for one in every))
+
+    @property
+    def sampled_chains(self) -> list[Chain]:
+        by_seed = (self.series[seed] for seed in sorted(self.series))
+        return [chain for series in by_seed for chain in series.chains if chain.samples]
+
+    @property
+    def divisors(self) -> list[int]:
+        return [column.divisor for column in self.columns]
+
+
+@dataclass
+class Checkpoint:
+    name: str
+    points: dict[Point, PointRecord] = field(default_factory=dict)
+    runs: list[dict[str, Any]] = field(default_factory=list)  # see provenance.py
+
+    @property
+    def seeds(self) -> list[int]:
+        return sorted({seed for record in self.points.values() for seed in record.series})
+
+    @property
+    def every_series(self) -> list[Series]:
+        return [series for record in self.points.values() for series in record.series.values()]
+
+    @property
+    def samples(self) -> int:
+        return sum(series.moments.count for series in self.every_series)

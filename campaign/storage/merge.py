@@ -1,0 +1,73 @@
+"""Joining checkpoints, so that every sample counts exactly once."""
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Sequence
+from operator import itemgetter
+
+from campaign.catalogue.points import Point
+from campaign.statistics.records import Checkpoint, Series
+from campaign.statistics.spans import length, united
+from campaign.terminal.errors import InputError
+
+
+def merged(checkpoints: Sequence[Checkpoint]) -> Checkpoint:
+    # Two copies of a file may have caught one run at different moments; the later one stands.
+    runs = sorted((run for one in checkpoints for run in one.runs), key=itemgetter("wall_seconds"))
+    latest = {run["id"]: run for run in runs}.values()
+    result = Checkpoint(checkpoints[0].name, runs=sorted(latest, key=itemgetter("started", "id")))
+    copies: dict[tuple[Point, int], list[Series]] = defaultdict(list)
+    for checkpoint in checkpoints:
+        for point, record in checkpoint.points.items():
+            first = result.points.setdefault(point, dataclasses.replace(record, series={}))
+            if first.columns != record.columns:
+                raise InputError(f"the files measure different quantities for {point}")
+            for seed, series in record.series.items():
+                copies[point, seed].append(series)
+    for (point, seed), versions in copies.items():
+        try:
+            result.points[point].series[seed] = _combined(versions)
+        except InputError as error:
+            raise InputError(f"cannot combine seed {seed} of {point}: {error}") from error
+    return result
+
+
+def holds_all_of(whole: Checkpoint, part: Checkpoint) -> bool:
+    for point, record in part.points.items():
+        for seed, series in record.series.items():
+            ours = whole.points[point].series.get(seed) if point in whole.points else None
+            if ours is None or _identity(ours) != _identity(series) or not _contains(ours, series):
+                return False
+    return True
+
+
+def _combined(versions: list[Series]) -> Series:
+    total, *others = sorted(versions, key=lambda series: -series.steps_done)
+    for other in others:
+        if _identity(other) != _identity(total):
+            raise InputError("the files differ in random stream, burn-in or number of chains")
+        if _contains(total, other):
+            continue
+        spans = united(total.spans + other.spans)
+        if total.chains or length(spans) < length(total.spans) + length(other.spans):
+            raise InputError(
+                "the files share some samples, and neither holds all of the other's. "
+                "Keep one of them, or finish either run first"
+            )
+        total = dataclasses.replace(
+            total,
+            spans=spans,
+            moments=total.moments + other.moments,
+            cpu_seconds=total.cpu_seconds + other.cpu_seconds,
+        )
+    return dataclasses.replace(total, target=max(series.target for series in versions))
+
+
+def _identity(series: Series) -> tuple[str, int, int]:
+    return series.stream, series.burn_in, len(series.chains)
+
+
+def _contains(whole: Series, part: Series) -> bool:
+    return united(whole.spans + part.spans) == whole.spans and all(
+        ours.sweeps >= theirs.sweeps for ours, theirs in zip(whole.chains, part.chains, strict=True)
+    )

@@ -1,0 +1,50 @@
+"""The record that each run leaves of itself in the checkpoint."""
+
+import platform
+import uuid
+from datetime import UTC, datetime
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from campaign import __version__
+from campaign.reading.config import Campaign
+
+_LIBRARIES = ("numpy", "numba", "h5py", "mpi4py")
+
+
+def new_run(campaign: Campaign, hosts: list[str], ranks: int, mpi: str) -> dict[str, Any]:
+    """Its times are brought up to date at every checkpoint."""
+    return {
+        "id": uuid.uuid4().hex,
+        "started": datetime.now(UTC).isoformat(timespec="seconds"),
+        "wall_seconds": 0.0,
+        "cpu_seconds": 0.0,
+        "ranks": ranks,
+        "hosts": hosts,
+        "versions": {
+            "percgeom": __version__,
+            "python": platform.python_version(),
+            **{library: _version_of(library) for library in _LIBRARIES},
+            "mpi": mpi,
+        },
+        "campaign": {
+            "name": campaign.name,
+            "model": campaign.model,
+            "seed": campaign.seed,
+            "chains": campaign.chains,
+            "burn_in": campaign.burn_in,
+            "points": [[pt.p, pt.q, pt.L, samples] for pt, samples in campaign.samples.items()],
+        },
+    }
+
+
+def anonymous(run: dict[str, Any], name: str) -> dict[str, Any]:
+    """Hosts and the campaign's name are all that a run records of its owner. It holds no path."""
+    return run | {"hosts": [], "campaign": run["campaign"] | {"name": name}}
+
+
+def _version_of(library: str) -> str:
+    try:
+        return version(library)
+    except PackageNotFoundError:
+        return "unknown"

@@ -1,0 +1,1 @@
+"""Talking to the user: arguments, messages, progress and exit statuses."""

@@ -1,0 +1,103 @@
+"""From a command line to the verb that it names, and from how that ends to an exit status."""
+
+import argparse
+import importlib
+import io
+import sys
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, NoReturn, TypeVar
+
+from campaign import __version__
+from campaign.terminal.console import discard, say
+from campaign.terminal.errors import EXIT_BAD_INPUT, EXIT_FAILED, InputError, SaveError
+from campaign.terminal.launcher import leave_it_to_rank_zero
+from campaign.terminal.surroundings import Load, memory_limit, prepare
+
+Value = TypeVar("Value")
+_EXIT_INTERRUPTED = 130
+
+
+class Verb(NamedTuple):
+    name: str
+    summary: str
+    add_arguments: Callable[[argparse.ArgumentParser], None]
+    module: str  # whose `main` does the work; imported only when it is wanted
+    load: Load
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        if "run" in sys.argv[1:2]:
+            leave_it_to_rank_zero()
+        super().error(message)
+
+
+def run_command(program: str, *stages: Sequence[Verb]) -> int:
+    verbs = {verb.name: verb for stage in stages for verb in stage}
+    arguments = _parser(program, list(verbs.values())).parse_args()
+    verb = verbs[arguments.command]
+
+    def carry_out() -> int:
+        try:
+            prepare(verb.load)
+        except InputError:
+            leave_it_to_rank_zero()
+            raise
+        return int(importlib.import_module(verb.module).main(arguments))
+
+    return exit_status_of(carry_out)
+
+
+def _parser(program: str, verbs: Sequence[Verb]) -> argparse.ArgumentParser:
+    # No abbreviations: a new option would make a script's abbreviation ambiguous.
+    parser = _Parser(
+        prog=program,
+        description="Measure the geometry of percolation clusters.",
+        epilog="Exit status: 0 done, 75 stopped with work left and saved, 2 bad input, 1 other.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"percgeom {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="VERB")
+    for verb in verbs:
+        verb.add_arguments(
+            commands.add_parser(
+                verb.name, help=verb.summary, description=verb.summary, allow_abbrev=False
+            )
+        )
+    return parser
+
+
+def option(parse: Callable[[str], Value]) -> Callable[[str], Value]:
+    """Let argparse show the reason that a ValueError gives."""
+
+    def parse_option(text: str) -> Value:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from error
+
+    return parse_option
+
+
+def exit_status_of(command: Callable[[], int]) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # batch jobs often have an ASCII locale
+    try:
+        status = command()
+        sys.stdout.flush()
+    except InputError as error:
+        say(f"error: {error}")
+        return EXIT_BAD_INPUT
+    except BrokenPipeError:
+        discard(sys.stdout)
+        return EXIT_FAILED
+    except (SaveError, OSError) as error:
+        say(f"error: {error}")
+        return EXIT_FAILED
+    except MemoryError:
+        limit = memory_limit()
+        say(f"error: out of memory: {limit}" if limit else "error: out of memory")
+        return EXIT_BAD_INPUT if limit else EXIT_FAILED
+    except KeyboardInterrupt:
+        return _EXIT_INTERRUPTED
+    return status

@@ -1,0 +1,57 @@
+"""What the environment says about how this process was started. Needs no MPI."""
+
+import os
+import sys
+import time
+
+from campaign.terminal.errors import EXIT_BAD_INPUT
+
+_SIZES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
+_RANKS = ("PMI_RANK", "OMPI_COMM_WORLD_RANK", "PMIX_RANK", "SLURM_PROCID")
+_SET_BY_MPIEXEC = {"MPI_LOCALNRANKS", "OMPI_COMM_WORLD_SIZE"}
+
+
+def _numbers(names: tuple[str, ...]) -> dict[str, int]:
+    if is_alone():
+        return {}
+    if _is_in_an_srun_shell():
+        names = tuple(name for name in names if not name.startswith("SLURM"))
+    return {name: int(os.environ[name]) for name in names if os.environ.get(name, "").isdigit()}
+
+
+def _is_in_an_srun_shell() -> bool:
+    """`srun --pty bash` hands its task's variables on to whatever is typed there.
+
+    An interactive shell gives each command a process group of its own; a wrapper script does not.
+    """
+    if "SLURM_PTY_PORT" not in os.environ:
+        return False
+    try:
+        return os.getpgid(int(os.environ["SLURM_TASK_PID"])) != os.getpgid(0)
+    except (KeyError, ValueError, OSError):
+        return True
+
+
+def is_alone() -> bool:
+    """Whether MPI must not be started: it would wait for the other tasks of the shell's step."""
+    return _is_in_an_srun_shell() and not _SET_BY_MPIEXEC & os.environ.keys()
+
+
+def leave_it_to_rank_zero() -> None:
+    """For a mistake that every process finds: all but the first exit without a word."""
+    if next(iter(_numbers(_RANKS).values()), 0) != 0:
+        time.sleep(1)  # or the launcher may kill the first before it has spoken
+        sys.exit(EXIT_BAD_INPUT)
+
+
+def mismatch(world_size: int) -> str | None:
+    """Why the launcher's processes did not become one MPI job, if they did not."""
+    for name, size in _numbers(_SIZES).items():
+        if size > world_size:
+            return (
+                f"the launcher started {size} processes ({name}), but MPI sees {world_size}: the "
+                "launcher and the MPI library do not belong together. With the MPICH of the mpich "
+                "wheel or of conda, use `srun --mpi=pmi2` or the `mpiexec` beside this Python; "
+                "or uninstall that MPICH and use your site's launcher with its own MPI"
+            )
+    return None

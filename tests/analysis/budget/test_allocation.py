@@ -1,0 +1,72 @@
+import re
+
+import numpy as np
+import pytest
+from helpers import percgeom, read, simulate
+
+from analysis.budget.allocation import SHARE_SPREAD_EVENLY, Prospects, best_counts
+from analysis.fits.settings import read_settings
+from analysis.means.inputs import datasets_of
+from analysis.studies.study import study_of
+from campaign.reading.config import read_campaign
+
+
+def test_no_allowed_allocation_does_better():
+    sizes, rng = 2.0 ** np.arange(4, 12), np.random.default_rng(0)
+    slopes = np.array([np.log(sizes), sizes**0, sizes**-1.25, sizes**-2]).T
+    prospects = Prospects(1e-8 * sizes**2, np.full(8, 0.05), slopes, np.zeros(8))
+    counts = best_counts(prospects, 0, 1e6)
+    spending, floor = counts * prospects.seconds, SHARE_SPREAD_EVENLY * 1e6 / 8
+    assert spending.sum() == pytest.approx(1e6, rel=1e-5) and spending.min() > 0.999 * floor
+    for _ in range(300):
+        other = floor + (1e6 - 8 * floor) * rng.dirichlet(np.ones(8))
+        for blend in (other, 0.05 * other + 0.95 * spending):
+            assert prospects.error(blend / prospects.seconds, 0) > 0.9999 * prospects.error(
+                counts, 0
+            )
+
+
+@pytest.mark.slow
+def test_the_predicted_error_comes_true(pilot, tmp_path):
+    path = tmp_path / "next.yaml"
+    printed = percgeom("allocate", pilot, "--core-hours", 0.002, "--output", path).stdout
+    campaign = read_campaign(path)
+    assert campaign.seed == 8 and [p.L for p in campaign.samples] == [24, 32, 48, 64, 128, 256]
+    timed = {point: record.series[7] for point, record in read(pilot).points.items()}
+    seconds = sum(n * timed[p].cpu_seconds / timed[p].target for p, n in campaign.samples.items())
+    assert seconds == pytest.approx(7.2, rel=0.01)
+
+    [dataset] = datasets_of(simulate(campaign), plain_means=False).values()
+    fit = study_of(dataset, read_settings()).findings["C_bf"].scans[0].fits[0]
+    assert fit.errors["d"] == pytest.approx(
+        float(re.search(r"\(C_bf\) (\S+)", printed)[1]), rel=0.1
+    )
+
+
+def test_sizes_outside_the_fit_get_only_the_even_share(pilot, tmp_path):
+    path, sizes = tmp_path / "next.yaml", [8, 16, 24, 32, 48, 64, 128, 256]
+    options = ["--core-hours", 10, "--l-min", 24, "--sizes", *sizes]
+    percgeom("allocate", pilot, "--output", path, *options)
+    timed = {point: record.series[7] for point, record in read(pilot).points.items()}
+    hours = {
+        point.L: count * timed[point].cpu_seconds / timed[point].target / 3600
+        for point, count in read_campaign(path).samples.items()
+    }
+    assert list(hours) == sizes and sum(hours.values()) == pytest.approx(10, rel=0.01)
+    assert [hours[8], hours[16]] == pytest.approx([10 * SHARE_SPREAD_EVENLY / 8] * 2, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--core-hours", "1e-9"], "give more"),
+        (["--core-hours", "1", "--target", "dB"], "did you mean 'd_B'"),
+        (["--core-hours", "1", "--sizes", "8", "16"], "takes 6 sizes"),
+        (["--core-hours", "1"], "File exists"),
+    ],
+)
+def test_impossible_requests(pilot, tmp_path, options, message):
+    (tmp_path / "c.yaml").write_text("mine")
+    done = percgeom("allocate", pilot, "--output", tmp_path / "c.yaml", *options, expect=2)
+    assert message in done.stderr
+    assert (tmp_path / "c.yaml").read_text() == "mine"

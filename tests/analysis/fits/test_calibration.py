@@ -1,0 +1,89 @@
+"""Across independent seeds, errors must be as large as the scatter, and no larger."""
+
+import os
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+import numpy as np
+import pytest
+from helpers import campaign_of, simulate
+
+from analysis.fits.settings import read_settings
+from analysis.known.literature import exact
+from analysis.means.derived import add_derived
+from analysis.means.inputs import datasets_of
+from analysis.studies.study import study_of
+from campaign.statistics.estimates import estimate
+from campaign.storage.merge import merged
+
+MEANS = ("rho_b", "rho_j", "rho_n", "rho_pb", "C1", "C_lf", "C_bf", "H_lf", "H_bf")
+EXPONENTS = [(name, "d") for name in ("C1", "C_lf", "C_bf", "H_lf", "H_bf", "N_pb")]
+EXPONENTS += [(name, "y1") for name in ("rho_pb", "rho_j", "rho_n")]
+
+
+def run_seed(sizes, seed):
+    return simulate(campaign_of(sizes, seed=seed))
+
+
+def judge(name, pulls):
+    """Print the pulls' mean and width; return whether they are 0 and 1 within 3.5 errors."""
+    error = len(pulls) ** -0.5
+    mean, width = np.mean(pulls), np.std(pulls, ddof=1)
+    summary = f"mean {mean:+.2f} +- {error:.2f}, width {width:.2f} +- {error / 2**0.5:.2f}"
+    print(f"{name:24} {len(pulls):4} pulls: {summary}")
+    return abs(mean) < 3.5 * error and abs(width - 1) < 3.5 * error / 2**0.5
+
+
+def assert_calibrated(checkpoints, exponents):
+    datasets = [datasets_of(one, plain_means=False).popitem()[1] for one in checkpoints]
+    for dataset in datasets:
+        add_derived(dataset)
+    assert not any(dataset.plain_sizes for dataset in datasets)
+    # The plain mean of all seeds together owes nothing to the control variates under test.
+    truths = {
+        point.L: estimate(point, record) for point, record in merged(checkpoints).points.items()
+    }
+    verdicts = {}
+    for name in MEANS:
+        means = np.array(
+            [[dataset.means[name][size][:2] for size in truths] for dataset in datasets]
+        )
+        values, errors = means[..., 0], means[..., 1]
+        verdicts[name] = judge(name, ((values - values.mean(axis=0)) / errors).ravel())
+        for truth, value in zip(truths.values(), values.mean(axis=0), strict=True):
+            assert abs(value - truth.mean[name]) < 4 * truth.error[name]
+
+    settings = read_settings()
+    studies = [study_of(dataset, settings) for dataset in datasets]
+    for key in exponents:
+        found = [one for study in studies if (one := study.estimate(*key))]
+        assert len(found) > 0.9 * len(studies)
+        gaps = np.array([one.value for one in found]) - exact(studies[0].system)[key].value
+        verdicts[key] = judge(" ".join(key), gaps / [one.stat_error for one in found])
+        judge(f"{' '.join(key)}, with sys.", gaps / [one.error for one in found])
+    assert all(verdicts.values()), verdicts
+
+
+def test_calibration_over_a_few_seeds():
+    sizes = {16: 1000, 24: 800, 32: 600, 48: 400, 64: 400, 128: 250}
+    assert_calibrated([run_seed(sizes, seed) for seed in range(40)], EXPONENTS[:5])
+
+
+@pytest.mark.slow
+def test_calibration_over_many_seeds():
+    sizes = {
+        8: 2e4,
+        16: 2e4,
+        24: 1e4,
+        32: 1e4,
+        48: 5e3,
+        64: 4e3,
+        96: 2e3,
+        128: 1500,
+        256: 600,
+        512: 250,
+    }
+    with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
+        checkpoints = list(pool.map(partial(run_seed, sizes), range(2000, 2200)))
+    assert_calibrated(checkpoints, EXPONENTS)

@@ -1,0 +1,174 @@
+"""What the analysis commands print and write."""
+
+import csv
+import re
+import sys
+
+import numpy as np
+import pytest
+from helpers import campaign_of, execute, percgeom, simulate
+
+from analysis.fits.settings import read_settings
+from analysis.means.inputs import read_inputs
+from analysis.render.against_q import dimensions_against_q
+from analysis.render.notation import measured, quoted
+from analysis.studies.study import study_of
+from campaign.storage.files import write_checkpoint
+from campaign.storage.merge import merged
+
+FIGURES = ("densities", "leaf-free", "backbone", "hulls", "residuals", "stability")
+NASTY = "=<script>alert(1)</script> & \\input{x} 100% #_ | \u4e2d"
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def estimate_in(folder, observable, parameter="d"):
+    rows = rows_of(folder / "estimates.csv")
+    [row] = (r for r in rows if (r["observable"], r["parameter"]) == (observable, parameter))
+    return float(row["value"]), float(row["stat_error"])
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (1.643358, 1.04e-4, "1.643 36(10)"),
+        (0.214050184, 5.2e-8, "0.214 050 18(5)"),
+        (-0.27771, 9.7e-4, "-0.277 7(10)"),
+        (5641.96, 2.3, "5642.0(2.3)"),
+        (501329.4, 620, "501329(620)"),
+    ],
+)
+def test_notation(value, error, text):
+    assert measured(value, error).plain == text
+
+
+def test_published_values_keep_their_digits():
+    assert [quoted(1.3333, 3e-4).plain, quoted(1.64336, 1e-4).latex] == [
+        "1.333 3(3)",
+        r"$1.643\,36(10)$",
+    ]
+
+
+def test_fit_finds_the_exact_exponents_without_mpi_or_numba(pilot, tmp_path):
+    done = execute(
+        [sys.executable, "-Ximporttime", "-m", "analysis", "fit", pilot, "--out", tmp_path]
+    )
+    assert "scipy.optimize" in done.stderr
+    assert not re.search(r"\| +(numba|mpi4py|matplotlib)$", done.stderr, re.MULTILINE)
+    assert re.search(r"C_bf +d +1\.6.* 1\.643 36\(10\) .* 1\.643 333 2 +d_B", done.stdout)
+    for name, exact in {"C_lf": 91 / 48, "C_bf": 1.643333, "H_lf": 7 / 4, "H_bf": 4 / 3}.items():
+        value, error = estimate_in(tmp_path, name)
+        assert abs(value - exact) < 3.5 * error < 0.05
+    assert estimate_in(tmp_path, "branch_share", "rho0")[0] == pytest.approx(0.4281, abs=3e-4)
+    assert estimate_in(tmp_path, "burnt_share", "rho0")[0] == pytest.approx(0.402, abs=2e-3)
+
+
+def test_exported_csv_gives_the_fits_of_plain_means(pilot, tmp_path):
+    exported = tmp_path / "export.csv"
+    exported.write_text(percgeom("export", pilot).stdout)
+    percgeom("fit", exported, "--out", tmp_path / "csv")
+    percgeom("fit", pilot, pilot, "--plain-means", "--out", tmp_path / "plain")
+    percgeom("fit", pilot, "--out", tmp_path / "best")
+    from_csv, plain, best = (
+        estimate_in(tmp_path / name, "C_bf") for name in ("csv", "plain", "best")
+    )
+    assert from_csv == plain and best[1] < plain[1] / 2
+    listed = rows_of(tmp_path / "plain" / "means.csv")
+    assert sorted(map(str, listed)) == sorted(map(str, rows_of(exported)))
+
+
+def test_the_report_stands_alone(pilot, tmp_path):
+    percgeom("report", pilot, "--out", tmp_path)
+    page = (tmp_path / "report.html").read_text()
+    assert page.count('src="data:image/png') == page.count("src=") == len(FIGURES) + 2
+    assert "http" not in re.sub(r'src="[^"]*"', "", page) and "Provenance" in page
+    for name in FIGURES:
+        assert (tmp_path / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    table = rows_of(tmp_path / "tables" / "clusters.csv")
+    [backbone] = (row for row in table if row["observable"] == "C_bf")
+    assert backbone["d"] == measured(*estimate_in(tmp_path, "C_bf")).plain
+    assert backbone["d"] in (tmp_path / "tables" / "clusters.md").read_text()
+    assert backbone["d"].replace(" ", r"\,") in (tmp_path / "tables" / "clusters.tex").read_text()
+
+
+def test_other_models_get_their_own_fits_and_references(tmp_path, output):
+    sizes = dict.fromkeys((4, 5, 6, 8, 10, 12), 4000)
+    runs = [
+        campaign_of(sizes, "cubic-bond"),
+        campaign_of(sizes | {64: 64}, "random-cluster", q=2.0),
+    ]
+    write_checkpoint(output, merged(list(map(simulate, runs))))
+    printed = percgeom("tables", output, "--out", tmp_path).stdout
+    cubic, ising = printed.split("random-cluster, q = 2")
+    assert "2.522 7(6)" in cubic and "d_F" not in cubic
+    assert "1.732 27(8)" in ising and "1.875 " in ising
+    assert "L = 64 is left out of the fits: the chains are too short" in ising
+    studies = [study_of(one, read_settings()) for one in read_inputs([output], False).datasets]
+    drawn = dimensions_against_q(studies).figure.axes[0].containers[1].lines[0].get_xydata()
+    assert drawn.tolist() == [[2, studies[1].estimate("C_bf", "d").value]]
+
+
+@pytest.mark.parametrize(
+    "campaign",
+    [
+        campaign_of({8: 1, 9: 30}, "cubic-bond"),
+        campaign_of({4: 900, 5: 900}, "random-cluster", p=1.0, q=2.0),
+    ],
+)
+def test_too_little_data_still_makes_an_honest_report(tmp_path, output, campaign):
+    write_checkpoint(output, simulate(campaign))
+    assert "no good fit" in percgeom("report", output, "--out", tmp_path).stdout
+    assert rows_of(tmp_path / "estimates.csv") == []
+
+
+def write_nasty_inputs(folder):
+    with (folder / "in.csv").open("w", encoding="utf-8") as file:
+        rows = [(size, NASTY, 1 + 1 / size, 0.001) for size in (8, 16, 32, 64)]
+        csv.writer(file).writerows([("L", "observable", "mean", "error"), *rows])
+    recipe = f"square-bond:\n  '{NASTY}': {{ansatz: density, y1: 1, a2: 0}}\n"
+    (folder / "fits.yaml").write_text(recipe, encoding="utf-8")
+    return folder / "in.csv", "--settings", folder / "fits.yaml"
+
+
+def test_users_text_stays_text(tmp_path, output):
+    checkpoint = simulate(campaign_of({4: 20}))
+    checkpoint.name = NASTY
+    write_checkpoint(output, checkpoint)
+    percgeom("report", output, *write_nasty_inputs(tmp_path), "--out", tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<script>" not in page and page.count("&lt;script&gt;") > 2
+    assert r"\input" not in (tmp_path / "tables" / "others.tex").read_text()
+    assert "<script>" not in (tmp_path / "tables" / "others.md").read_text(encoding="utf-8")
+    for name in ("means.csv", "fits.csv", "estimates.csv", "tables/others.csv"):
+        assert rows_of(tmp_path / name)[-1]["observable"] in (f"'{NASTY}", "")
+
+
+@pytest.mark.system
+def test_the_latex_compiles(pilot, tmp_path):
+    percgeom("tables", pilot, "--out", tmp_path / "a")
+    percgeom("tables", *write_nasty_inputs(tmp_path), "--out", tmp_path / "b")
+    for folder in (tmp_path / "a" / "tables", tmp_path / "b" / "tables"):
+        log = execute(
+            ["pdflatex", "-halt-on-error", "-no-shell-escape", "all.tex"], cwd=folder
+        ).stdout
+        assert "Output written" in log
+
+
+def test_an_input_is_not_overwritten(tmp_path):
+    path = tmp_path / "means.csv"
+    path.write_text("L,observable,mean,error\n8,C1,1,1\n")
+    assert "would be overwritten" in percgeom("fit", path, "--out", tmp_path, expect=2).stderr
+
+
+def test_draw_from_a_seed_or_an_array(tmp_path):
+    np.save(tmp_path / "bonds.npy", np.random.default_rng(0).random((3, 6, 6)) < 0.35)
+    percgeom("draw", tmp_path / "bonds.npy", "--out", tmp_path / "array")
+    percgeom("draw", "--seed", 4, "--size", 12, "--out", tmp_path / "seed")
+    for folder in ("array", "seed"):
+        names = {path.name for path in (tmp_path / folder).iterdir()}
+        assert names == {"classes.pdf", "classes.png", "cluster.pdf", "cluster.png"}
+    (tmp_path / "bonds.npy").write_text("not an array")
+    assert "not a .npy file" in percgeom("draw", tmp_path / "bonds.npy", expect=2).stderr

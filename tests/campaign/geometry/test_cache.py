@@ -1,0 +1,75 @@
+"""The cache of compiled kernels."""
+
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+from helpers import MPIEXEC, ROOT, environment, execute
+
+WHERE = [
+    sys.executable,
+    "-c",
+    "from campaign.geometry.cache import kernel_cache; print(kernel_cache())",
+]
+
+
+def test_a_change_in_any_kernel_source_gets_a_new_cache(tmp_path):
+    shutil.copytree(ROOT / "campaign", tmp_path / "campaign")
+    options = {"cwd": tmp_path, "env": environment(XDG_CACHE_HOME=str(tmp_path))}
+    before = execute(WHERE, **options).stdout
+    assert execute(WHERE, **options).stdout == before
+    with (tmp_path / "campaign" / "geometry" / "bits.py").open("a") as helper:
+        helper.write("# changed\n")
+    assert execute(WHERE, **options).stdout != before
+
+
+def test_an_unwritable_home_falls_back_on_a_writable_place(tmp_path):
+    (tmp_path / "file").touch()
+    env = environment(XDG_CACHE_HOME=str(tmp_path / "file" / "cache"), TMPDIR=str(tmp_path))
+    env.pop("NUMBA_CACHE_DIR", None)
+    chosen = Path(execute(WHERE, env=env).stdout.strip())
+    assert chosen.is_dir() and chosen.is_relative_to(tmp_path)
+
+
+# A small kernel, so that it can be compiled many times. Prints how often this process did so.
+TOSS = """
+import numpy as np
+from campaign.models import coins
+words = coins.toss_planes(np.random.PCG64DXSM(1), 0.3, 1, 4, 4)
+print(words.tolist(), sum(coins._fill.stats.cache_misses.values()))
+"""
+
+
+def toss(folder, processes=1, **options):
+    launcher = [MPIEXEC, "-n", processes] * (processes > 1)
+    env = environment(NUMBA_CACHE_DIR=str(folder))
+    printed = execute([*launcher, sys.executable, "-c", TOSS], env=env, **options).stdout
+    words, compilations = zip(*re.findall(r"(\[\[.*?\]\]) ?(\d)", printed), strict=True)
+    assert len(words) == processes
+    return set(words), sum(map(int, compilations))
+
+
+def zero_the_middle(data):
+    return data[: len(data) // 3] + bytes(64) + data[len(data) // 3 + 64 :]
+
+
+def test_a_damaged_cache_is_compiled_again_by_one_process(tmp_path):
+    words, _ = toss(tmp_path)
+    for pattern, damage, processes in (
+        ("*.nbi", lambda data: b"", 3),
+        ("*.nbc", lambda data: data[: len(data) // 2], 1),
+        ("*.nbc", zero_the_middle, 1),
+    ):
+        [path] = tmp_path.rglob(pattern)
+        path.write_bytes(damage(path.read_bytes()))
+        assert toss(tmp_path, processes) == (words, 1)
+    assert toss(tmp_path) == (words, 0)
+
+
+def test_new_dates_on_the_same_sources_cost_no_compiling(tmp_path):
+    shutil.copytree(ROOT / "campaign", tmp_path / "campaign")
+    words, _ = toss(tmp_path / "cache", cwd=tmp_path)
+    os.utime(tmp_path / "campaign" / "models" / "coins.py")
+    assert toss(tmp_path / "cache", cwd=tmp_path) == (words, 0)
