@@ -11,10 +11,10 @@ from numba.extending import intrinsic
 
 from benchmarks.kernel import SIZES
 from benchmarks.tools import TURNS, critical_point, print_table, seconds_of
-from campaign.geometry import planar
 from campaign.geometry.gauges import SquareGauge
 from campaign.geometry.jit import Buffer, inline
-from campaign.geometry.leaves import burn_leaves
+from campaign.geometry.planar import sample as planar
+from campaign.geometry.planar.leaves import burn_leaves
 from campaign.geometry.planes import copy_words
 from campaign.models import MODELS
 from campaign.sampling.streams import open_stream

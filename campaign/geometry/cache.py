@@ -39,7 +39,7 @@ def _source_digest() -> str:
     tools = sys.version, numba.__version__, str(_PACKAGE)
     digest = hashlib.sha256(repr((tools, processor, list(map(os.environ.get, switches)))).encode())
     for folder in ("geometry", "models"):
-        for source in sorted((_PACKAGE / folder).glob("*.py")):
+        for source in sorted((_PACKAGE / folder).rglob("*.py")):
             digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
 

@@ -5,10 +5,11 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from campaign.geometry import cubic, planar
+from campaign.geometry import cubic
 from campaign.geometry.adjacency import new_adjacency
-from campaign.geometry.embedding import embed
 from campaign.geometry.jit import Buffer
+from campaign.geometry.planar import sample as planar
+from campaign.geometry.planar.embedding import embed
 from campaign.geometry.planes import grid_of, unpack
 
 Planes = NDArray[np.uint64]

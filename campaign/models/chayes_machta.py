@@ -14,7 +14,14 @@ import numpy as np
 from campaign.geometry.bits import ZERO, Word, lowest_bit, signed, without_lowest
 from campaign.geometry.gauges import Planes
 from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer
-from campaign.geometry.labelling import Links, lengthen_runs, link_sites, most_labels, new_links
+from campaign.geometry.planar.labelling import (
+    Links,
+    lengthen_runs,
+    link_sites,
+    most_labels,
+    new_links,
+)
+from campaign.geometry.planar.torus import Clusters, find_clusters, new_clusters
 from campaign.geometry.planes import (
     Grid,
     columns_of,
@@ -23,7 +30,6 @@ from campaign.geometry.planes import (
     from_south,
     new_plane,
 )
-from campaign.geometry.torus import Clusters, find_clusters, new_clusters
 from campaign.models.coins import Source, random_fraction, source_of, toss
 from campaign.models.square_chain import SquareChain
 

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from campaign.geometry.bits import is_set, signed
-from campaign.geometry.embedding import is_lattice_bond
 from campaign.geometry.jit import Buffer, inline, kernel
-from campaign.geometry.loops import Nesting
+from campaign.geometry.planar.embedding import is_lattice_bond
+from campaign.geometry.planar.loops import Nesting
+from campaign.geometry.planar.torus import EASTWARD_CLASS, cluster_at
 from campaign.geometry.planes import Grid, before, has_site, last_bit
-from campaign.geometry.torus import EASTWARD_CLASS, cluster_at
 
 _EAST, _SOUTH, _WEST, _NORTH = range(4)
 _EASTWARD, _SOUTHWARD = (1, 0, -1, 0), (0, 1, 0, -1)

@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from campaign.geometry.bits import popcount, signed
-from campaign.geometry.bridges import keep_only_bridges
-from campaign.geometry.embedding import (
+from campaign.geometry.jit import Buffer, entry_point, inline, kernel
+from campaign.geometry.planar.bridges import keep_only_bridges
+from campaign.geometry.planar.embedding import (
     add_closed_triangles,
     lattice_bonds_east,
     lattice_faces,
     lattice_sites,
     revive_whole_sites,
 )
-from campaign.geometry.jit import Buffer, entry_point, inline, kernel
-from campaign.geometry.labelling import (
+from campaign.geometry.planar.labelling import (
     Links,
     lengthen_runs,
     link_sites,
@@ -26,8 +26,10 @@ from campaign.geometry.labelling import (
     new_links,
     size_of,
 )
-from campaign.geometry.leaves import Burner, burn_leaves, new_burner
-from campaign.geometry.loops import Nesting, longest_contractible_loop, new_nesting
+from campaign.geometry.planar.leaves import Burner, burn_leaves, new_burner
+from campaign.geometry.planar.loops import Nesting, longest_contractible_loop, new_nesting
+from campaign.geometry.planar.torus import find_clusters, tally
+from campaign.geometry.planar.winding_loops import Exits, longest_with_winding_loops
 from campaign.geometry.planes import (
     Grid,
     columns_of,
@@ -39,8 +41,6 @@ from campaign.geometry.planes import (
     grid_of,
     new_plane,
 )
-from campaign.geometry.torus import find_clusters, tally
-from campaign.geometry.winding_loops import Exits, longest_with_winding_loops
 
 # The integers that `measure_sample` writes.
 (

@@ -25,7 +25,7 @@ from campaign.geometry.bits import (
     without_lowest,
 )
 from campaign.geometry.jit import Buffer, inline, kernel, new_buffer
-from campaign.geometry.labelling import (
+from campaign.geometry.planar.labelling import (
     Labelling,
     Links,
     Runs,

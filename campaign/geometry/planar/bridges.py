@@ -19,9 +19,9 @@ from campaign.geometry.bits import (
     without_lowest,
 )
 from campaign.geometry.jit import Buffer, inline, kernel
-from campaign.geometry.labelling import Runs, runs_of
+from campaign.geometry.planar.labelling import Runs, runs_of
+from campaign.geometry.planar.torus import EASTWARD_CLASS, SOUTHWARD_CLASS, Clusters, placed_cluster
 from campaign.geometry.planes import Grid, before
-from campaign.geometry.torus import EASTWARD_CLASS, SOUTHWARD_CLASS, Clusters, placed_cluster
 
 
 @inline

@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 from campaign.geometry.bits import pick, through
 from campaign.geometry.jit import Buffer, inline, kernel
-from campaign.geometry.labelling import first_node, runs_of
+from campaign.geometry.planar.labelling import first_node, runs_of
+from campaign.geometry.planar.torus import Clusters, new_clusters, placed_cluster
 from campaign.geometry.planes import Grid
-from campaign.geometry.torus import Clusters, new_clusters, placed_cluster
 
 
 class Nesting(NamedTuple):
