@@ -84,10 +84,11 @@ test-system: $(FOR_TESTS) ## the wheel, the oldest libraries, Open MPI, LaTeX an
 verify: $(FOR_TESTS) ## the long checks: calibrated errors, 50 kills, 20 preemptions, a generic CPU
 	$(PYTEST) -m slow -s
 
-lint: .venv/.with-lint ## ruff on all code, mypy on the source
+lint: .venv/.with-lint ## ruff on all code; mypy and the rules of import on the source
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
+	.venv/bin/lint-imports --no-cache
 
 bench: $(call needs,$(OWN_MPI) bench) ## time the kernels against C and graph libraries; needs cc
 	$(call tools,$(OWN_MPI) bench)/python -m benchmarks $(PARTS)

@@ -40,7 +40,7 @@ def _lead(world: World, path: Path) -> None:
     # As in a large job, it does not sample; and so that all its time is work, it does not sleep.
     ranks_module.MOST_RANKS_WITH_A_SAMPLING_MASTER, master.POLL_SECONDS = 0, 0
     output = Output(path, PAPER, new_run(PAPER, [], 2, ""), seconds_between_saves=3600)
-    schedule = Schedule(PAPER.seed, output.series)
+    schedule = Schedule(PAPER, output.series)
     master.Master(world, PAPER, schedule, output).run(StopRequest(_SECONDS))
     output.close()
 

@@ -6,10 +6,14 @@ import rustworkx
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from benchmarks.tools import best_in_turns, critical_point, print_table, sampling_timer, seconds_of
-from campaign.geometry.planes import unpack
-from campaign.models import MODELS
-from campaign.sampling.streams import open_stream
+from benchmarks.tools import (
+    best_in_turns,
+    critical_campaign,
+    print_table,
+    sampling_timer,
+    seconds_of,
+)
+from campaign.api.configurations import drawn
 
 _CASES = (
     ("square-bond", 512),
@@ -20,16 +24,15 @@ _CASES = (
 
 
 def _row(name: str, size: int) -> tuple[object, ...]:
-    model, point = MODELS[name], critical_point(name, size)
-    sites = np.arange(model.lattice.sites(size)).reshape((size,) * model.lattice.dimension)
-    ends = []
-    for plane, step in zip(
-        model.draw(point, open_stream(1, point, 0), 1)[0], model.lattice.steps, strict=True
-    ):
-        occupied = unpack(plane, size).reshape(sites.shape)
-        ends.append(
-            [sites[occupied], np.roll(sites, np.negative(step), range(sites.ndim))[occupied]]
-        )
+    campaign = critical_campaign(name, size)
+    model, lattice = campaign.model, campaign.model.lattice
+    bonds = drawn(model, model.critical_p(1), size, seed=1).bonds
+    numbers = np.arange(lattice.sites(size)).reshape(*bonds.shape[1:], -1)
+    sites, axes = np.moveaxis(numbers, -1, 0), range(lattice.dimension)
+    ends = [
+        [sites[start][occupied], np.roll(sites[end], np.negative(offset), axes)[occupied]]
+        for occupied, (start, end, offset) in zip(bonds, lattice.cell.bonds, strict=True)
+    ]
     edges = np.concatenate(ends, axis=1)
 
     in_igraph, in_rustworkx = igraph.Graph(sites.size, edges.T), rustworkx.PyGraph()
@@ -38,7 +41,7 @@ def _row(name: str, size: int) -> tuple[object, ...]:
     matrix = coo_array((np.ones(edges.shape[1]), tuple(edges)), (sites.size,) * 2).tocsr()
     to_ns = 1e9 / sites.size
     ours, *theirs = best_in_turns(
-        sampling_timer(point),
+        sampling_timer(campaign),
         lambda: to_ns * seconds_of(in_igraph.bridges),
         lambda: to_ns * seconds_of(lambda: rustworkx.bridges(in_rustworkx)),
         lambda: to_ns * seconds_of(lambda: connected_components(matrix, directed=False)),

@@ -47,7 +47,7 @@ def _busy_share(task_cost: float, save_cost: float) -> float:
     Every message is taken to wait out a whole sleep of its receiver.
     """
     sample_seconds = {point: cost.sample_seconds for point, cost in costs_of(PAPER).items()}
-    schedule = Schedule(PAPER.seed, enrol(PAPER, Checkpoint("")))
+    schedule = Schedule(PAPER, enrol(PAPER, Checkpoint("")))
     arrivals: list[tuple[float, int, int, Task]] = []
     free_at, order = [0.0] * _WORKERS, itertools.count()
     now = saved_at = busy = 0.0

@@ -9,8 +9,9 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from campaign.catalogue.models import MODELS
 from campaign.catalogue.points import Point
-from campaign.models import MODELS
+from campaign.reading.config import Campaign
 from campaign.sampling.sampler import Sampler
 from campaign.sampling.tasks import Task
 
@@ -99,13 +100,14 @@ def start_up_seconds(ranks: int = 1) -> float:
     return run_seconds(write_campaign(8, 1), ranks)
 
 
-def critical_point(model: str, size: int, q: float = 1.0) -> Point:
-    return Point(model, MODELS[model].critical_p(q), q, size)
+def critical_campaign(name: str, size: int, q: float = 1.0) -> Campaign:
+    model = MODELS[name]
+    return Campaign("", model, 1, {Point(name, model.critical_p(q), q, size): 1})
 
 
-def sampling_timer(point: Point) -> Callable[[], float]:
+def sampling_timer(campaign: Campaign) -> Callable[[], float]:
     """Gives nanoseconds a site for drawing and measuring, in this process."""
-    model, sampler = MODELS[point.model], Sampler(point.model)
+    [point], model, sampler = campaign.samples, campaign.model, Sampler(campaign)
     task = Task(1, point, 0, 4 * model.block_samples(point.L))
     sampler.run(task)
     return lambda: (

@@ -11,8 +11,13 @@ import sysconfig
 import time
 from pathlib import Path
 
+import numpy as np
+
+from campaign.catalogue.lattices import SQUARE
+from campaign.catalogue.models import MODELS
 from campaign.catalogue.points import Point
-from campaign.models import MODELS
+from campaign.geometry.batch import Batch
+from campaign.geometry.gauges import Gauge
 from campaign.parallel.schedule import Schedule
 from campaign.reading.config import Campaign
 from campaign.sampling.sampler import Sampler
@@ -83,19 +88,27 @@ def bits_of(source):
 def campaign_of(sizes, model="square-bond", seed=7, p=None, q=1.0, **keys):
     p = MODELS[model].critical_p(q) if p is None else p
     samples = {Point(model, p, q, size): int(count) for size, count in sizes.items()}
-    return Campaign("test", model, seed, samples, **keys)
+    return Campaign("test", MODELS[model], seed, samples, **keys)
 
 
 def simulate(campaign, checkpoint=None):
     """The driver's schedule and sampler, in this process."""
     checkpoint = checkpoint or Checkpoint(campaign.name)
     schedule, sampler = (
-        Schedule(campaign.seed, enrol(campaign, checkpoint)),
-        Sampler(campaign.model),
+        Schedule(campaign, enrol(campaign, checkpoint)),
+        Sampler(campaign),
     )
     while task := schedule.next_task(1):
         schedule.record(sampler.run(task))
     return checkpoint
+
+
+def every_square_configuration():
+    """At L = 3."""
+    rows = np.arange(2**18, dtype=np.uint64)[:, np.newaxis] >> np.arange(0, 18, 3, np.uint64) & 7
+    columns = MODELS["square-bond"].columns(3)
+    gauge = Gauge(SQUARE, [column.name for column in columns])
+    return columns, gauge.measure(Batch((3, 3), 3, rows.reshape(-1, 2, 3)))
 
 
 def wait_until(condition, seconds=PATIENCE, pause=0.02):

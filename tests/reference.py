@@ -115,3 +115,57 @@ def measure(bonds):
     if len(bonds) == 2:
         values["C_dual"] = largest_cluster(square_dual(bonds))
     return values
+
+
+def cell_graph(cell, bonds, sites):
+    """Nodes are (*cell, site), so that they sort in the order that `l_max` uses."""
+    shape = (sites if bonds is None else bonds).shape[1:]
+    graph = nx.Graph()
+    for x in np.ndindex(shape):
+        graph.add_nodes_from((*x, s) for s in range(cell.sites) if sites is None or sites[(s, *x)])
+    for k, (start, end, offset) in enumerate(cell.bonds):
+        for x in np.ndindex(shape):
+            a, b = (*x, start), (*(np.add(x, offset) % shape).tolist(), end)
+            if a in graph and b in graph and (bonds is None or bonds[(k, *x)]):
+                graph.add_edge(a, b, bond=(k, *x), start=a, offset=np.array(offset))
+    return graph
+
+
+def pruned(graph):
+    """The leaf-free and the bridge-free graph, each with all the sites."""
+    leaf_free = nx.create_empty_copy(graph)
+    leaf_free.add_edges_from(nx.k_core(graph, 2).edges(data=True))
+    bridge_free = leaf_free.copy()
+    bridge_free.remove_edges_from(list(nx.bridges(leaf_free)))
+    return leaf_free, bridge_free
+
+
+def wrapped_axes(graph, dimension):
+    def step(a, b):
+        return graph.edges[a, b]["offset"] * (1 if graph.edges[a, b]["start"] == a else -1)
+
+    unrolled = {}
+    for a, b in nx.dfs_edges(graph):
+        unrolled[b] = unrolled.setdefault(a, np.zeros(dimension, int)) + step(a, b)
+    windings = [unrolled[a] + step(a, b) - unrolled[b] for a, b in graph.edges]
+    return np.any([np.zeros(dimension), *windings], axis=0)
+
+
+def counts(cell, bonds=None, sites=None):
+    """The integers that the kernels count, on any lattice."""
+    graph = cell_graph(cell, bonds, sites)
+    graphs = graph, *pruned(graph)
+    edges = [one.number_of_edges() for one in graphs]
+    sizes = [sorted(map(len, nx.connected_components(one)), reverse=True) for one in graphs]
+    axes = wrapped_axes(graph, len(cell.bonds[0][2]))
+    return {
+        "rho_b": edges[0] - edges[1],
+        "rho_j": edges[1] - edges[2],
+        "rho_n": edges[2],
+        **{
+            name: max(of, default=1) for name, of in zip(("C1", "C_lf", "C_bf"), sizes, strict=True)
+        },
+        "R_x": axes.sum(),
+        "R_any": axes.any(),
+        "R_all": axes.all(),
+    }

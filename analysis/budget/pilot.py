@@ -1,38 +1,34 @@
 """What a pilot run says about the cost and the worth of a sample, at any size."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from analysis.budget.allocation import Prospects
 from analysis.fits.fitting import Fit
 from analysis.means.data import Dataset, Floats
 from analysis.means.estimators import FEWEST_UNITS_A_CONTROL
-from campaign.statistics.chain_checks import TAUS_A_CHAIN
-from campaign.statistics.records import PointRecord
+
+# Four times what the check of a chain's length asks for.
+_TAUS_A_CHAIN = 200
 
 
 def prospects_from(
-    dataset: Dataset, observable: str, fit: Fit, records: Mapping[int, PointRecord], sizes: Floats
+    dataset: Dataset, observable: str, fit: Fit, sizes: Floats
 ) -> tuple[Prospects, float]:
     """And the seconds that burn-in will take."""
     curve = dataset.curve(observable)
-    pilots = [records[int(size)] for size in curve.sizes]
-    every = [list(record.series.values()) for record in pilots]
+    pilots = [dataset.sampled[int(size)] for size in curve.sizes]
 
     def at_sizes(values: object) -> Floats:
         return _interpolated(curve.sizes, np.array(values, float), sizes)
 
-    seconds = at_sizes(
-        [sum(s.cpu_seconds for s in one) / sum(s.steps_done for s in one) for one in every]
-    )
-    variance = at_sizes(curve.errors**2 * [record.moments.count for record in pilots])
+    seconds = at_sizes([one.seconds_a_step for one in pilots])
+    variance = at_sizes(curve.errors**2 * [one.result.samples for one in pilots])
     fewest = np.full(len(sizes), 2.0 * FEWEST_UNITS_A_CONTROL * len(pilots[0].controls))
     burn_in = 0.0
-    if chains := len(every[0][0].chains):
+    if chains := pilots[0].chains:
         taus = at_sizes([dataset.tau[int(size)] for size in curve.sizes])
-        fewest = np.maximum(fewest, 4 * TAUS_A_CHAIN * chains * taus)
-        burn_in = chains * float(at_sizes([one[0].burn_in for one in every]) @ seconds)
+        fewest = np.maximum(fewest, _TAUS_A_CHAIN * chains * taus)
+        burn_in = chains * float(at_sizes([one.burn_in for one in pilots]) @ seconds)
     return Prospects(seconds, variance, fit.slopes(sizes), fewest), burn_in
 
 

@@ -9,12 +9,11 @@ from analysis.budget.allocation import best_counts
 from analysis.budget.pilot import prospects_from
 from analysis.fits.fitting import Fit
 from analysis.fits.settings import read_settings
-from analysis.known.literature import HEADLINES
 from analysis.means.data import Dataset, Floats
 from analysis.means.inputs import read_inputs
 from analysis.studies.study import study_of
-from campaign.reading.document import unknown
-from campaign.terminal.errors import InputError
+from campaign.catalogue.observables import OBSERVABLES
+from campaign.shared import InputError, unknown
 
 # The paper's cutoff, and one of about as many sites in three dimensions. With more samples than
 # the pilot's, smaller sizes would be rejected after they had been paid for.
@@ -25,9 +24,7 @@ _SPARE_SIZES = 2
 def main(arguments: argparse.Namespace) -> int:
     inputs = read_inputs(arguments.inputs, plain_means=False)
     dataset = _chosen(inputs.datasets, arguments.p, arguments.q)
-    if inputs.checkpoint is None or any(
-        m.keys() - dataset.covariance for m in dataset.means.values()
-    ):
+    if inputs.harvest is None or any(m.keys() - dataset.covariance for m in dataset.means.values()):
         raise InputError("the pilot must be a checkpoint: a table does not say what a sample costs")
     study = study_of(dataset, read_settings(arguments.settings, inputs.datasets))
     targets = {
@@ -35,7 +32,9 @@ def main(arguments: argparse.Namespace) -> int:
         for name, f in study.findings.items()
         for p in f.scans[0].hypothesis.free
     }
-    targets |= {name: key for key, name in HEADLINES.items() if name and key in targets.values()}
+    for name, one in OBSERVABLES.items():
+        if one.exponent and (name, one.results[0]) in targets.values():
+            targets[one.exponent] = name, one.results[0]
     if arguments.target not in targets:
         raise InputError(unknown("target", arguments.target, targets))
     observable, parameter = targets[arguments.target]
@@ -44,10 +43,9 @@ def main(arguments: argparse.Namespace) -> int:
             f"the pilot gives no fit of {observable}: {study.findings[observable].scans[0].failure}"
         )
 
-    records = {pt.L: r for pt, r in inputs.checkpoint.points.items() if pt[:3] == dataset.system}
     l_min = max(study.lowest_l_min, arguments.l_min or 0)
     sizes = _sizes(dataset, observable, fit, arguments.sizes, l_min)
-    prospects, burn_in = prospects_from(dataset, observable, fit, records, sizes)
+    prospects, burn_in = prospects_from(dataset, observable, fit, sizes)
     prospects.slopes[sizes < l_min] = 0  # outside the fit, so they get only the even share
     budget, least = 3600 * arguments.core_hours, burn_in + prospects.fewest @ prospects.seconds
     if budget <= least:
@@ -60,7 +58,7 @@ def main(arguments: argparse.Namespace) -> int:
         f"{arguments.core_hours:g} core-hours: predicted statistical error of {parameter} "
         f"({observable}) {prospects.error(counts, index):.2e}"
     )
-    seed = max(inputs.checkpoint.seeds) + 1 if arguments.seed is None else arguments.seed
+    seed = max(inputs.harvest.seeds) + 1 if arguments.seed is None else arguments.seed
     text = _campaign_file(dataset, seed % 2**64, promise, sizes, counts)
     try:
         with arguments.output.open("x") as file:
@@ -92,7 +90,7 @@ def _sizes(
         sizes = np.array(sorted(set(given)), float)
     else:
         sizes = dataset.curve(observable).sizes
-        cutoff = max(l_min, fit.l_min, _DEFAULT_L_MIN[dataset.system.dimension or 2])
+        cutoff = max(l_min, fit.l_min, _DEFAULT_L_MIN.get(dataset.system.dimension or 2, 0))
         sizes = sizes[-max(needed, int(np.sum(sizes >= cutoff))) :]
     if np.sum(sizes >= l_min) < needed:
         raise InputError(
@@ -104,7 +102,7 @@ def _sizes(
 def _campaign_file(dataset: Dataset, seed: int, promise: str, sizes: Floats, counts: Floats) -> str:
     model, p, q = dataset.system
     lines = [f"# {promise}", f"model: {model}", f"seed: {seed}", f"p: {p!r}"]
-    lines += [f"q: {q!r}"] if model == "random-cluster" else []
+    lines += [f"q: {q!r}"] if dataset.system.has_q else []
     lines.append("sizes: # L: samples")
     lines += [
         f"  {size:.0f}: {float(f'{n:.3g}'):_.0f}" for size, n in zip(sizes, counts, strict=True)

@@ -3,11 +3,12 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from campaign.reading.numbers import exact_number, probability, seed_number, whole_number
-from campaign.terminal.command_line import Verb, option
-from campaign.terminal.surroundings import Load
+from campaign.catalogue.models import DEFAULT_MODEL, MODELS
+from campaign.shared import Load, Verb, exact_number, option, probability, seed_number, whole_number
 
-_DRAWN_MODELS = ("square-bond", "triangular-site", "triangular-bond")
+_DRAWN_MODELS = [
+    name for name, model in MODELS.items() if model.lattice.dimension == 2 and not model.max_q
+]
 
 
 def _positive(text: str) -> float:
@@ -59,7 +60,7 @@ def _draw(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=option(seed_number), help="default: 0")
     parser.add_argument("--size", type=option(_size), metavar="L", help="default: 8 and 100")
     parser.add_argument(
-        "--model", type=str.lower, choices=_DRAWN_MODELS, help="default: square-bond"
+        "--model", type=str.lower, choices=_DRAWN_MODELS, help=f"default: {DEFAULT_MODEL.name}"
     )
     parser.add_argument("--p", type=option(probability), help="default: critical")
 

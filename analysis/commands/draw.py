@@ -4,13 +4,12 @@ import argparse
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analysis.commands.fit import output_directory
 from analysis.render.pictures import MAX_SIZE, MAX_SIZE_WITH_LOOPS, pictures_of, random_bonds
 from analysis.render.style import save
-from campaign.api.configurations import checked_bonds
-from campaign.terminal.errors import InputError
+from campaign.catalogue.models import DEFAULT_MODEL, MODELS
+from campaign.shared import Configuration, InputError, checked
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -22,11 +21,16 @@ def main(arguments: argparse.Namespace) -> int:
         small = large = _read_array(arguments.array)
     else:
         small, large = random_bonds(
-            arguments.model, arguments.p, arguments.seed or 0, arguments.size
+            MODELS.get(arguments.model, DEFAULT_MODEL),
+            arguments.p,
+            arguments.seed or 0,
+            arguments.size,
         )
-    if large.shape[1] > MAX_SIZE:
-        raise InputError(f"L = {large.shape[1]} is too large to draw; the limit is {MAX_SIZE}")
-    if small.shape[1] > MAX_SIZE_WITH_LOOPS:
+    if large.bonds.shape[1] > MAX_SIZE:
+        raise InputError(
+            f"L = {large.bonds.shape[1]} is too large to draw; the limit is {MAX_SIZE}"
+        )
+    if small.bonds.shape[1] > MAX_SIZE_WITH_LOOPS:
         print(f"note: loops are drawn only up to L = {MAX_SIZE_WITH_LOOPS}")
     folder = output_directory(arguments.out)
     for plot in pictures_of(small, large):
@@ -34,14 +38,14 @@ def main(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _read_array(path: Path) -> NDArray[np.bool_]:
+def _read_array(path: Path) -> Configuration:
     try:
         array = np.load(path, allow_pickle=False, mmap_mode="r")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     except (ValueError, EOFError) as error:
         raise InputError(f"{path} is not a .npy file of booleans") from error
-    lattice, bonds = checked_bonds(array)
-    if lattice.dimension != 2:
+    given = checked(array)
+    if given.lattice.dimension != 2:
         raise InputError("only two-dimensional configurations can be drawn")
-    return bonds
+    return given

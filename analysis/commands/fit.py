@@ -16,13 +16,12 @@ from analysis.render.tables import (
     DENSITIES,
     LENGTHS,
     comparison_table,
+    further_observables,
     means_table,
-    own_observables,
     tables_of,
 )
 from analysis.studies.study import Study, study_of
-from campaign.terminal.errors import InputError
-from campaign.terminal.progress import Progress
+from campaign.shared import InputError, Progress
 
 _QUIET_SECONDS = 2
 
@@ -99,7 +98,7 @@ def _print(studies: list[Study], notes: list[str]) -> None:
         print(f"note: {note}")
     for study in studies:
         print(f"\n{study.system}")
-        groups = DENSITIES, LENGTHS, own_observables(study)
+        groups = DENSITIES, LENGTHS, further_observables(study)
         tables = [means_table(study, names) for names in groups if len(studies) == 1]
         for table in [*tables, comparison_table(study)]:
             if table.rows:

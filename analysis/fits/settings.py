@@ -1,33 +1,36 @@
 """Fit settings: configs/fits.yaml, and what a user's file changes in it."""
 
 import difflib
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from analysis.fits.ansatzes import ANSATZES, Ansatz, Hypothesis
 from analysis.fits.scan import Rule
-from analysis.known.exact import coupling, exponents, leading_correction, perimeter_correction
 from analysis.means.data import Curve, Dataset, System
-from analysis.symbols import OBSERVABLES
-from campaign.catalogue.thresholds import MODEL_NAMES
-from campaign.reading.document import Entry, read_document
-from campaign.reading.numbers import exact_number, probability, whole_number
-from campaign.terminal.errors import InputError
-from campaign.terminal.shipped import shipped
+from campaign.catalogue.coulomb_gas import correction_exponents
+from campaign.catalogue.models import DEFAULT_MODEL, MODELS, Model
+from campaign.catalogue.observables import OBSERVABLES, Trend
+from campaign.shared import (
+    Entry,
+    InputError,
+    exact_number,
+    probability,
+    read_document,
+    shipped,
+    whole_number,
+)
 
-# Values that depend on q.
-_NAMED: dict[str, Callable[[float], float]] = {
-    "x2": lambda q: exponents(q)["x_2"],
-    "energy": lambda q: 6 / coupling(q) - 1,
-    "leading": leading_correction,
-    "perimeter": perimeter_correction,
-}
+_NAMED = tuple(correction_exponents(1))  # values that depend on q
 _FREE = "free"
 _FLOOR = "lowest_l_min"
-# Whose settings a model or an observable of the user's own starts from.
-STAND_IN_MODEL = "square-bond"
-_STAND_IN_FOR_A_POWER, _STAND_IN_FOR_A_LIMIT = "C_lf", "burnt_share"
+# An observable with no settings takes those of one with the same trend.
+_STAND_INS = {
+    Trend.POWER: "C_lf",
+    Trend.DECAY: "rho_pb",
+    Trend.APPROACH: "rho_n",
+    Trend.LIMIT: "burnt_share",
+}
 Choices = Mapping[str, float | str]
 
 
@@ -56,7 +59,7 @@ class Recipe:
 def _named_value(name: str, system: System) -> float:
     if system.q > 4:
         raise InputError(f"the exponent `{name}` exists only up to q = 4, not for {system}")
-    return _NAMED[name](system.q)
+    return correction_exponents(system.q)[name]
 
 
 @dataclass(frozen=True)
@@ -66,27 +69,45 @@ class Settings:
     lowest_l_min: Mapping[str, int]  # by model
     notes: list[str] = field(default_factory=list)
 
-    def floor(self, model: str) -> int:
-        return self.lowest_l_min.get(model, self.lowest_l_min[STAND_IN_MODEL])
+    def section_for(self, system: System) -> str:
+        return (
+            system.model if system.model in self.recipes else _nearest(system.entry, self.recipes)
+        )
+
+    def floor(self, system: System) -> int:
+        return self.lowest_l_min[self.section_for(system)]
 
     def recipes_for(self, dataset: Dataset) -> dict[str, Recipe]:
         """For all that it holds, but those of our observables that are never fitted."""
-        recipes = self.recipes.get(dataset.system.model, self.recipes[STAND_IN_MODEL])
+        recipes = self.recipes[self.section_for(dataset.system)]
         held = {name: recipe for name, recipe in recipes.items() if name in dataset.means}
         return held | {
-            name: _stand_in(recipes, dataset.curve(name))
+            name: recipes[_STAND_INS[trend]]
             for name in dataset.means
-            if name not in recipes and name not in OBSERVABLES
+            if name not in recipes
+            and (trend := _trend_of(name, dataset.curve(name)))
+            and _STAND_INS[trend] in recipes
         }
 
 
-def _stand_in(recipes: Mapping[str, Recipe], curve: Curve) -> Recipe:
-    return recipes[_STAND_IN_FOR_A_POWER if curve.is_a_power else _STAND_IN_FOR_A_LIMIT]
+def _nearest(model: Model | None, sections: Collection[str]) -> str:
+    """Whose settings a model with none takes: the first's that is nearest in dimension."""
+    dimension = (model or DEFAULT_MODEL).lattice.dimension
+    built_in = (name for name in sections if name in MODELS)
+    return min(built_in, key=lambda name: abs(MODELS[name].lattice.dimension - dimension))
+
+
+def _trend_of(name: str, curve: Curve | None) -> Trend | None:
+    if name in OBSERVABLES:
+        return OBSERVABLES[name].trend
+    if curve is None:
+        return None
+    return Trend.POWER if curve.is_a_power else Trend.LIMIT
 
 
 def read_settings(path: Path | None = None, datasets: Sequence[Dataset] = ()) -> Settings:
     """What a user's file leaves out keeps its default. Its names must be ours or the datasets'."""
-    sections = read_document(shipped("configs") / "fits.yaml").fields(("rule", *MODEL_NAMES))
+    sections = read_document(shipped("configs") / "fits.yaml").fields(("rule", *MODELS))
     rule = sections.pop("rule").fields(Rule.__dataclass_fields__)
     recipes: dict[str, dict[str, Recipe]] = {model: {} for model in sections}
     floors: dict[str, int] = {}
@@ -95,15 +116,16 @@ def read_settings(path: Path | None = None, datasets: Sequence[Dataset] = ()) ->
     if path is None:
         return Settings(_rule(rule), recipes, floors)
 
-    models = dict.fromkeys([*MODEL_NAMES, *(dataset.system.model for dataset in datasets)])
+    models = dict.fromkeys([*MODELS, *(dataset.system.model for dataset in datasets)])
     sections = read_document(path, may_be_empty=True).fields(("rule", *models), kind="model")
     notes = [] if sections else [f"{path} is empty, and changes nothing"]
     if "rule" in sections:
         rule |= sections.pop("rule").fields(Rule.__dataclass_fields__)
-    stand_ins = dict(recipes[STAND_IN_MODEL])
+    usual = {model: dict(of_model) for model, of_model in recipes.items()}
     for model, section in sections.items():
         held = [dataset for dataset in datasets if dataset.system.model == model]
-        of_model = recipes.setdefault(model, dict(stand_ins))
+        of_model = recipes.setdefault(model, dict(usual[_nearest(MODELS.get(model), usual)]))
+        floors.setdefault(model, floors[_nearest(MODELS.get(model), usual)])
         unused = _read_section(section, model, of_model, floors, held)
         notes += [
             f"{path} has settings for {name}, which no input holds" for name in unused if held
@@ -131,8 +153,8 @@ def _read_section(
             floors[model] = entry.parsed(lambda text: whole_number(text, 0, 10**9))
         else:
             default = recipes.get(name)
-            if default is None and name in curves:
-                default = _stand_in(recipes, curves[name])
+            if default is None and (trend := _trend_of(name, curves.get(name))):
+                default = recipes.get(_STAND_INS[trend])
             recipes[name] = _recipe(entry, default)
     return foreign
 
@@ -167,7 +189,7 @@ def _recipe(entry: Entry, default: Recipe | None) -> Recipe:
     if listed := fields.pop("variations", None):
         variations = tuple(_choices(one.fields(parameters)) for one in listed.items(or_none=True))
     recipe = Recipe(default.ansatz, {**default.choices, **_choices(fields)}, variations)
-    if not all(one.free for one in recipe.hypotheses(System(STAND_IN_MODEL, 0.5, 1))):
+    if not all(one.free for one in recipe.hypotheses(System(DEFAULT_MODEL.name, 0.5, 1))):
         raise entry.error("every parameter is fixed, so there is nothing to fit")
     return recipe
 

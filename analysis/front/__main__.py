@@ -38,7 +38,7 @@ def main() -> int:
     _load_our_own()
     from analysis.commands.arguments import ANALYSIS
     from campaign.commands.arguments import SAMPLING
-    from campaign.terminal.command_line import run_command
+    from campaign.shared import run_command
 
     return run_command("percgeom", SAMPLING, ANALYSIS)
 

@@ -4,41 +4,21 @@ import math
 
 from scipy.optimize import brentq
 
-
-def coupling(q: float) -> float:
-    """The Coulomb-gas coupling g = 16 / kappa."""
-    return 4 * math.acos(-math.sqrt(q) / 2) / math.pi
+from campaign.catalogue.coulomb_gas import correction_exponents, coupling
 
 
 def exponents(q: float) -> dict[str, float]:
     """Eq. (1) of Xu et al., the two-arm exponent, and the backbone."""
     g = coupling(q)
-    red = _red_dimension(g)
+    two_arms = correction_exponents(q)["x2"]
     return {
         "d_F": 2 - (6 - g) * (g - 2) / (8 * g),
         "d_H": 1 + 2 / g,
         "d_E": 1 + g / 8,
-        "d_R": red,
-        "x_2": 2 - red,
+        "d_R": 2 - two_arms,
+        "x_2": two_arms,
         "d_B": backbone_dimension(16 / g),
     }
-
-
-def leading_correction(q: float) -> float:
-    """The smaller of the two-arm exponent and the second thermal one."""
-    return min(exponents(q)["x_2"], 16 / coupling(q) - 4)
-
-
-def perimeter_correction(q: float) -> float:
-    """Minus d_R at the dual coupling 16 / g, which describes the external perimeter.
-
-    There red bonds are irrelevant, but ever less so as q nears 4.
-    """
-    return -_red_dimension(16 / coupling(q))
-
-
-def _red_dimension(g: float) -> float:
-    return (4 - g) * (4 + 3 * g) / (8 * g)
 
 
 def backbone_dimension(kappa: float) -> float:

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from analysis.known.exact import exponents
 from analysis.means.data import System
+from campaign.catalogue.lattices import SQUARE
+from campaign.catalogue.models import Kind
+from campaign.catalogue.observables import OBSERVABLES
 
 Key = tuple[str, str]  # observable, parameter
 
@@ -19,25 +22,6 @@ class Exact(NamedTuple):
     value: float
     name: str = ""
 
-
-# The results that are printed and compared, and the exponent that each should be in 2D.
-HEADLINES: dict[Key, str | None] = {
-    ("C1", "d"): "d_F",
-    ("C_lf", "d"): "d_F",
-    ("C_bf", "d"): "d_B",
-    ("H_lf", "d"): "d_H",
-    ("H_bf", "d"): "d_E",
-    ("N_pb", "d"): "d_R",
-    ("rho_pb", "y1"): "x_2",
-    ("rho_j", "y1"): "x_2",
-    ("rho_n", "y1"): "x_2",
-    ("rho_b", "rho0"): None,
-    ("rho_j", "rho0"): None,
-    ("rho_n", "rho0"): None,
-    ("C1", "a0"): None,
-    ("branch_share", "rho0"): None,
-    ("burnt_share", "rho0"): None,
-}
 
 _FANG = "Fang et al. 2022"  # arXiv:2112.10162
 _CUBIC_TWO_ARMS = Published(3 - 1.1410, 15e-4, "3 - y_t of Wang et al. 2013")  # arXiv:1302.0421
@@ -69,8 +53,12 @@ _PUBLISHED: dict[tuple[str, float], dict[Key, Published]] = {
         ("rho_n", "y1"): _CUBIC_TWO_ARMS,
     },
 }
-# From the neighbour connectivity of Hu, Bloete, Ziff and Deng, arXiv:1406.0130.
-_TRIANGULAR_NONBRIDGES = 0.19526480
+_EXACT_LIMITS = {
+    # From the neighbour connectivity of Hu, Bloete, Ziff and Deng, arXiv:1406.0130.
+    "triangular-bond": {"rho_n": 0.19526480},
+}
+# For percolation on a torus in the shape of a square: Pinson (1994).
+_PINSON = {"R_x": 0.521058290, "R_any": 0.690473725, "R_all": 0.351642855}
 
 
 def published(system: System) -> dict[Key, Published]:
@@ -78,16 +66,21 @@ def published(system: System) -> dict[Key, Published]:
 
 
 def exact(system: System) -> dict[Key, Exact]:
-    if not system.is_critical or system.dimension != 2:
+    if not (system.entry and system.is_critical and system.dimension == 2):
         return {}
     known = exponents(system.q)
-    values = {key: Exact(known[name], name) for key, name in HEADLINES.items() if name}
+    values = {
+        (name, one.results[0]): Exact(known[one.exponent], one.exponent)
+        for name, one in OBSERVABLES.items()
+        if one.exponent in known
+    }
     if system.q != 1:
         # The energy has a correction of its own there, which can be the larger one.
         del values["rho_j", "y1"], values["rho_n", "y1"]
-    if system.model in ("square-bond", "random-cluster"):
-        # Half of the edges are occupied, and 1 / (2 (1 + sqrt(q))) of them all are bridges.
-        values["rho_n", "rho0"] = Exact(0.5 - 0.5 / (1 + math.sqrt(system.q)))
-    elif system.model == "triangular-bond":
-        values["rho_n", "rho0"] = Exact(_TRIANGULAR_NONBRIDGES)
-    return values
+    limits = dict(_EXACT_LIMITS.get(system.model, {}))
+    if system.entry.lattice == SQUARE:
+        limits |= _PINSON if system.q == 1 else {}
+        if system.entry.kind is Kind.BOND:
+            # Half of the edges are occupied, and 1 / (2 (1 + sqrt(q))) of them all are bridges.
+            limits["rho_n"] = 0.5 - 0.5 / (1 + math.sqrt(system.q))
+    return values | {(name, "rho0"): Exact(limit) for name, limit in limits.items()}

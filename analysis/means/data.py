@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from campaign.catalogue.models import MODELS, Model
 from campaign.catalogue.points import digits
-from campaign.catalogue.thresholds import MODEL_NAMES, critical_p
+from campaign.shared import Sampled
 
 Floats = NDArray[np.float64]
+Covariance = dict[tuple[str, str], float]
 # Lets a CSV file give an irrational threshold to seven digits.
 _CRITICAL_WITHIN = 1e-7
 _LEAST_POWER = 0.1
@@ -24,30 +26,28 @@ class System(NamedTuple):
     q: float
 
     def __str__(self) -> str:
-        weight = f", q = {digits(self.q)}" if self.model == "random-cluster" or self.q != 1 else ""
+        weight = f", q = {digits(self.q)}" if self.has_q else ""
         return f"{self.model}{weight}" + ("" if self.p is None else f", p = {digits(self.p)}")
 
     @property
-    def is_built_in(self) -> bool:
-        return self.model in MODEL_NAMES
+    def entry(self) -> Model | None:
+        """None for a table's own model."""
+        return MODELS.get(self.model)
+
+    @property
+    def has_q(self) -> bool:
+        return self.q != 1 or bool(self.entry and self.entry.max_q)
 
     @property
     def is_critical(self) -> bool:
         """Known to be so."""
-        threshold = critical_p(self.model, self.q)
-        return self.p is not None and math.isclose(self.p, threshold, abs_tol=_CRITICAL_WITHIN)
+        if self.entry is None or self.p is None:
+            return False
+        return math.isclose(self.p, self.entry.critical_p(self.q), abs_tol=_CRITICAL_WITHIN)
 
     @property
     def dimension(self) -> int | None:
-        if not self.is_built_in:
-            return None
-        return 3 if self.model.startswith("cubic") else 2
-
-    def edges(self, size: int) -> int | None:
-        if self.dimension is None:
-            return None
-        a_site = 3 if self.model.startswith(("cubic", "triangular")) else 2
-        return int(a_site * size**self.dimension)
+        return self.entry.lattice.dimension if self.entry else None
 
 
 class Mean(NamedTuple):
@@ -81,13 +81,18 @@ class Curve:
 class Dataset:
     system: System
     means: dict[str, dict[int, Mean]] = field(default_factory=dict)  # by observable, then L
-    covariance: dict[int, dict[tuple[str, str], float]] = field(default_factory=dict)
+    covariance: dict[int, Covariance] = field(default_factory=dict)
+    sampled: dict[int, Sampled] = field(default_factory=dict)  # the sizes that checkpoints hold
     # For each control, how many errors its plain mean lies from its exact one, at each L.
     control_pulls: dict[str, list[float]] = field(default_factory=dict)
     untrusted_sizes: set[int] = field(default_factory=set)
     plain_sizes: list[int] = field(default_factory=list)  # where control variates were not possible
-    tau: dict[int, float] = field(default_factory=dict)  # the longest autocorrelation time
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def tau(self) -> dict[int, float]:
+        """The longest autocorrelation time at each size that has one."""
+        return {size: one.tau for size, one in self.sampled.items() if one.tau}
 
     def curve(self, observable: str) -> Curve:
         """The means that can be fitted."""

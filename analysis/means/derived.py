@@ -1,64 +1,49 @@
 """Quantities that are functions of the means at one L, with errors from their covariance."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 
-from analysis.means.data import Dataset, Mean
-
-# From means and the number of edges, to a value and its gradient.
-Formula = Callable[[Mapping[str, float], int | None], tuple[float, dict[str, float]]]
-
-
-def _pseudobridge_count(
-    means: Mapping[str, float], edges: int | None
-) -> tuple[float, dict[str, float]]:
-    if edges is None:
-        raise KeyError("edges")
-    return edges * means["rho_pb"], {"rho_pb": edges}
+from analysis.means.data import Covariance, Dataset, Mean, System
+from campaign.catalogue.formulas import EDGES
+from campaign.catalogue.observables import OBSERVABLES
 
 
-def _branch_share(means: Mapping[str, float], _edges: int | None) -> tuple[float, dict[str, float]]:
-    occupied = means["rho_b"] + means["rho_j"] + means["rho_n"]
-    share = means["rho_b"] / occupied
-    slope = -share / occupied
-    return share, {"rho_b": 1 / occupied + slope, "rho_j": slope, "rho_n": slope}
+def propagated(slopes: Mapping[str, float], covariance: Covariance) -> float:
+    """The error of a function of the means that has this gradient."""
+    variance = sum(slopes[a] * slopes[b] * covariance[a, b] for a in slopes for b in slopes)
+    return math.sqrt(variance) if variance >= 0 else math.nan
 
 
-def _burnt_share(means: Mapping[str, float], _edges: int | None) -> tuple[float, dict[str, float]]:
-    kept = means["C_lf"] / means["C1"]
-    return 1 - kept, {"C_lf": -1 / means["C1"], "C1": kept / means["C1"]}
+def derived_means(
+    system: System, size: int, means: Mapping[str, Mean], covariance: Covariance | None
+) -> Iterator[tuple[str, Mean, bool]]:
+    """Each with whether its error is only an upper bound, for want of a covariance."""
+    values = {name: mean.value for name, mean in means.items()}
+    if system.entry:
+        values[EDGES] = system.entry.lattice.edges(size)
+    for name, observable in OBSERVABLES.items():
+        if observable.formula is None or name in means:
+            continue
+        try:
+            value, slopes = observable.formula(values)
+        except (KeyError, ZeroDivisionError):
+            continue
+        if covariance:
+            error = propagated(slopes, covariance)
+        else:
+            error = sum(abs(slope) * means[key].error for key, slope in slopes.items())
+        samples = means[next(iter(slopes))].samples
+        yield name, Mean(value, error, samples), not covariance and len(slopes) > 1
 
 
-DERIVED: dict[str, Formula] = {
-    "N_pb": _pseudobridge_count,
-    "branch_share": _branch_share,
-    "burnt_share": _burnt_share,
-}
-
-
-def add_derived(dataset: Dataset) -> None:
+def derive_from_tables(dataset: Dataset) -> None:
     bounded = set()
-    for name, formula in DERIVED.items():
-        for size in sorted({size for by_size in dataset.means.values() for size in by_size}):
-            here = {key: means[size] for key, means in dataset.means.items() if size in means}
-            try:
-                values = {key: mean.value for key, mean in here.items()}
-                value, gradient = formula(values, dataset.system.edges(size))
-            except (KeyError, ZeroDivisionError):
-                continue
-            if name in here:
-                continue
-            if covariance := dataset.covariance.get(size):
-                terms = (
-                    gradient[a] * gradient[b] * covariance[a, b] for a in gradient for b in gradient
-                )
-                variance = sum(terms)
-                error = math.sqrt(variance) if variance >= 0 else math.nan
-            else:
-                error = sum(abs(slope) * here[key].error for key, slope in gradient.items())
-                bounded |= {name} if len(gradient) > 1 else set()
-            samples = here[next(iter(gradient))].samples
-            dataset.means.setdefault(name, {})[size] = Mean(value, error, samples)
+    sizes = {size for by_size in dataset.means.values() for size in by_size}
+    for size in sorted(sizes - dataset.sampled.keys()):
+        here = {name: means[size] for name, means in dataset.means.items() if size in means}
+        for name, mean, is_a_bound in derived_means(dataset.system, size, here, None):
+            dataset.means.setdefault(name, {})[size] = mean
+            bounded |= {name} if is_a_bound else set()
     if bounded:
         names = " and ".join(sorted(bounded))
         dataset.notes.append(

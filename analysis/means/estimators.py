@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.means.data import Floats
-from campaign.catalogue.points import Control
-from campaign.statistics.estimates import PointResult
+from campaign.catalogue.controls import Control
+from campaign.shared import PointResult
 
 # Estimating the coefficients biases a mean by about 1 / sqrt(samples) of its error.
 FEWEST_UNITS_A_CONTROL = 50

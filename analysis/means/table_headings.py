@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from analysis.symbols import OBSERVABLES
+from campaign.catalogue.observables import OBSERVABLES
 
 # The first name of each role wins over the others, which may then mean anything.
 _NAMES = {

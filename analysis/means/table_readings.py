@@ -10,12 +10,10 @@ from analysis.means import table_numbers as numbers
 from analysis.means.data import Mean, System
 from analysis.means.table_headings import Quantity
 from analysis.means.table_rows import Row, read_rows
-from analysis.symbols import OBSERVABLES
-from campaign.catalogue.thresholds import MODEL_NAMES, critical_p
-from campaign.reading.text import read_text
-from campaign.terminal.errors import InputError
+from campaign.catalogue.models import DEFAULT_MODEL, MODELS
+from campaign.catalogue.observables import OBSERVABLES
+from campaign.shared import InputError, read_text
 
-DEFAULT_MODEL = "square-bond"
 _MAX_BYTES = 16 * 2**20
 _FEWEST_DECIMALS_OF_A_THRESHOLD = 4
 _GAPS = ("", "-", "--", "nan", "na", "n/a", "#n/a")
@@ -77,13 +75,13 @@ def _refuse_missing_errors(row: Row, usable: Sequence[Quantity]) -> None:
 def _assumptions(row: Row, readings: Sequence[Reading], options: TableOptions) -> Iterator[str]:
     keys, models = row.layout.keys, sorted({reading.system.model for reading in readings})
     if "model" not in keys:
-        yield f"has no model column, so {DEFAULT_MODEL} is assumed"
+        yield f"has no model column, so {DEFAULT_MODEL.name} is assumed"
     if "p" not in keys:
         yield "has no p column, so the critical p is assumed"
     if options.observable and ("observable" in keys or row.layout.quantities[0].name):
         yield "names its own observables, so --observable does not apply to it"
-    for model in (model for model in models if model not in MODEL_NAMES):
-        near = difflib.get_close_matches(model.lower(), MODEL_NAMES, n=1, cutoff=0.85)
+    for model in (model for model in models if model not in MODELS):
+        near = difflib.get_close_matches(model.lower(), MODELS, n=1, cutoff=0.85)
         hint = f"; did you mean {near[0]!r}?" if near else ""
         yield f"has the model {model!r}, which is not built in{hint}"
 
@@ -130,18 +128,18 @@ def _name(row: Row, quantity: Quantity, given: str | None) -> str:
 
 
 def _system(row: Row, decimal: str) -> System:
-    keys, model = row.layout.keys, DEFAULT_MODEL
+    keys, model = row.layout.keys, DEFAULT_MODEL.name
     if "model" in keys and not (model := " ".join(row.cells[keys["model"]].lower().split())):
         raise row.error(keys["model"], "the cell is empty")
-    is_ours = model in MODEL_NAMES
-    if model == "random-cluster" and not _has(row, "q"):
-        raise InputError(f"{row.place}: q: random-cluster needs a value")
+    entry = MODELS.get(model)
+    if entry and entry.max_q and not _has(row, "q"):
+        raise InputError(f"{row.place}: q: {model} needs a value")
     q = numbers.real(row, keys["q"], decimal) if _has(row, "q") else 1.0
-    if q <= 0 or (is_ours and (q > 4 or (q != 1 and model != "random-cluster"))):
+    if q <= 0 or (entry and q != 1 and q > (entry.max_q or 0)):
         raise row.error(keys["q"], f"{q:g} is not possible for {model}")
     text = row.cells[keys["p"]].lower() if "p" in keys else "critical"
-    if text == "critical" or not (text or is_ours):
-        return System(model, critical_p(model, q) if is_ours else None, q)
+    if text == "critical" or not (text or entry):
+        return System(model, entry.critical_p(q) if entry else None, q)
     if not 0 <= (p := numbers.real(row, keys["p"], decimal)) <= 1:
         raise row.error(keys["p"], f"{p:g} is outside [0, 1]")
     return System(model, p, q)
@@ -153,7 +151,7 @@ def _at_exact_thresholds(readings: list[Reading]) -> tuple[list[Reading], list[s
     exact, notes = {}, []
     for system in sorted(filter(_is_a_short_threshold, systems)):
         if sum((one.model, one.q) == (system.model, system.q) for one in systems) == 1:
-            exact[system] = system._replace(p=critical_p(system.model, system.q))
+            exact[system] = system._replace(p=MODELS[system.model].critical_p(system.q))
             notes.append(
                 f"p = {system.p!r} is taken as the threshold of {system.model}, {exact[system].p!r}"
             )
@@ -161,9 +159,9 @@ def _at_exact_thresholds(readings: list[Reading]) -> tuple[list[Reading], list[s
 
 
 def _is_a_short_threshold(system: System) -> bool:
-    if system.p is None or system.model not in MODEL_NAMES:
+    if system.p is None or system.entry is None:
         return False
-    written, threshold = Decimal(repr(system.p)), Decimal(repr(critical_p(system.model, system.q)))
+    written, threshold = Decimal(repr(system.p)), Decimal(repr(system.entry.critical_p(system.q)))
     decimals = -int(written.as_tuple().exponent)
     gap = (threshold - written).scaleb(decimals)
     return decimals >= _FEWEST_DECIMALS_OF_A_THRESHOLD and gap != 0 and -0.5 <= gap < 1

@@ -16,7 +16,7 @@ from analysis.means.table_headings import (
     recognised,
     without_inline_errors,
 )
-from campaign.terminal.errors import InputError
+from campaign.shared import InputError
 
 _COULD_NAME_THE_SIZE = re.compile(r"\bl\b|size", re.IGNORECASE)
 # `columns:` before the headings, and `1:`, `1.` or `(1)` before each.

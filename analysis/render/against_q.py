@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.known.exact import exponents
-from analysis.known.literature import HEADLINES
 from analysis.render.style import PAGE_INCHES, Plot, label, new_figure, points
 from analysis.studies.study import Study
+from campaign.catalogue.observables import OBSERVABLES
 
 
 def dimensions_against_q(studies: Sequence[Study]) -> Plot | None:
-    critical = [s for s in studies if s.system.model == "random-cluster" and s.system.is_critical]
+    critical = [s for s in studies if s.system.has_q and s.system.is_critical]
     if not critical:
         return None
     figure = new_figure(PAGE_INCHES, 3.4)
@@ -19,7 +19,7 @@ def dimensions_against_q(studies: Sequence[Study]) -> Plot | None:
     weights = np.linspace(0.02, 2, 200) ** 2
     curves = [exponents(q) for q in weights]
     for index, name in enumerate(("C_lf", "C_bf", "H_lf", "H_bf", "N_pb")):
-        exponent, style = str(HEADLINES[name, "d"]), points(index)
+        exponent, style = str(OBSERVABLES[name].exponent), points(index)
         axes = right if name == "N_pb" else left
         axes.plot(
             weights,

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from analysis.known.literature import HEADLINES, exact
+from analysis.known.literature import exact
 from analysis.render.style import GUIDE, Plot, label, panels, points, size_axis
 from analysis.studies.study import Study
+from campaign.catalogue.observables import OBSERVABLES
 
 
 def residuals(study: Study) -> Plot | None:
@@ -29,8 +30,11 @@ def residuals(study: Study) -> Plot | None:
 
 
 def stability(study: Study) -> Plot | None:
-    keys = [key for key, exponent in HEADLINES.items() if exponent and study.estimate(*key)]
-    keys += [row[:2] for row in study.comparisons() if row.ours and row[:2] not in HEADLINES]
+    keys = [
+        (name, parameter)
+        for name, parameter, ours, *_ in study.comparisons()
+        if ours and (name not in OBSERVABLES or parameter in ("d", "y1"))
+    ]
     if not keys:
         return None
     figure, all_axes = panels(len(keys))

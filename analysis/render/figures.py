@@ -21,9 +21,9 @@ from analysis.render.style import (
     points,
     size_axis,
 )
+from analysis.render.symbols import latex_of
 from analysis.render.tables import own_observables
 from analysis.studies.study import Finding, Study
-from analysis.symbols import SYMBOLS
 
 
 def _with_data(study: Study, *names: str) -> dict[str, Finding]:
@@ -95,7 +95,7 @@ def leaf_free(study: Study) -> Plot | None:
     figure = new_figure(COLUMN_INCHES, 2.5)
     axes = figure.subplots()
     _plot_rescaled(axes, _with_data(study, "C_lf")["C_lf"], dimension.value, 0, "")
-    axes.set_ylabel(f"$L^{{-{_power(dimension.value)}}}\\,{SYMBOLS['C_lf']}$")
+    axes.set_ylabel(f"$L^{{-{_power(dimension.value)}}}\\,{latex_of('C_lf')}$")
     which = "the exact d_F" if exact(study.system) else "its fitted dimension"
     caption = f"The largest leaf-free cluster, rescaled by {which}. The line is the preferred fit."
     return Plot("leaf-free", caption, figure)
@@ -110,7 +110,7 @@ def backbone(study: Study) -> Plot | None:
         dimension = estimate.value + errors * estimate.error
         digits = measured(dimension, estimate.error).latex.partition("(")[0].strip("$")
         _plot_rescaled(axes, _with_data(study, "C_bf")["C_bf"], dimension, index, f"$d = {digits}$")
-    axes.set_ylabel(f"$L^{{-d}}\\,{SYMBOLS['C_bf']}$")
+    axes.set_ylabel(f"$L^{{-d}}\\,{latex_of('C_bf')}$")
     axes.legend()
     caption = "The largest bridge-free cluster, rescaled by our d, and by d less and plus 3 errors."
     return Plot("backbone", caption, figure)

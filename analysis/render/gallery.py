@@ -35,10 +35,11 @@ def write_gallery(
     images = _write(None, {"dimensions": dimensions_against_q(studies)}, out)
     for study, folder in zip(studies, folders, strict=True):
         plots = {name: make(study) for name, make in _FIGURES.items()}
-        if pictures and study.system.dimension == 2 and study.system.q == 1:
+        model = study.system.entry
+        if pictures and model and model.lattice.dimension == 2 and study.system.q == 1:
             from analysis.render.pictures import pictures_of, random_bonds  # starts numba
 
-            bonds = random_bonds(study.system.model, study.system.p, _PICTURE_SEED, None)
+            bonds = random_bonds(model, study.system.p, _PICTURE_SEED, None)
             plots |= {plot.name: plot for plot in pictures_of(*bonds)}
         images += _write(study.system, plots, folder)
     return images

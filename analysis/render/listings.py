@@ -4,9 +4,9 @@ import csv
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from analysis.means.derived import DERIVED
 from analysis.render.notation import for_spreadsheet
 from analysis.studies.study import Study
+from campaign.catalogue.observables import OBSERVABLES
 
 _PARAMETERS = ("d", "rho0", "a0", "y1", "a1", "y2", "a2", "c0")
 Rows = Iterator[list[object]]
@@ -14,7 +14,7 @@ Rows = Iterator[list[object]]
 
 def _means(study: Study) -> Rows:
     for name, by_size in study.dataset.means.items():
-        if name not in DERIVED:
+        if name not in OBSERVABLES or OBSERVABLES[name].formula is None:
             for size, mean in sorted(by_size.items()):
                 yield [size, for_spreadsheet(name), mean.samples, mean.value, mean.error]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from uncertainties import ufloat
 
-from analysis.symbols import SYMBOLS
+from analysis.render.symbols import latex_of
 
 _LATEX_SPECIALS = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -44,12 +44,12 @@ def words(text: str) -> Text:
 
 
 def symbol(name: str) -> Text:
-    if name not in SYMBOLS:
+    if (latex := latex_of(name)) is None:
         return words(name)
-    markup = SYMBOLS[name]
+    markup = latex
     for pattern, replacement in _LATEX_TO_HTML:
         markup = re.sub(pattern, replacement, markup)
-    return Text(name, f"${SYMBOLS[name]}$", markup)
+    return Text(name, f"${latex}$", markup)
 
 
 def prose(text: str) -> Text:

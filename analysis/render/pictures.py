@@ -9,12 +9,8 @@ from scipy.sparse.csgraph import connected_components
 
 from analysis.means.data import Floats
 from analysis.render.style import COLUMN_INCHES, LineCollection, Plot, new_figure
-from campaign.api.configurations import checked_bonds, classify
-from campaign.catalogue.points import Point
-from campaign.geometry.planes import unpack
-from campaign.models import MODELS
-from campaign.sampling.streams import open_stream
-from campaign.terminal.errors import InputError
+from campaign.catalogue.models import Model
+from campaign.shared import Configuration, InputError, checked, drawn
 
 MAX_SIZE, MAX_SIZE_WITH_LOOPS = 1024, 48
 Bonds = NDArray[np.bool_]
@@ -23,27 +19,21 @@ _CLASS_NAMES = {3: "nonbridge", 2: "junction", 1: "branch"}
 _BASES = {2: np.eye(2), 3: np.array([[1, 0], [-0.5, np.sqrt(3) / 2]])}
 
 
-def random_bonds(
-    model_name: str | None, p: float | None, seed: int, size: int | None
-) -> list[Bonds]:
+def random_bonds(model: Model, p: float | None, seed: int, size: int | None) -> list[Configuration]:
     """A configuration for each picture."""
     if size and size > MAX_SIZE:
         raise InputError(f"L = {size} is too large to draw; the limit is {MAX_SIZE}")
-    model, drawn = MODELS[model_name or "square-bond"], []
-    for length in (size or 8, size or 100):
-        point = Point(model.name, model.critical_p(1) if p is None else p, 1.0, length)
-        planes = model.draw(point, open_stream(seed, point, 0), 1)[0]
-        drawn.append(np.array([unpack(plane, length) for plane in planes]))
-    return drawn
+    p = model.critical_p(1) if p is None else p
+    return [drawn(model, p, length, seed) for length in (size or 8, size or 100)]
 
 
-def pictures_of(small: Bonds, large: Bonds) -> list[Plot]:
-    with_loops = [_classes_and_loops(small)] if small.shape[1] <= MAX_SIZE_WITH_LOOPS else []
-    return [*with_loops, _largest_cluster(large)]
+def pictures_of(small: Configuration, large: Configuration) -> list[Plot]:
+    has_loops = small.bonds.shape[1] <= MAX_SIZE_WITH_LOOPS
+    return [*([_classes_and_loops(small)] if has_loops else []), _largest_cluster(large)]
 
 
 def _steps(bonds: Bonds) -> NDArray[np.int64]:
-    return np.array(checked_bonds(bonds)[0].steps)
+    return np.array([bond.offset for bond in checked(bonds).lattice.cell.bonds])
 
 
 def _segments(bonds: Bonds) -> Floats:
@@ -97,7 +87,8 @@ def _draw_classes(axes: Any, classes: NDArray[np.uint8], styles: dict[int, dict[
         line.set_linewidth(1.2)
 
 
-def _classes_and_loops(bonds: Bonds) -> Plot:
+def _classes_and_loops(given: Configuration) -> Plot:
+    bonds = given.bonds
     figure, axes = _canvas(bonds)
     width = 16 / bonds.shape[1]
     axes.add_collection(
@@ -110,12 +101,13 @@ def _classes_and_loops(bonds: Bonds) -> Plot:
         2: {"color": "#009E73", "linewidth": width, "linestyle": (0, (1.5, 0.8))},
         1: {"color": "#8CC4E8", "linewidth": width},
     }
-    _draw_classes(axes, classify(bonds), styles)
+    _draw_classes(axes, given.classes(), styles)
     caption = f"The three bond classes and the BKW loops on a torus with L = {bonds.shape[1]}."
     return Plot("classes", caption, figure)
 
 
-def _largest_cluster(bonds: Bonds) -> Plot:
+def _largest_cluster(given: Configuration) -> Plot:
+    bonds = given.bonds
     size, found = bonds.shape[1], np.argwhere(bonds)
     ends = (found[:, 1:] + _steps(bonds)[found[:, 0]]) % size
     pairs = found[:, 1:] @ (size, 1), ends @ (size, 1)
@@ -126,5 +118,5 @@ def _largest_cluster(bonds: Bonds) -> Plot:
     line = {"linewidth": min(2, 80 / size), "capstyle": "round"}
     colours = {3: "black", 2: "#E8000B", 1: "0.7"}
     styles = {value: {"color": colour, **line} for value, colour in colours.items()}
-    _draw_classes(axes, classify(bonds) * inside, styles)
+    _draw_classes(axes, given.classes() * inside, styles)
     return Plot("cluster", f"The largest cluster on a torus with L = {size}.", figure)

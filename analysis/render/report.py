@@ -15,8 +15,7 @@ from analysis.render.gallery import Image
 from analysis.render.notation import prose, words
 from analysis.render.tables import Table, tables_of
 from analysis.studies.study import Study
-from campaign import __version__
-from campaign.statistics.records import Checkpoint
+from campaign.shared import Harvest, __version__
 
 
 def write_report(
@@ -38,7 +37,7 @@ def write_report(
             *others,
         ]
     page = Template(Path(__file__).with_suffix(".html").read_text(encoding="utf-8")).substitute(
-        title=escape(inputs.checkpoint.name if inputs.checkpoint else inputs.paths[0].stem),
+        title=escape(inputs.harvest.name if inputs.harvest else inputs.paths[0].stem),
         contents="".join(contents),
         sections="\n".join(sections),
         provenance=_provenance(inputs, settings),
@@ -68,21 +67,18 @@ def _provenance(inputs: Inputs, settings: Settings) -> str:
         "inputs": ", ".join(path.name for path in inputs.paths),
         "rule": ", ".join(f"{key} = {value}" for key, value in vars(settings.rule).items()),
     }
-    if checkpoint := inputs.checkpoint:
-        every = [
-            series for record in checkpoint.points.values() for series in record.series.values()
-        ]
+    if harvest := inputs.harvest:
         facts |= {
             "means": "plain" if inputs.plain_means else "with control variates, where possible",
-            "seeds": ", ".join(map(str, checkpoint.seeds)),
-            "samples": str(sum(series.moments.count for series in every)),
-            "campaign": "unfinished" if any(series.steps_left for series in every) else "complete",
+            "seeds": ", ".join(map(str, harvest.seeds)),
+            "samples": str(sum(sets[0].result.samples for sets in harvest.points.values())),
+            "campaign": "complete" if harvest.is_complete else "unfinished",
         }
     listed = "".join(f"<dt>{key}</dt><dd>{escape(value)}</dd>" for key, value in facts.items())
-    return f"<dl>{listed}</dl>" + (as_html(_runs(checkpoint)) if checkpoint else "")
+    return f"<dl>{listed}</dl>" + (as_html(_runs(harvest)) if harvest else "")
 
 
-def _runs(checkpoint: Checkpoint) -> Table:
+def _runs(harvest: Harvest) -> Table:
     rows = [
         [
             run["started"],
@@ -92,7 +88,7 @@ def _runs(checkpoint: Checkpoint) -> Table:
             ", ".join(run["hosts"][:3]) + (", ..." if len(run["hosts"]) > 3 else ""),
             ", ".join(f"{name} {release}" for name, release in run["versions"].items()),
         ]
-        for run in checkpoint.runs
+        for run in harvest.runs
     ]
     header = ["started", "seed", "ranks", "core-hours", "hosts", "versions"]
     cells = [list(map(words, row)) for row in rows]

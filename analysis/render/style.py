@@ -8,7 +8,7 @@ import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from analysis.symbols import SYMBOLS
+from analysis.render.symbols import latex_of
 
 # Matplotlib reads a backend's name and a matplotlibrc as it is imported, the latter from the
 # working directory first. Files are all that we write, and they should look the same everywhere.
@@ -79,7 +79,7 @@ def points(index: int = 0) -> dict[str, Any]:
 
 
 def label(name: str) -> str:
-    return f"${SYMBOLS[name]}$" if name in SYMBOLS else name.replace("$", r"\$")
+    return f"${latex}$" if (latex := latex_of(name)) else name.replace("$", r"\$")
 
 
 def size_axis(axes: Any, name: str = "$L$") -> None:

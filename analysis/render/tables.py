@@ -5,7 +5,7 @@ from typing import NamedTuple
 from analysis.fits.fitting import Fit
 from analysis.render.notation import Text, measured, number, quoted, rounded, symbol, words
 from analysis.studies.study import Comparison, Study
-from analysis.symbols import OBSERVABLES
+from campaign.catalogue.observables import OBSERVABLES
 
 DENSITIES, LENGTHS = ("rho_b", "rho_j", "rho_n"), ("C1", "C_lf", "C_bf", "H_lf", "H_bf")
 _FIT_TABLES = (
@@ -23,17 +23,23 @@ class Table(NamedTuple):
     header: list[Text]
     rows: list[list[Text]]
 
+    def with_columns(self, *headings: str) -> "Table":
+        """Of two columns with one heading, the first."""
+        places = [[cell.plain for cell in self.header].index(heading) for heading in headings]
+        header, *rows = ([row[at] for at in places] for row in (self.header, *self.rows))
+        return self._replace(header=header, rows=rows)
+
 
 def tables_of(study: Study) -> list[Table]:
     listed = {name for _, _, names in _FIT_TABLES for name in names}
     others = ("others", "Other fits", tuple(name for name in study.findings if name not in listed))
     fits = [_fit_table(study, *contents) for contents in (*_FIT_TABLES, others)]
-    means = means_table(study, DENSITIES + LENGTHS + own_observables(study))
+    means = means_table(study, DENSITIES + LENGTHS + further_observables(study))
     tables = [comparison_table(study), *fits, means, checks_table(study)]
     return [table for table in tables if table.rows]
 
 
-def comparison_row(row: Comparison) -> list[Text]:
+def _comparison_row(row: Comparison) -> list[Text]:
     return [
         symbol(row.observable),
         symbol(row.parameter),
@@ -48,11 +54,12 @@ def comparison_row(row: Comparison) -> list[Text]:
     ]
 
 
-def comparison_table(study: Study) -> Table:
+def comparison_table(study: Study, chosen: list[Comparison] | None = None) -> Table:
+    comparisons = study.comparisons() if chosen is None else chosen
     ours = ["observable", "parameter", "ours", "stat.", "sys."]
     header = [*ours, "published", "pull", "exact", "", "pull"]
-    rows = list(map(comparison_row, study.comparisons()))
-    sources = sorted({row.published.source for row in study.comparisons() if row.published})
+    rows = list(map(_comparison_row, comparisons))
+    sources = sorted({row.published.source for row in comparisons if row.published})
     caption = (
         f"Final estimates for {study.system}. Brackets hold the statistical and systematic errors "
         "in quadrature. A pull is our value less the one on its left, over their combined error."
@@ -99,6 +106,12 @@ def _parameter(fit: Fit, name: str) -> Text:
 
 def own_observables(study: Study) -> tuple[str, ...]:
     return tuple(name for name in study.dataset.means if name not in OBSERVABLES)
+
+
+def further_observables(study: Study) -> tuple[str, ...]:
+    """Those of the optional groups, and a table's own."""
+    optional = (name for name, one in OBSERVABLES.items() if one.group and one.trend)
+    return (*(name for name in optional if name in study.dataset.means), *own_observables(study))
 
 
 def means_table(study: Study, names: tuple[str, ...]) -> Table:

@@ -8,12 +8,14 @@ from scipy.special import chdtrc
 
 from analysis.fits.fitting import Fit
 from analysis.fits.scan import Advance, Estimate, Scan, estimates_from, ignore, scan
-from analysis.fits.settings import STAND_IN_MODEL, Recipe, Settings
+from analysis.fits.settings import Recipe, Settings
 from analysis.known import literature
 from analysis.means.data import Curve, Dataset, System
-from analysis.symbols import OBSERVABLES
+from campaign.catalogue.models import DEFAULT_MODEL
+from campaign.catalogue.observables import OBSERVABLES
 
 _SUSPICIOUS_P_VALUE = 1e-4
+_ORDER = ("d", "y1", "rho0", "a0")
 _LEADING = ("d", "rho0")  # the results for an observable of the user's own
 
 
@@ -80,10 +82,14 @@ class Study:
 
     def comparisons(self) -> list[Comparison]:
         published, exact = literature.published(self.system), literature.exact(self.system)
-        own = [(name, key) for name in self.findings if name not in OBSERVABLES for key in _LEADING]
+        keys = [(name, key) for name, one in OBSERVABLES.items() for key in one.results]
+        keys.sort(key=lambda key: _ORDER.index(key[1]))
+        keys += [
+            (name, key) for name in self.findings if name not in OBSERVABLES for key in _LEADING
+        ]
         return [
             Comparison(*key, self.estimate(*key), published.get(key), exact.get(key))
-            for key in (*literature.HEADLINES, *own)
+            for key in keys
             if key[0] in self.findings and key[1] in self.findings[key[0]].scans[0].hypothesis.free
         ]
 
@@ -96,10 +102,10 @@ class Study:
     def notes(self) -> list[str]:
         """Everything that a reader must know before quoting a number."""
         dataset, notes = self.dataset, list(self.dataset.notes)
-        if not self.system.is_built_in:
+        if self.system.entry is None:
             notes.append(
                 f"this model is taken as critical, and nothing is compared. Settings that are not "
-                f"given under its name are those of {STAND_IN_MODEL}, with its correction exponents"
+                f"given under its name are those of {DEFAULT_MODEL.name}, with its corrections"
             )
         elif not self.system.is_critical:
             notes.append(
@@ -151,7 +157,7 @@ class Study:
 def finding_of(
     curve: Curve, recipe: Recipe, system: System, settings: Settings, advance: Advance = ignore
 ) -> Finding:
-    floor, hypotheses = settings.floor(system.model), recipe.hypotheses(system)
+    floor, hypotheses = settings.floor(system), recipe.hypotheses(system)
     scans = [
         scan(curve, one, settings.rule, floor, lambda share: advance(share / len(hypotheses)))
         for one in hypotheses
@@ -161,10 +167,10 @@ def finding_of(
 
 def study_of(dataset: Dataset, settings: Settings, advance: Advance = ignore) -> Study:
     """`advance` counts in observables."""
-    model = dataset.system.model
     findings = {
         name: finding_of(dataset.curve(name), recipe, dataset.system, settings, advance)
         for name, recipe in settings.recipes_for(dataset).items()
     }
-    named = settings.recipes.get(model, settings.recipes[STAND_IN_MODEL])
-    return Study(dataset, findings, settings.floor(model), frozenset(findings.keys() - named))
+    named = {*settings.recipes[settings.section_for(dataset.system)], *OBSERVABLES}
+    floor = settings.floor(dataset.system)
+    return Study(dataset, findings, floor, frozenset(findings.keys() - named))

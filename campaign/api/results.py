@@ -5,9 +5,8 @@ import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
-from campaign.statistics.chain_checks import chain_warnings
+from campaign.statistics.chain_checks import doubts_about
 from campaign.statistics.estimates import PointResult, estimate
-from campaign.statistics.records import Checkpoint
 from campaign.storage.files import read_checkpoint
 
 
@@ -26,11 +25,3 @@ def load(path: str | os.PathLike[str]) -> Results:
         warnings.warn(doubt, stacklevel=2)
     points = tuple(estimate(point, record) for point, record in sorted(checkpoint.points.items()))
     return Results(name=checkpoint.name, seeds=tuple(checkpoint.seeds), points=points)
-
-
-def doubts_about(checkpoint: Checkpoint) -> list[str]:
-    return [
-        f"{point}: {warning}"
-        for point, record in sorted(checkpoint.points.items())
-        for warning in chain_warnings(record)
-    ]

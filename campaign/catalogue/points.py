@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -48,12 +48,3 @@ class Column:
     name: str
     divisor: int = 1
     is_observable: bool = True
-
-
-@dataclass(frozen=True)
-class Control:
-    """A weighted sum of columns whose mean is known exactly."""
-
-    name: str
-    weights: Mapping[str, float]
-    mean: float

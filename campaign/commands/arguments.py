@@ -61,7 +61,7 @@ SAMPLING = tuple(
         ("export", "print plain means and errors as CSV", _checkpoint, Load.ARRAYS),
         ("merge", "combine checkpoints, counting every sample once", _merge, Load.ARRAYS),
         ("strip", "copy a checkpoint without its host names, to share it", _strip, Load.ARRAYS),
-        ("check", "read a campaign file and say what it means", _config, Load.FITS),
+        ("check", "read a campaign file and say what it means", _config, Load.NONE),
         ("plan", "estimate core-hours and memory", _config, Load.KERNELS),
         ("example", "write example campaign files, settings and job scripts", _example, Load.NONE),
     )

@@ -8,6 +8,8 @@ from campaign.reading.config import read_campaign
 def main(arguments: argparse.Namespace) -> int:
     campaign = read_campaign(arguments.config)
     print(f"{campaign.name}: seed {campaign.seed}")
+    if campaign.groups:
+        print(f"observables: the default ones, and {', '.join(campaign.groups)}")
     for point, samples in campaign.samples.items():
         print(f"{point}: {samples} samples")
     return 0

@@ -4,7 +4,7 @@ import argparse
 import csv
 import sys
 
-from campaign.api.results import doubts_about
+from campaign.statistics.chain_checks import doubts_about
 from campaign.statistics.estimates import estimate
 from campaign.storage.files import read_checkpoint
 from campaign.storage.finding import located

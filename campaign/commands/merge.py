@@ -2,6 +2,7 @@
 
 import argparse
 
+from campaign.catalogue.observables import groups_of
 from campaign.catalogue.points import near_twins
 from campaign.storage.copies import write_copy
 from campaign.storage.files import read_checkpoint
@@ -16,6 +17,11 @@ def main(arguments: argparse.Namespace) -> int:
     inputs = [read_checkpoint(path, warn) for path in paths]
     if len({point.model for checkpoint in inputs for point in checkpoint.points}) > 1:
         raise InputError("the files hold different models; `fit` and `report` take them unmerged")
+    records = [record for checkpoint in inputs for record in checkpoint.points.values()]
+    if len({tuple(groups_of([column.name for column in one.columns])) for one in records}) > 1:
+        raise InputError(
+            "the files hold different groups of observables; `fit` and `report` take them unmerged"
+        )
     result = merged(inputs)
     for doubt in near_twins(point[:3] for point in result.points):
         warn(doubt)

@@ -6,7 +6,6 @@ from rich.console import Console
 from rich.table import Table
 
 from campaign.catalogue.points import digits
-from campaign.models import MODELS
 from campaign.reading.config import read_campaign
 from campaign.sampling.costs import core_seconds, costs_of
 from campaign.sampling.memory import bytes_a_rank, bytes_for_chains, in_words
@@ -18,7 +17,7 @@ def main(arguments: argparse.Namespace) -> int:
     for heading in ("p", "q", "L", "samples", "ns a site", "core-hours", ""):
         table.add_column(heading, justify="right")
     for point, cost in costs_of(campaign).items():
-        sites = MODELS[point.model].lattice.sites(point.L)
+        sites = campaign.model.lattice.sites(point.L)
         hours = core_seconds(campaign, point, cost) / 3600
         total += hours
         table.add_row(

@@ -6,8 +6,8 @@ import math
 from rich.console import Console
 from rich.table import Table
 
-from campaign.api.results import doubts_about
 from campaign.catalogue.points import Point, digits
+from campaign.statistics.chain_checks import doubts_about
 from campaign.statistics.estimates import estimate, longest_tau
 from campaign.statistics.records import Checkpoint, PointRecord
 from campaign.storage.files import read_checkpoint

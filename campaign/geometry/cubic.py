@@ -5,20 +5,25 @@ neighbour. Near the threshold that leaves a small core, and one depth-first sear
 (Tarjan, 1974) finds the bridges and sums all three cluster sizes.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
+from campaign.catalogue.lattices import Lattice
 from campaign.geometry.adjacency import (
     Adjacency,
     bonds_of,
     first_direction,
     neighbour,
+    new_adjacency,
     plane_words,
     read_planes,
     toggle_bond,
 )
+from campaign.geometry.batch import Batch, Booleans
 from campaign.geometry.bits import popcount, signed
+from campaign.geometry.instrument import BASICS, Counts, Instrument
 from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer
 
 COUNTS = 6
@@ -144,3 +149,27 @@ def measure_samples(
         counts[at], counts[at + 1] = branches, junctions
         counts[at + 2] = occupied - branches - junctions
         counts[at + 3], counts[at + 4], counts[at + 5] = largest, largest_core, largest_blob
+
+
+class CubicInstrument(Instrument):
+    offers = BASICS
+
+    def __init__(self, lattice: Lattice, wanted: Collection[str]) -> None:
+        super().__init__(lattice, wanted)
+        self._graph = new_adjacency(3, 3)
+        self._search = new_search(self._graph.sites)
+
+    def measure(self, batch: Batch) -> Counts:
+        assert batch.bonds is not None
+        if batch.width != self._graph.size:
+            self._graph = new_adjacency(batch.width, 3)
+        if self._graph.sites > len(self._search.mass.array):
+            self._search = new_search(self._graph.sites)
+        counts = np.empty((len(batch), COUNTS), np.int64)
+        measure_samples(self._graph, self._search, Buffer(batch.bonds), Buffer(counts), len(batch))
+        return dict(zip(BASICS, counts.T, strict=True))
+
+    def what_remains(self, batch: Batch) -> tuple[Booleans, Booleans]:
+        bonds = self._graph.bonds.array.reshape(batch.shape)
+        nonbridges = np.array([bonds >> 2 * axis & 1 for axis in range(3)], bool)
+        return bonds[np.newaxis] >= IN_CORE, nonbridges

@@ -34,8 +34,8 @@ def new_plane(grid: Grid) -> Buffer:
     return new_buffer(grid.words, np.uint64)
 
 
-def pack_bonds(bonds: NDArray[np.bool_]) -> NDArray[np.uint64]:
-    """One plane for each direction. The last axis is x; all others between count as rows."""
+def pack_planes(bonds: NDArray[np.bool_]) -> NDArray[np.uint64]:
+    """Axes are [plane, ..., x]; all those between count as rows."""
     directions, size = len(bonds), bonds.shape[-1]
     packed = np.packbits(bonds, axis=-1, bitorder="little").reshape(directions, -1, -(-size // 8))
     octets = np.zeros((*packed.shape[:2], -(-size // 64) * 8), np.uint8)

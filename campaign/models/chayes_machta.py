@@ -6,13 +6,12 @@ the Swendsen-Wang algorithm.
 """
 
 import functools
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from campaign.geometry.batch import Planes
 from campaign.geometry.bits import ZERO, Word, lowest_bit, signed, without_lowest
-from campaign.geometry.gauges import Planes
 from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer
 from campaign.geometry.planar.labelling import (
     Links,
@@ -131,14 +130,6 @@ def _sweep(
 
 
 class ChayesMachta(SquareChain):
-    method = "chayes-machta-1"
-
-    @property
-    def default_burn_in(self) -> int:
-        """Whole powers of two, so that no library's last bit can change it."""
-        q, size = self.point.q, self.point.L
-        return 2 ** math.ceil(math.log2(16 * q * size ** max(0.25, (q - 1) / 3)) + 1e-9)
-
     def sweep(self, bonds: Planes, stream: np.random.BitGenerator, sweeps: int) -> Planes:
         canvas, history = _canvas(self.grid), self.new_history(sweeps)
         canvas.south[:], canvas.east[:] = bonds

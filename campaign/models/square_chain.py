@@ -3,7 +3,7 @@
 import numpy as np
 
 from campaign.catalogue.points import Point
-from campaign.geometry.gauges import Planes
+from campaign.geometry.batch import Planes
 from campaign.geometry.planes import grid_of
 
 
@@ -12,7 +12,12 @@ class SquareChain:
         self.point = point
         self.grid = grid_of(point.L)
 
+    def sweep(self, bonds: Planes, stream: np.random.BitGenerator, sweeps: int) -> Planes:
+        """The configuration after each of so many sweeps from `bonds`."""
+        raise NotImplementedError
+
     def start(self, full: bool) -> Planes:
+        """The full or the empty configuration, indexed [step, word]."""
         columns = [2 ** min(64, self.point.L - x) - 1 for x in range(0, self.point.L, 64)]
         plane = np.repeat(np.array(columns, np.uint64), self.point.L) * np.uint64(full)
         return np.array([plane, plane])

@@ -20,8 +20,8 @@ from campaign.geometry.adjacency import (
     toggle_bond,
     write_planes,
 )
+from campaign.geometry.batch import Planes
 from campaign.geometry.bits import signed
-from campaign.geometry.gauges import Planes
 from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer
 from campaign.models.coins import Source, random_fraction, source_of
 from campaign.models.square_chain import SquareChain
@@ -101,12 +101,6 @@ def _sweep(
 
 
 class Sweeny(SquareChain):
-    method = "sweeny-1"
-
-    @property
-    def default_burn_in(self) -> int:
-        return 16 * self.point.L.bit_length()
-
     def sweep(self, bonds: Planes, stream: np.random.BitGenerator, sweeps: int) -> Planes:
         history, (graph, searches) = self.new_history(sweeps), _workspace(self.point.L)
         p, q = self.point.p, self.point.q

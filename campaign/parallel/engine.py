@@ -54,7 +54,7 @@ class Engine:
 
     def _work(self, campaign: Campaign) -> None:
         try:
-            sampler = Sampler(campaign.model, should_stop=lambda: self._give_up_at is not None)
+            sampler = Sampler(campaign, should_stop=lambda: self._give_up_at is not None)
             warm_up(campaign, sampler, self._speaks)
             self._reports.put(Ready())
             while (task := self._tasks.get()) is not None:

@@ -8,7 +8,6 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from campaign.api.results import doubts_about
 from campaign.parallel.master import Master, RankError
 from campaign.parallel.messages import Dismissal, Hello
 from campaign.parallel.schedule import Schedule
@@ -17,6 +16,7 @@ from campaign.parallel.worker import hello
 from campaign.parallel.world import World
 from campaign.reading.config import Campaign, read_campaign
 from campaign.sampling.memory import bytes_a_rank, bytes_for_chains, in_words
+from campaign.statistics.chain_checks import doubts_about
 from campaign.storage.finding import default_output
 from campaign.storage.output import Output
 from campaign.storage.provenance import new_run
@@ -85,7 +85,7 @@ def _check_memory(campaign: Campaign, ranks: list[Hello]) -> None:
 def _sample(
     world: World, campaign: Campaign, output: Output, path: Path, stop_request: StopRequest
 ) -> int:
-    started, schedule = time.monotonic(), Schedule(campaign.seed, output.series)
+    started, schedule = time.monotonic(), Schedule(campaign, output.series)
     if schedule.is_complete:
         say(f"{campaign.name}: already complete in {path}")
         return EXIT_DONE

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from campaign.catalogue.points import Point
-from campaign.models import MODELS
+from campaign.reading.config import Campaign
 from campaign.sampling.tasks import Outcome, Task
 from campaign.statistics import spans
 from campaign.statistics.records import Series
@@ -22,9 +22,9 @@ _FEWEST_TASKS_A_POINT = 50
 class _Backlog:
     """The steps of one series that are not yet handed out."""
 
-    def __init__(self, seed: int, point: Point, series: Series) -> None:
-        model = MODELS[point.model]
-        self.seed, self.point, self.series = seed, point, series
+    def __init__(self, campaign: Campaign, point: Point, series: Series) -> None:
+        model = campaign.model
+        self.seed, self.point, self.series = campaign.seed, point, series
         self.sites, self.block = model.lattice.sites(point.L), model.block_samples(point.L)
         self.gaps = [] if series.chains else spans.missing(series.spans, series.target)
         self.idle_chains = [
@@ -79,8 +79,8 @@ class _Backlog:
 
 
 class Schedule:
-    def __init__(self, seed: int, series: Mapping[Point, Series]) -> None:
-        self._backlogs = [_Backlog(seed, point, one) for point, one in series.items()]
+    def __init__(self, campaign: Campaign, series: Mapping[Point, Series]) -> None:
+        self._backlogs = [_Backlog(campaign, point, one) for point, one in series.items()]
         self._index = {point: index for index, point in enumerate(series)}
         self._shares = np.array([backlog.share_claimed for backlog in self._backlogs])
         self._sites_wanted = sum(b.sites * b.series.steps_wanted for b in self._backlogs)

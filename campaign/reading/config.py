@@ -6,13 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from campaign.catalogue.lattices import MIN_SIZE
-from campaign.catalogue.points import Point, near_twins
-from campaign.models import MODELS
-from campaign.models.base import Model
+from campaign.catalogue.models import MODELS, Model
+from campaign.catalogue.observables import group_names
+from campaign.catalogue.points import Column, Point, near_twins
 from campaign.reading.document import Entry, Value, read_document
 from campaign.reading.numbers import exact_number, probability, seed_number, whole_number
-from campaign.storage.finding import is_checkpoint
+from campaign.reading.text import is_checkpoint
 from campaign.terminal.console import warn
 from campaign.terminal.errors import InputError
 
@@ -21,7 +20,7 @@ MAX_SAMPLES = 10**15
 MAX_CHAINS = 4096
 MAX_BURN_IN = 10**12
 _ALMOST_CRITICAL = 1e-6
-_KEYS = ("name", "model", "seed", "sizes", "samples", "p", "q", "chains", "burn_in")
+_KEYS = ("name", "model", "seed", "sizes", "samples", "p", "q", "observables", "chains", "burn_in")
 
 Counts = dict[int, int]  # of samples, by L
 
@@ -29,11 +28,15 @@ Counts = dict[int, int]  # of samples, by L
 @dataclass(frozen=True)
 class Campaign:
     name: str
-    model: str
+    model: Model
     seed: int
     samples: Mapping[Point, int]
     chains: int | None = None  # None: as in the output file, or else the default
     burn_in: int | None = None
+    groups: tuple[str, ...] = ()  # of observables, beside the default ones
+
+    def columns(self, point: Point) -> tuple[Column, ...]:
+        return self.model.columns(point.L, self.groups)
 
 
 def read_campaign(path: Path) -> Campaign:
@@ -50,7 +53,7 @@ def _doubts_about(campaign: Campaign) -> list[str]:
     systems = {point[:3] for point in campaign.samples}
     doubts = near_twins(systems)
     for model, p, q in sorted(systems):
-        critical = MODELS[model].critical_p(q)
+        critical = campaign.model.critical_p(q)
         if abs(p - critical) < _ALMOST_CRITICAL and (model, critical, q) not in systems:
             doubts.append(
                 f"p = {p!r} is not the threshold {critical!r}, and makes a separate system, which "
@@ -87,7 +90,7 @@ def _parsed(path: Path) -> Campaign:
 
     return Campaign(
         name=_printable(name.text() if name and not name.is_blank else path.stem),
-        model=model.name,
+        model=model,
         seed=fields["seed"].parsed(seed_number),
         samples={
             Point(model.name, model.critical_p(q) if p is None else p, q, size): samples
@@ -97,7 +100,14 @@ def _parsed(path: Path) -> Campaign:
         },
         chains=whole("chains", 2, MAX_CHAINS),
         burn_in=whole("burn_in", 0, MAX_BURN_IN),
+        groups=_groups(fields["observables"]) if "observables" in fields else (),
     )
+
+
+def _groups(entry: Entry) -> tuple[str, ...]:
+    listed = [] if entry.is_blank else entry.items(or_none=True)
+    chosen = {item.choice(group_names(), "group of observables") for item in listed}
+    return tuple(group for group in group_names() if group in chosen)
 
 
 def _whole(entry: Entry, least: int, most: int) -> int:
@@ -141,7 +151,7 @@ def _sizes(model: Model, sizes: Entry, samples: Entry | None) -> Counts:
         raise sizes.error("no size is given")
     counts: Counts = {}
     for size_entry, count_entry in pairs:
-        size = _whole(size_entry, MIN_SIZE, model.lattice.max_size)
+        size = _whole(size_entry, model.lattice.min_size, model.lattice.max_size)
         if size in counts:
             raise size_entry.error(f"duplicate size {size}")
         counts[size] = _whole(count_entry, 1, MAX_SAMPLES)

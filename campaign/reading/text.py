@@ -13,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY_STARTS = (b"percgeom checkpoint\n", b"\x89HDF")
 _STRAY_BYTE = "[\udc80-\udcff]"
 # What word processors put in place of the characters that were typed.
 _LOOKALIKES = str.maketrans(
@@ -31,6 +32,13 @@ def read_bytes(path: Path, limit: int = -1) -> bytes:
             return file.read(limit)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
+
+
+def is_checkpoint(path: Path) -> bool:
+    """Or is meant to be one: a damaged file may have lost its header."""
+    if path.suffix in (".h5", ".hdf5"):
+        return True
+    return path.is_file() and read_bytes(path, 20).startswith(_BINARY_STARTS)
 
 
 def read_text(path: Path, max_bytes: int) -> str:

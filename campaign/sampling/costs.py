@@ -4,19 +4,21 @@ import dataclasses
 import math
 from typing import NamedTuple
 
+from campaign.catalogue.dynamics import dynamics_at
+from campaign.catalogue.lattices import Lattice
 from campaign.catalogue.points import Point
-from campaign.models import MODELS
 from campaign.reading.config import Campaign
 from campaign.sampling.sampler import Sampler
+from campaign.sampling.series import new_series
 from campaign.sampling.tasks import Task
 from campaign.sampling.warmup import warm_up
-from campaign.storage.resume import new_series
 
 _SECONDS_IN_ALL = 6
 _MOST_SECONDS_A_POINT = 0.4
 # A size whose single step would take longer is extrapolated from smaller ones.
 _SLOWEST_TIMED_STEP = 0.5
 _SETTLING_SWEEPS = 4
+_SITES_TIMED_BLIND = 1024
 
 
 class Cost(NamedTuple):
@@ -26,16 +28,16 @@ class Cost(NamedTuple):
 
 
 def costs_of(campaign: Campaign) -> dict[Point, Cost]:
-    sampler = Sampler(campaign.model)
+    sampler = Sampler(campaign)
     warm_up(campaign, sampler)
     seconds = min(_MOST_SECONDS_A_POINT, _SECONDS_IN_ALL / len(campaign.samples))
     costs: dict[Point, Cost] = {}
     for point in sorted(campaign.samples):
-        for size in _steps_up_to(point, costs):
+        for size in _steps_up_to(campaign.model.lattice, point, costs):
             rung = point._replace(L=size)
-            guess = _extrapolated(rung, costs)
+            guess = _extrapolated(campaign.model.lattice, rung, costs)
             too_slow = guess is not None and guess.sample_seconds > _SLOWEST_TIMED_STEP
-            costs[rung] = guess if guess and too_slow else _timed(sampler, rung, seconds)
+            costs[rung] = guess if guess and too_slow else _timed(campaign, sampler, rung, seconds)
     return {point: costs[point] for point in campaign.samples}
 
 
@@ -49,31 +51,32 @@ def _smaller(point: Point, costs: dict[Point, Cost]) -> list[Point]:
     return sorted(p for p, cost in costs.items() if p[:3] == point[:3] and cost.is_timed)
 
 
-def _steps_up_to(point: Point, costs: dict[Point, Cost]) -> list[int]:
+def _steps_up_to(lattice: Lattice, point: Point, costs: dict[Point, Cost]) -> list[int]:
     """Sizes that at most double, so that no timing is started blind."""
-    reached = max((smaller.L for smaller in _smaller(point, costs)), default=16)
+    blind = max(lattice.min_size, round(_SITES_TIMED_BLIND ** (1 / lattice.dimension) / 2))
+    reached = max((smaller.L for smaller in _smaller(point, costs)), default=blind)
     sizes = [point.L]
     while sizes[0] > 2 * reached:
         sizes.insert(0, -(-sizes[0] // 2))
     return sizes
 
 
-def _extrapolated(point: Point, costs: dict[Point, Cost]) -> Cost | None:
+def _extrapolated(lattice: Lattice, point: Point, costs: dict[Point, Cost]) -> Cost | None:
     smaller = _smaller(point, costs)
     if not smaller:
         return None
-    last, model = smaller[-1], MODELS[point.model]
-    power: float = model.lattice.dimension
+    last = smaller[-1]
+    power: float = lattice.dimension
     halves = [other for other in smaller if 2 * other.L <= last.L + 1]
-    if halves and model.dynamics(point):
+    if halves and dynamics_at(point):
         growth = costs[last].sample_seconds / costs[halves[-1]].sample_seconds
         power = max(power, math.log(growth) / math.log(last.L / halves[-1].L))
     factor = (point.L / last.L) ** power
     return Cost(costs[last].sample_seconds * factor, costs[last].sweep_seconds * factor, False)
 
 
-def _timed(sampler: Sampler, point: Point, seconds: float) -> Cost:
-    chains = new_series(Campaign("", point.model, 0, {point: 1}), point).chains
+def _timed(campaign: Campaign, sampler: Sampler, point: Point, seconds: float) -> Cost:
+    chains = new_series(campaign, point).chains
     if not chains:
         sampler.run(Task(0, point, 0, 1))  # touches the memory
         return Cost(_seconds_a_step(sampler, Task(0, point, 0, 1), seconds), 0)

@@ -3,9 +3,8 @@
 import os
 from pathlib import Path
 
-from campaign.models import MODELS
+from campaign.catalogue.dynamics import DEFAULT_CHAINS, dynamics_at
 from campaign.reading.config import Campaign
-from campaign.storage.resume import DEFAULT_CHAINS
 
 # Python, NumPy, numba and MPI, with the kernels loaded.
 _BYTES_AT_REST = 230e6
@@ -14,14 +13,14 @@ _COPIES_WHILE_SAVING = 4
 
 
 def bytes_a_rank(campaign: Campaign) -> float:
-    return _BYTES_AT_REST + max(map(MODELS[campaign.model].working_bytes, campaign.samples))
+    working = (campaign.model.working_bytes(point, campaign.groups) for point in campaign.samples)
+    return _BYTES_AT_REST + max(working)
 
 
 def bytes_for_chains(campaign: Campaign) -> float:
     """What the master needs on top."""
-    model = MODELS[campaign.model]
-    sites = sum(model.lattice.sites(point.L) for point in campaign.samples if model.dynamics(point))
-    bits = sites * len(model.lattice.steps) * (campaign.chains or DEFAULT_CHAINS)
+    sizes = [point.L for point in campaign.samples if dynamics_at(point)]
+    bits = sum(map(campaign.model.lattice.edges, sizes)) * (campaign.chains or DEFAULT_CHAINS)
     return _COPIES_WHILE_SAVING * bits / 8
 
 

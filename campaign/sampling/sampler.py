@@ -4,10 +4,11 @@ import dataclasses
 import time
 from collections.abc import Callable
 
-from campaign.catalogue.points import Point
+from campaign.geometry.batch import Batch
 from campaign.geometry.gauges import Gauge
-from campaign.models import MODELS
-from campaign.models.base import Model
+from campaign.models.chains import chain_at
+from campaign.models.percolation import draw
+from campaign.reading.config import Campaign
 from campaign.sampling.streams import open_stream, position_of, seek
 from campaign.sampling.tasks import Outcome, Task
 from campaign.statistics.chains import Chain, binned
@@ -18,11 +19,12 @@ _SECONDS_A_BATCH = 0.05
 
 
 class Sampler:
-    """Does the tasks of one model. Its memory is that of the largest size met so far."""
+    """Does the tasks of one campaign. Its memory is that of the largest size met so far."""
 
-    def __init__(self, model: str, should_stop: Callable[[], bool] = lambda: False) -> None:
-        self._model: Model = MODELS[model]
-        self._gauge: Gauge = self._model.lattice.new_gauge()
+    def __init__(self, campaign: Campaign, should_stop: Callable[[], bool] = lambda: False) -> None:
+        self._model = campaign.model
+        largest = max(campaign.samples, key=lambda point: point.L)
+        self.gauge = Gauge(self._model.lattice, [c.name for c in campaign.columns(largest)])
         self.should_stop = should_stop
 
     def run(self, task: Task) -> Outcome:
@@ -35,23 +37,19 @@ class Sampler:
             steps = chain.sweeps - task.start
         return Outcome(task.point, task.start, steps, moments, time.thread_time() - started, chain)
 
-    def _no_moments(self, point: Point) -> Moments:
-        return Moments.empty(len(self._model.lattice.columns(point.L)))
-
     def _draw_blocks(self, task: Task) -> Moments:
-        point, moments = task.point, self._no_moments(task.point)
+        point, moments = task.point, Moments.empty(len(self.gauge.names))
         block_length = self._model.block_samples(point.L)
         while moments.count < task.steps and not self.should_stop():
             block, skipped = divmod(task.start + moments.count, block_length)
             drawn = min(block_length, skipped + task.steps - moments.count)
-            planes = self._model.draw(point, open_stream(task.seed, point, block), drawn)
-            moments += Moments.of(self._gauge.measure(point.L, planes[skipped:]))
+            batch = draw(self._model, point, open_stream(task.seed, point, block), drawn)
+            moments += Moments.of(self.gauge.measure(batch.after(skipped)))
         return moments
 
     def _advance_chain(self, task: Task, chain: Chain) -> tuple[Moments, Chain]:
-        point, moments = task.point, self._no_moments(task.point)
-        dynamics = self._model.dynamics(point)
-        assert dynamics is not None
+        point, moments = task.point, Moments.empty(len(self.gauge.names))
+        dynamics = chain_at(point)
         stream = open_stream(task.seed, point, chain.index)
         if chain.sweeps:
             seek(stream, chain.stream_position)
@@ -72,7 +70,7 @@ class Sampler:
                 configuration=planes[-1].copy(),
             )
             if not burning_in:
-                counts = self._gauge.measure(point.L, planes)
+                counts = self.gauge.measure(Batch((point.L, point.L), point.L, planes))
                 moments += Moments.of(counts)
                 bins = binned(chain.bins, chain.samples, counts)
                 chain = dataclasses.replace(chain, bins=bins, samples=chain.samples + sweeps)

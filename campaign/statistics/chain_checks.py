@@ -4,7 +4,7 @@ import numpy as np
 
 from campaign.statistics.batches import batch_means
 from campaign.statistics.chains import Chain
-from campaign.statistics.records import PointRecord
+from campaign.statistics.records import Checkpoint, PointRecord
 
 TAUS_A_CHAIN = 50
 TAUS_OF_BURN_IN = 10
@@ -34,6 +34,14 @@ def chain_warnings(record: PointRecord) -> list[str]:
             "start again with a larger burn_in"
         )
     return warnings
+
+
+def doubts_about(checkpoint: Checkpoint) -> list[str]:
+    return [
+        f"{point}: {warning}"
+        for point, record in sorted(checkpoint.points.items())
+        for warning in chain_warnings(record)
+    ]
 
 
 def _starts_disagree(chains: list[Chain]) -> bool:

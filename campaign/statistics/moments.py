@@ -38,6 +38,9 @@ class Moments:
             self.count + other.count, self.sums + other.sums, self.products + other.products
         )
 
+    def with_only(self, columns: Sequence[int]) -> "Moments":
+        return Moments(self.count, self.sums[columns], self.products[np.ix_(columns, columns)])
+
     def mean(self, divisors: Sequence[int]) -> NDArray[np.float64]:
         if self.count == 0:
             return np.full(len(divisors), np.nan)

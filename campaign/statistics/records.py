@@ -1,9 +1,11 @@
 """What a checkpoint holds, in memory."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from campaign.catalogue.points import Column, Control, Point
+from campaign.catalogue.controls import Control
+from campaign.catalogue.points import Column, Point
 from campaign.statistics.chains import Chain
 from campaign.statistics.moments import Moments
 from campaign.statistics.spans import Span, length, missing
@@ -73,6 +75,20 @@ class PointRecord:
     @property
     def divisors(self) -> list[int]:
         return [column.divisor for column in self.columns]
+
+    def with_only(self, columns: Sequence[Column]) -> "PointRecord":
+        """The same samples, as if only these columns had been measured."""
+        kept, names = list(map(self.columns.index, columns)), {column.name for column in columns}
+        series = {
+            seed: replace(
+                one,
+                moments=one.moments.with_only(kept),
+                chains=[replace(chain, bins=chain.bins[:, kept]) for chain in one.chains],
+            )
+            for seed, one in self.series.items()
+        }
+        controls = tuple(control for control in self.controls if control.weights.keys() <= names)
+        return replace(self, columns=tuple(columns), controls=controls, series=series)
 
 
 @dataclass

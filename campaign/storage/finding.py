@@ -5,22 +5,13 @@ import glob
 from pathlib import Path
 
 from campaign.reading.document import Entry, read_document
-from campaign.reading.text import read_bytes
+from campaign.reading.text import is_checkpoint, read_bytes
 from campaign.terminal.console import say
 from campaign.terminal.errors import InputError
-
-_BINARY_STARTS = (b"percgeom checkpoint\n", b"\x89HDF")
 
 
 def default_output(config: Path, seed: int | None = None) -> Path:
     return Path("results", config.stem + ("" if seed is None else f"-seed{seed}") + ".h5")
-
-
-def is_checkpoint(path: Path) -> bool:
-    """Or is meant to be one: a damaged file may have lost its header."""
-    if path.suffix in (".h5", ".hdf5"):
-        return True
-    return path.is_file() and read_bytes(path, 20).startswith(_BINARY_STARTS)
 
 
 def located(path: Path) -> Path:

@@ -9,7 +9,8 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from campaign.catalogue.points import Column, Control, Point
+from campaign.catalogue.controls import Control
+from campaign.catalogue.points import Column, Point
 from campaign.statistics.chains import Chain
 from campaign.statistics.estimates import estimate
 from campaign.statistics.moments import Moments

@@ -4,29 +4,36 @@ import dataclasses
 from collections import defaultdict
 from collections.abc import Sequence
 from operator import itemgetter
+from typing import Any
 
 from campaign.catalogue.points import Point
-from campaign.statistics.records import Checkpoint, Series
+from campaign.statistics.records import Checkpoint, PointRecord, Series
 from campaign.statistics.spans import length, united
 from campaign.terminal.errors import InputError
 
 
 def merged(checkpoints: Sequence[Checkpoint]) -> Checkpoint:
-    # Two copies of a file may have caught one run at different moments; the later one stands.
-    runs = sorted((run for one in checkpoints for run in one.runs), key=itemgetter("wall_seconds"))
-    latest = {run["id"]: run for run in runs}.values()
-    result = Checkpoint(checkpoints[0].name, runs=sorted(latest, key=itemgetter("started", "id")))
-    copies: dict[tuple[Point, int], list[Series]] = defaultdict(list)
+    copies: dict[Point, list[PointRecord]] = defaultdict(list)
     for checkpoint in checkpoints:
         for point, record in checkpoint.points.items():
-            first = result.points.setdefault(point, dataclasses.replace(record, series={}))
-            if first.columns != record.columns:
-                raise InputError(f"the files measure different quantities for {point}")
-            for seed, series in record.series.items():
-                copies[point, seed].append(series)
-    for (point, seed), versions in copies.items():
+            copies[point].append(record)
+    points = {point: merged_record(point, records) for point, records in copies.items()}
+    return Checkpoint(checkpoints[0].name, points, merged_runs(checkpoints))
+
+
+def merged_runs(checkpoints: Sequence[Checkpoint]) -> list[dict[str, Any]]:
+    # Two copies of a file may have caught one run at different moments; the later one stands.
+    runs = sorted((run for one in checkpoints for run in one.runs), key=itemgetter("wall_seconds"))
+    return sorted({run["id"]: run for run in runs}.values(), key=itemgetter("started", "id"))
+
+
+def merged_record(point: Point, records: Sequence[PointRecord]) -> PointRecord:
+    result = dataclasses.replace(records[0], series={})
+    if any(record.columns != result.columns for record in records):
+        raise InputError(f"the files measure different quantities for {point}")
+    for seed in dict.fromkeys(seed for record in records for seed in record.series):
         try:
-            result.points[point].series[seed] = _combined(versions)
+            result.series[seed] = _combined([r.series[seed] for r in records if seed in r.series])
         except InputError as error:
             raise InputError(f"cannot combine seed {seed} of {point}: {error}") from error
     return result
@@ -34,6 +41,8 @@ def merged(checkpoints: Sequence[Checkpoint]) -> Checkpoint:
 
 def holds_all_of(whole: Checkpoint, part: Checkpoint) -> bool:
     for point, record in part.points.items():
+        if point in whole.points and not set(record.columns) <= set(whole.points[point].columns):
+            return False
         for seed, series in record.series.items():
             ours = whole.points[point].series.get(seed) if point in whole.points else None
             if ours is None or _identity(ours) != _identity(series) or not _contains(ours, series):

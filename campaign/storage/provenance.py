@@ -29,7 +29,8 @@ def new_run(campaign: Campaign, hosts: list[str], ranks: int, mpi: str) -> dict[
         },
         "campaign": {
             "name": campaign.name,
-            "model": campaign.model,
+            "model": campaign.model.name,
+            "observables": list(campaign.groups),
             "seed": campaign.seed,
             "chains": campaign.chains,
             "burn_in": campaign.burn_in,

@@ -1,26 +1,21 @@
 """Entering a campaign in a checkpoint, new or old, or refusing to."""
 
-import numpy as np
-
+from campaign.catalogue.observables import groups_of
 from campaign.catalogue.points import Point, digits, near_twins
-from campaign.models import MODELS
 from campaign.reading.config import Campaign
-from campaign.sampling.streams import stream_identity
-from campaign.statistics.chains import Chain
-from campaign.statistics.moments import Moments
+from campaign.sampling.series import new_series
 from campaign.statistics.records import Checkpoint, PointRecord, Series
 from campaign.terminal.errors import InputError
-
-DEFAULT_CHAINS = 16
 
 
 def enrol(campaign: Campaign, checkpoint: Checkpoint) -> dict[Point, Series]:
     """Add the campaign's points and targets; return the series that a run will extend."""
     _refuse_other_physics(campaign, checkpoint)
-    model, ours = MODELS[campaign.model], {}
+    _refuse_other_groups(campaign, checkpoint)
+    model, ours = campaign.model, {}
     for point, samples in campaign.samples.items():
-        lattice, fresh = model.lattice, new_series(campaign, point)
-        blank = PointRecord(lattice.columns(point.L), model.controls(point), lattice.sites(point.L))
+        fresh, sites = new_series(campaign, point), model.lattice.sites(point.L)
+        blank = PointRecord(campaign.columns(point), model.controls(point), sites)
         record = checkpoint.points.setdefault(point, blank)
         if record.columns != blank.columns:
             raise InputError(f"it holds other quantities for {point} than this version measures")
@@ -35,25 +30,24 @@ def enrol(campaign: Campaign, checkpoint: Checkpoint) -> dict[Point, Series]:
     return ours
 
 
-def new_series(campaign: Campaign, point: Point) -> Series:
-    model = MODELS[point.model]
-    columns = len(model.lattice.columns(point.L))
-    stream = stream_identity(model.method(point), campaign.seed, point)
-    series = Series(stream, campaign.samples[point], Moments.empty(columns))
-    if dynamics := model.dynamics(point):
-        no_bins = np.zeros((0, columns), np.int64)
-        series.chains = [
-            Chain(index, no_bins) for index in range(campaign.chains or DEFAULT_CHAINS)
-        ]
-        series.burn_in = dynamics.default_burn_in if campaign.burn_in is None else campaign.burn_in
-    return series
+def _refuse_other_groups(campaign: Campaign, checkpoint: Checkpoint) -> None:
+    """Stored sums cannot gain a column, and new samples without one would leave it short."""
+    for record in checkpoint.points.values():
+        held = groups_of([column.name for column in record.columns])
+        if held != list(campaign.groups):
+            raise InputError(
+                f"it was made with `observables: [{', '.join(held)}]`, not "
+                f"[{', '.join(campaign.groups)}]. `fit` and `report` take files with different "
+                "observables together, and count each sample once: in a second file, the same "
+                "seed measures the same configurations again, and another seed adds new ones"
+            )
 
 
 def _refuse_other_physics(campaign: Campaign, checkpoint: Checkpoint) -> None:
     wanted = {point[:3] for point in campaign.samples}
     for point in checkpoint.points:
-        if point.model != campaign.model:
-            raise InputError(f"it holds the model {point.model}, not {campaign.model}")
+        if point.model != campaign.model.name:
+            raise InputError(f"it holds the model {point.model}, not {campaign.model.name}")
         if point[:3] not in wanted:
             twins = near_twins([point[:3], *wanted])
             raise InputError(

@@ -1,17 +1,16 @@
 """Which table goes where. A page holds each between `<!-- table NAME -->` and `<!-- end -->`."""
 
+import functools
 import re
 from pathlib import Path
 
 from analysis.fits.settings import read_settings
-from analysis.means.inputs import read_inputs
+from analysis.means.inputs import Inputs, read_inputs
 from analysis.render.formats import markdown_grid
 from analysis.render.notation import rounded, words
 from analysis.render.tables import Table, checks_table, comparison_table
 from analysis.studies.study import Study, study_of
-from campaign.statistics.records import Checkpoint
-from campaign.storage.files import read_checkpoint
-from campaign.terminal.console import warn
+from campaign.shared import Harvest
 from docs.rebuild import potts, square
 
 DOCS = Path(__file__).parent.parent
@@ -25,10 +24,14 @@ def checkpoint_of(model: str) -> Path:
     return DOCS / "data" / f"{model}.h5"
 
 
+@functools.cache
+def _inputs(model: str) -> Inputs:
+    return read_inputs([checkpoint_of(model)], plain_means=False)
+
+
 def read_studies() -> Studies:
     settings = read_settings()
-    inputs = {model: read_inputs([checkpoint_of(model)], plain_means=False) for model in MODELS}
-    return {model: [study_of(one, settings) for one in inputs[model].datasets] for model in MODELS}
+    return {model: [study_of(one, settings) for one in _inputs(model).datasets] for model in MODELS}
 
 
 def rebuilt_pages(studies: Studies) -> dict[Path, str]:
@@ -42,12 +45,12 @@ def rebuilt_pages(studies: Studies) -> dict[Path, str]:
 
 
 def _tables(studies: Studies) -> dict[str, Table]:
-    checkpoints = {model: read_checkpoint(checkpoint_of(model), warn) for model in MODELS}
+    harvests = {model: _inputs(model).harvest for model in MODELS}
     [study], at_each_q = studies["square-bond"], studies["random-cluster"]
     return {
-        "data": _data_table(checkpoints),
+        "data": _data_table(harvests),
         "headlines": square.headlines(study),
-        "square-further": square.further_values(study, checkpoints["square-bond"]),
+        "square-further": square.further_values(study, harvests["square-bond"]),
         "square-amplitudes": square.amplitudes(study),
         "square-follow-up": square.nonbridge_follow_up(study),
         "square-checks": checks_table(study),
@@ -58,18 +61,18 @@ def _tables(studies: Studies) -> dict[str, Table]:
     }
 
 
-def _data_table(checkpoints: dict[str, Checkpoint]) -> Table:
+def _data_table(harvests: dict[str, Harvest]) -> Table:
     rows = []
-    for model, checkpoint in checkpoints.items():
-        sizes = [point.L for point in checkpoint.points]
-        records = checkpoint.points.values()
+    for model, harvest in harvests.items():
+        sizes = [point.L for point in harvest.points]
+        sampled = [sets[0] for sets in harvest.points.values()]
         rows.append(
             [
                 words(model),
                 words(f"{min(sizes)} to {max(sizes)}"),
-                rounded(sum(record.moments.count for record in records), ".1e"),
-                rounded(sum(record.moments.count * record.sites for record in records), ".1e"),
-                rounded(sum(run["cpu_seconds"] for run in checkpoint.runs) / 3600, ".2f"),
+                rounded(sum(one.result.samples for one in sampled), ".1e"),
+                rounded(sum(one.result.samples * one.sites for one in sampled), ".1e"),
+                rounded(sum(run["cpu_seconds"] for run in harvest.runs) / 3600, ".2f"),
             ]
         )
     header = ["model", "L", "samples", "sites in all", "core-hours"]

@@ -1,6 +1,5 @@
 """The random-cluster model: each conjectured dimension at each q, and whether a rival is out."""
 
-import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -9,6 +8,7 @@ from analysis.fits.scan import Estimate
 from analysis.fits.settings import read_settings
 from analysis.known.exact import exponents
 from analysis.means.data import Curve
+from analysis.means.derived import propagated
 from analysis.render.notation import Text, measured, rounded, words
 from analysis.render.tables import Table
 from analysis.studies.study import Study, finding_of
@@ -81,9 +81,7 @@ def _dimension_by_ratio(study: Study, name: str) -> Estimate | None:
     for size in map(int, dataset.curve(name).sizes):
         part, whole = (dataset.means[key][size].value for key in (name, "C1"))
         slopes = {name: 1 / whole, "C1": -part / whole**2}
-        covariance = dataset.covariance[size]
-        variance = sum(slopes[a] * slopes[b] * covariance[a, b] for a in slopes for b in slopes)
-        rows.append((size, part / whole, math.sqrt(variance)))
+        rows.append((size, part / whole, propagated(slopes, dataset.covariance[size])))
     recipe = settings.recipes[study.system.model][name]
     gap = finding_of(Curve(*np.array(rows).T), recipe, study.system, settings).estimates.get("d")
     return gap and gap._replace(value=gap.value + exponents(study.system.q)["d_F"])

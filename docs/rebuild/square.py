@@ -12,9 +12,9 @@ from analysis.known.literature import Exact, Published
 from analysis.means.data import Curve
 from analysis.means.inputs import datasets_of
 from analysis.render.notation import measured, words
-from analysis.render.tables import Table, comparison_row, comparison_table
+from analysis.render.tables import Table, comparison_table
 from analysis.studies.study import Comparison, Study, finding_of, study_of
-from campaign.statistics.records import Checkpoint
+from campaign.shared import Harvest
 
 # The first row for each observable in Tables I to III of Xu et al..
 _AMPLITUDES = {
@@ -28,27 +28,25 @@ _AMPLITUDES = {
 }
 _LEAF_FREE_CORRECTION = Published(1.3, 0.3)
 _WRAPS_BOTH_WAYS = Exact(0.309526275)  # Pinson (1994)
-# Of a row of the comparison table.
-_HEADLINE_COLUMNS, _AMPLITUDE_COLUMNS = (0, 2, 5, 7, 8), (0, 1, 2, 5, 6)
 
 
 def headlines(study: Study) -> Table:
-    table = comparison_table(study)
-    rows = [row for row in table.rows if row[0].plain in ("C_lf", "C_bf", "H_lf", "H_bf")]
-    header = ["dimension of", "ours", "Xu et al.", "exact", ""]
-    shown = [[row[column] for column in _HEADLINE_COLUMNS] for row in rows]
-    return Table("headlines", "", list(map(words, header)), shown)
+    chosen = [row for row in study.comparisons() if row.parameter == "d" and row.published]
+    return comparison_table(study, chosen).with_columns(
+        "observable", "ours", "published", "exact", ""
+    )
 
 
 def amplitudes(study: Study) -> Table:
     """Statistical errors only, as in the paper: another y1 would make a1 another quantity."""
-    rows = []
-    for key, published in _AMPLITUDES.items():
-        ours = study.estimate(*key)
-        row = comparison_row(Comparison(*key, ours and ours._replace(sys_error=0), published, None))
-        rows.append([row[column] for column in _AMPLITUDE_COLUMNS])
-    header = ["observable", "parameter", "ours", "published", "pull"]
-    return Table("amplitudes", "", list(map(words, header)), rows)
+    rows = [
+        Comparison(
+            *key, (ours := study.estimate(*key)) and ours._replace(sys_error=0), theirs, None
+        )
+        for key, theirs in _AMPLITUDES.items()
+    ]
+    table = comparison_table(study, rows)
+    return table.with_columns("observable", "parameter", "ours", "published", "pull")
 
 
 def nonbridge_follow_up(study: Study) -> Table:
@@ -71,9 +69,9 @@ def nonbridge_follow_up(study: Study) -> Table:
     return Table("follow-up", "", list(map(words, header)), rows)
 
 
-def further_values(study: Study, checkpoint: Checkpoint) -> Table:
+def further_values(study: Study, harvest: Harvest) -> Table:
     settings = read_settings()
-    [plain_means] = datasets_of(checkpoint, plain_means=True).values()
+    [plain_means] = datasets_of(harvest, plain_means=True).values()
     plain_limit = study_of(plain_means, settings).estimate("rho_n", "rho0")
 
     def fitted(curve: Curve, recipe: Recipe, parameter: str) -> Estimate | None:
@@ -82,20 +80,21 @@ def further_values(study: Study, checkpoint: Checkpoint) -> Table:
     free_y1 = Recipe(ANSATZES["scaling"], {"c0": 0, "y2": 2}, ())
     correction = fitted(study.dataset.curve("C_lf"), free_y1, "y1")
     to_a_limit = Recipe(ANSATZES["density"], {"y1": 2, "a2": 0}, ({"y1": 1},))
-    wrapping = fitted(_wrapping_both_ways(checkpoint), to_a_limit, "rho0")
+    wrapping = fitted(_wrapping_both_ways(harvest), to_a_limit, "rho0")
     rows = [
         Comparison("C_lf", "y1", correction, _LEAF_FREE_CORRECTION, None),
         Comparison("rho_n, plain means", "rho0", plain_limit, None, Exact(0.25)),
         Comparison("wraps both ways", "rho0", wrapping, None, _WRAPS_BOTH_WAYS),
     ]
-    return comparison_table(study)._replace(rows=list(map(comparison_row, rows)))
+    return comparison_table(study, rows)
 
 
-def _wrapping_both_ways(checkpoint: Checkpoint) -> Curve:
+def _wrapping_both_ways(harvest: Harvest) -> Curve:
     """The wrap rank r is 0, 1 or 2, so r (r - 1) / 2 counts the samples of rank 2."""
     rows = []
-    for point, record in sorted(checkpoint.points.items()):
-        moments, rank = record.moments, [c.name for c in record.columns].index("wrap_rank")
-        share = (moments.products[rank, rank] - moments.sums[rank]) / (2 * moments.count)
-        rows.append((point.L, share, math.sqrt(share * (1 - share) / moments.count)))
+    for point, (sampled, *_) in harvest.points.items():
+        samples, rank = sampled.result.samples, sampled.result.mean["wrap_rank"]
+        variance = (samples - 1) * sampled.result.error["wrap_rank"] ** 2
+        share = (variance + rank**2 - rank) / 2
+        rows.append((point.L, share, math.sqrt(share * (1 - share) / samples)))
     return Curve(*np.array(rows).T)

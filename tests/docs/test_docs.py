@@ -2,15 +2,12 @@
 
 import re
 
-import numpy as np
 import pytest
 import yaml
-from helpers import ROOT, bits_of, campaign_of, simulate
+from helpers import ROOT
 
 import campaign
-from campaign.models import MODELS
 from campaign.reading.config import read_campaign
-from campaign.statistics.estimates import estimate
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -37,18 +34,6 @@ def test_the_campaign_files_shown_are_valid(tmp_path):
         (tmp_path / "c.yaml").write_text(block)
         points.append(len(read_campaign(tmp_path / "c.yaml").samples))
     assert points == [2, 5]
-
-
-def test_the_model_shown_can_be_run_and_extended(monkeypatch):
-    names = {}
-    exec(blocks_of("architecture", "python")[0], names)
-    monkeypatch.setitem(MODELS, "square-site", names["SquareSite"]())
-    short, long = (campaign_of({9: count}, "square-site", p=0.6) for count in (700, 2000))
-    whole = simulate(long)
-    assert bits_of(simulate(long, simulate(short))) == bits_of(whole)
-    result = estimate(*whole.points.popitem())
-    bonds = np.sum([result.mean[name] for name in ("rho_b", "rho_j", "rho_n")])
-    assert bonds == pytest.approx(0.36, abs=0.005)
 
 
 def test_the_citation_names_this_version():

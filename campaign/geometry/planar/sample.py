@@ -41,6 +41,7 @@ from campaign.geometry.planes import (
     grid_of,
     new_plane,
 )
+from campaign.geometry.stopwatch import lap
 
 # The integers that `measure_sample` writes.
 (
@@ -57,8 +58,17 @@ from campaign.geometry.planes import (
     PSEUDOBRIDGES,
     WRAP_RANK,
     LARGEST_DUAL,
-) = range(13)
-COUNTS = 13
+    WRAPPED_AXES,
+) = range(14)
+COUNTS = 14
+STAGES = (
+    "burn leaves",
+    "label sites",
+    "label faces",
+    "leaf-free loops",
+    "find junctions",
+    "label blobs, their loops",
+)
 
 
 class Planar(NamedTuple):
@@ -66,6 +76,7 @@ class Planar(NamedTuple):
 
     grid: Grid
     spacing: int
+    finds_axes: bool
     east: Buffer
     south: Buffer
     alive: Buffer  # the sites that keep a bond in the leaf-free configuration
@@ -76,11 +87,12 @@ class Planar(NamedTuple):
     dual: Nesting
 
 
-def new_planar(size: int, spacing: int) -> Planar:
+def new_planar(size: int, spacing: int, finds_axes: bool) -> Planar:
     grid = grid_of(size * spacing)
     return Planar(
         grid,
         spacing,
+        finds_axes,
         east=new_plane(grid),
         south=new_plane(grid),
         alive=new_plane(grid),
@@ -237,23 +249,39 @@ def measure_bridge_free(
 
 
 @kernel
-def measure_sample(work: Planar, counts: Buffer, at: int) -> None:
+def _wrapped_axes(work: Planar, clusters: int) -> int:
+    axes = 0
+    for cluster in range(clusters):
+        axes |= work.primal.clusters.winds[cluster]
+    return axes
+
+
+@kernel
+def measure_sample(work: Planar, counts: Buffer, at: int, laps: Buffer | None) -> None:
     """Write the sample's COUNTS integers from `counts[at]` on."""
     occupied = _count_bonds(work)
     burn_leaves(work.grid, work.east, work.south, work.alive, work.burner)
     if work.spacing == 2:
         revive_whole_sites(work.grid, work.alive)
+    lap(laps, 1)
     clusters = label_sites(work, work.alive, np.bool_(False))
+    if work.finds_axes:
+        counts[at + WRAPPED_AXES] = _wrapped_axes(work, clusters)
+    lap(laps, 2)
 
     delete_branches(work)
     leaf_free = _count_bonds(work)
     dual_clusters, span = label_faces(work)
     rank = counts[at + WRAP_RANK] = _wrap_rank(span)
+    lap(laps, 3)
     measure_leaf_free(work, clusters, dual_clusters, span, counts, at)
+    lap(laps, 4)
 
     spared = delete_junctions(work, span)
     nonbridges = _count_bonds(work)
+    lap(laps, 5)
     measure_bridge_free(work, dual_clusters, span, counts, at)
+    lap(laps, 6)
 
     # With rank 1 a winding dual cluster has two loops, and a spared bond lies between them.
     pseudobridges = spared if rank == 2 else 0
@@ -266,10 +294,13 @@ def measure_sample(work: Planar, counts: Buffer, at: int) -> None:
 
 
 @entry_point
-def measure_samples(work: Planar, bonds: Buffer, counts: Buffer, samples: int) -> None:
+def measure_samples(
+    work: Planar, bonds: Buffer, counts: Buffer, samples: int, laps: Buffer | None
+) -> None:
     """`bonds` holds the planes (south, east) of one sample after another."""
     words = work.grid.words
+    lap(laps, 0)
     for sample in range(samples):
         copy_words(bonds, 2 * sample * words, work.south, signed(0), words)
         copy_words(bonds, (2 * sample + 1) * words, work.east, signed(0), words)
-        measure_sample(work, counts, sample * COUNTS)
+        measure_sample(work, counts, sample * COUNTS, laps)

@@ -50,7 +50,7 @@ class Clusters(NamedTuple):
     labelling: Labelling  # its `cluster_of_label` ends up as 4 * cluster + the class of the shift
     root: Buffer
     shift: Buffer  # copies south + (copies east << 32)
-    winds: Buffer
+    winds: Buffer  # a bit for each axis along which a cycle of the cluster winds
 
 
 def new_clusters(grid: Grid) -> Clusters:
@@ -79,6 +79,12 @@ def cluster_at(grid: Grid, clusters: Clusters, x: int, y: int) -> int:
 @inline
 def _winding_class(shift: int) -> int:
     return (shift & 1) | ((shift + (_COPY_EAST >> 1)) >> 31 & 2)
+
+
+@inline
+def _axes_of(shift: int) -> int:
+    """Unlike the class, this sees even windings too."""
+    return (shift << 32 != 0) + 2 * ((shift + (_COPY_EAST >> 1)) >> 32 != 0)
 
 
 @inline
@@ -113,7 +119,7 @@ def _stitch(grid: Grid, clusters: Clusters, near: int, far: int, step: int) -> i
     root, other = pick(b_leads, b, a), pick(b_leads, a, b)
     clusters.root[other] = root
     clusters.shift[other] = pick(closes, 0, pick(b_leads, -b_from_a, b_from_a))
-    clusters.winds[root] |= clusters.winds[other] | closes & (b_from_a != 0)
+    clusters.winds[root] |= clusters.winds[other] | _axes_of(pick(closes, b_from_a, 0))
     moved, weight[other] = weight[other], 0
     weight[root] += moved
     return pick(closes, _winding_class(b_from_a), 0)

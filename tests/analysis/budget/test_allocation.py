@@ -9,6 +9,7 @@ from analysis.fits.settings import read_settings
 from analysis.means.inputs import datasets_of
 from analysis.studies.study import study_of
 from campaign.reading.config import read_campaign
+from campaign.storage.harvest import harvest_of
 
 
 def test_no_allowed_allocation_does_better():
@@ -36,7 +37,7 @@ def test_the_predicted_error_comes_true(pilot, tmp_path):
     seconds = sum(n * timed[p].cpu_seconds / timed[p].target for p, n in campaign.samples.items())
     assert seconds == pytest.approx(7.2, rel=0.01)
 
-    [dataset] = datasets_of(simulate(campaign), plain_means=False).values()
+    [dataset] = datasets_of(harvest_of([simulate(campaign)]), plain_means=False).values()
     fit = study_of(dataset, read_settings()).findings["C_bf"].scans[0].fits[0]
     assert fit.errors["d"] == pytest.approx(
         float(re.search(r"\(C_bf\) (\S+)", printed)[1]), rel=0.1

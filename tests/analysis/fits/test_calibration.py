@@ -11,10 +11,10 @@ from helpers import campaign_of, simulate
 
 from analysis.fits.settings import read_settings
 from analysis.known.literature import exact
-from analysis.means.derived import add_derived
 from analysis.means.inputs import datasets_of
 from analysis.studies.study import study_of
 from campaign.statistics.estimates import estimate
+from campaign.storage.harvest import harvest_of
 from campaign.storage.merge import merged
 
 MEANS = ("rho_b", "rho_j", "rho_n", "rho_pb", "C1", "C_lf", "C_bf", "H_lf", "H_bf")
@@ -36,9 +36,9 @@ def judge(name, pulls):
 
 
 def assert_calibrated(checkpoints, exponents):
-    datasets = [datasets_of(one, plain_means=False).popitem()[1] for one in checkpoints]
-    for dataset in datasets:
-        add_derived(dataset)
+    datasets = [
+        datasets_of(harvest_of([one]), plain_means=False).popitem()[1] for one in checkpoints
+    ]
     assert not any(dataset.plain_sizes for dataset in datasets)
     # The plain mean of all seeds together owes nothing to the control variates under test.
     truths = {

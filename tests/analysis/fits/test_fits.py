@@ -11,10 +11,11 @@ from analysis.fits.ansatzes import ANSATZES, Hypothesis
 from analysis.fits.fitting import fit_curve
 from analysis.fits.scan import estimates_from, scan
 from analysis.fits.settings import read_settings
-from analysis.known.exact import exponents, perimeter_correction
+from analysis.known.exact import exponents
 from analysis.means.data import Curve, Dataset, Mean, System
-from analysis.means.derived import add_derived
+from analysis.means.derived import derived_means
 from analysis.studies.study import study_of
+from campaign.catalogue.coulomb_gas import correction_exponents
 from campaign.terminal.errors import InputError
 
 SIZES = np.array([8, 16, 24, 32, 48, 64, 96, 128, 256, 512, 1024, 2048, 4096], float)
@@ -166,17 +167,18 @@ def test_fits_survive_any_numbers():
 
 
 def test_shares_use_the_covariance():
-    dataset = Dataset(SQUARE, {"C1": {8: Mean(100, 10)}, "C_lf": {8: Mean(60, 6)}})
-    dataset.covariance[8] = {("C1", "C1"): 100, ("C_lf", "C_lf"): 36}
-    dataset.covariance[8] |= {("C1", "C_lf"): 58, ("C_lf", "C1"): 58}
-    add_derived(dataset)
-    assert dataset.means["burnt_share"][8][:2] == pytest.approx(
+    covariance = {("C1", "C1"): 100, ("C_lf", "C_lf"): 36, ("C1", "C_lf"): 58, ("C_lf", "C1"): 58}
+    means = {"C1": Mean(100, 10), "C_lf": Mean(60, 6)}
+    [(name, share, _)] = derived_means(SQUARE, 8, means, covariance)
+    assert name == "burnt_share" and share[:2] == pytest.approx(
         (0.4, 0.6 * (0.02 - 116 / 6000) ** 0.5)
     )
 
 
 def test_exact_exponents():
-    assert [perimeter_correction(q) for q in (1, 2, 4)] == pytest.approx([11 / 12, 5 / 8, 0])
+    assert [correction_exponents(q)["perimeter"] for q in (1, 2, 4)] == pytest.approx(
+        [11 / 12, 5 / 8, 0]
+    )
     percolation = {"d_F": 91 / 48, "d_H": 7 / 4, "d_E": 4 / 3, "d_R": 3 / 4, "x_2": 5 / 4}
     assert exponents(1) == pytest.approx(percolation | {"d_B": 1.6433331632871}, abs=1e-12)
     assert [exponents(q)["d_B"] for q in (2, 3)] == pytest.approx([1.732132, 1.794077], abs=1e-6)

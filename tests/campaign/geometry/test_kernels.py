@@ -5,31 +5,36 @@ import json
 import numpy as np
 import pytest
 import reference
-from helpers import DATA
+from helpers import DATA, every_square_configuration
 
 import campaign
-from campaign.api.configurations import checked_bonds
-from campaign.catalogue.lattices import LATTICES, SQUARE
-from campaign.geometry.planes import pack_bonds
+from campaign.api.configurations import checked
+from campaign.catalogue.lattices import CUBIC, SQUARE, TRIANGULAR
+from campaign.catalogue.models import MODELS
+from campaign.geometry.batch import batch_of
+from campaign.geometry.gauges import Gauge
 
+LATTICES = SQUARE, TRIANGULAR, CUBIC
 SHARED = [json.loads(line) for line in (DATA / "configurations.jsonl").read_text().splitlines()]
 CRITICAL = {"square": 0.5, "triangular": 0.347, "cubic": 0.249}
 # One gauge serves every test, as it serves a whole run: nothing may leak between samples.
-GAUGES = {lattice: lattice.new_gauge() for lattice in LATTICES}
+GAUGES = {
+    lattice: Gauge(lattice, [column.name for column in MODELS[f"{lattice.name}-bond"].columns(3)])
+    for lattice in LATTICES
+}
 each_lattice = pytest.mark.parametrize("lattice", LATTICES, ids=lambda lattice: lattice.name)
 each_planar_lattice = pytest.mark.parametrize("lattice", LATTICES[:2], ids=["square", "triangular"])
 
 
 def shape_of(lattice, size):
-    return (len(lattice.steps), *[size] * lattice.dimension)
+    return (len(lattice.cell.bonds), *[size] * lattice.dimension)
 
 
 def every_column(bonds):
-    lattice, size = checked_bonds(bonds)[0], bonds.shape[1]
-    counts = GAUGES[lattice].measure(size, pack_bonds(bonds)[np.newaxis])[0].tolist()
-    return {
-        c.name: count / c.divisor for c, count in zip(lattice.columns(size), counts, strict=True)
-    }
+    lattice = checked(bonds).lattice
+    counts = GAUGES[lattice].measure(batch_of(bonds))[0].tolist()
+    columns = MODELS[f"{lattice.name}-bond"].columns(bonds.shape[1])
+    return {c.name: count / c.divisor for c, count in zip(columns, counts, strict=True)}
 
 
 def assert_matches_reference(bonds):
@@ -151,9 +156,8 @@ def test_large_tori_look_the_same_from_everywhere(lattice, size):
 
 
 def test_sums_over_every_configuration_at_size_three():
-    rows = np.arange(2**18, dtype=np.uint64)[:, np.newaxis] >> np.arange(0, 18, 3, np.uint64) & 7
-    counts = SQUARE.new_gauge().measure(3, rows.reshape(-1, 2, 3))
-    sums = dict(zip((column.name for column in SQUARE.columns(3)), counts.sum(axis=0), strict=True))
+    columns, counts = every_square_configuration()
+    sums = dict(zip((column.name for column in columns), counts.sum(axis=0), strict=True))
     assert [sums[name] for name in ("rho_b", "rho_j", "rho_n")] == [856476, 9216, 1493604]
     assert [sums[name] for name in ("C1", "C_lf", "C_bf")] == [2064841, 1292815, 1268299]
     assert [2 * sums["H_lf"], 2 * sums["H_bf"]] == [3210992, 3162032]

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-from helpers import bits_of, campaign_of, simulate
+from helpers import bits_of, campaign_of, every_square_configuration, simulate
 from scipy import signal, stats
 
 from analysis.means.estimators import control_pulls
-from campaign.catalogue.lattices import SQUARE
 from campaign.catalogue.points import Column
 from campaign.statistics.batches import batch_means
 from campaign.statistics.chain_checks import chain_warnings
@@ -30,9 +29,8 @@ def enumeration():
     for bit, (axis, y, x) in enumerate(np.ndindex(2, 3, 3)):
         a, b = labels[:, [3 * y + x]], labels[:, [3 * ((y + 1 - axis) % 3) + (x + axis) % 3]]
         labels = np.where((labels == a) & (codes[:, np.newaxis] >> bit & 1 == 1), b, labels)
-    rows = (codes[:, np.newaxis] >> np.arange(0, 18, 3) & 7).astype(np.uint64)
-    counts = SQUARE.new_gauge().measure(3, rows.reshape(-1, 2, 3))
-    values = counts / [column.divisor for column in SQUARE.columns(3)]
+    columns, counts = every_square_configuration()
+    values = counts / [column.divisor for column in columns]
     return np.bitwise_count(codes).astype(int), (labels == np.arange(9)).sum(axis=1), values
 
 

@@ -6,11 +6,12 @@ from helpers import campaign_of, simulate
 
 from analysis.means.estimators import control_pulls, improved
 from campaign.catalogue.lattices import TRIANGULAR
+from campaign.catalogue.models import MODELS
 from campaign.catalogue.points import Point
-from campaign.catalogue.thresholds import MODEL_NAMES, critical_p
-from campaign.geometry.planes import unpack
-from campaign.models import MODELS
+from campaign.geometry.planar.site_bonds import bonds_between
+from campaign.geometry.planes import grid_of, unpack
 from campaign.models.coins import toss_planes
+from campaign.models.percolation import draw
 from campaign.sampling.streams import open_stream
 from campaign.statistics.estimates import estimate
 from campaign.statistics.moments import Moments
@@ -94,9 +95,10 @@ def test_triangular_nonbridges_tend_to_their_exact_density():
 @pytest.mark.parametrize("size", [5, 64, 70])
 def test_site_percolation_joins_occupied_neighbours(size):
     point = Point("triangular-site", 0.6, 1, size)
-    planes = MODELS[point.model].draw(point, open_stream(1, point, 0), 2)[1]
+    batch = draw(MODELS[point.model], point, open_stream(1, point, 0), 2)
+    planes = bonds_between(TRIANGULAR.cell, grid_of(size), batch.sites)[1]
     sites = unpack(toss_planes(open_stream(1, point, 0), 0.6, 2, size, size)[1], size)
-    for plane, step in zip(planes, TRIANGULAR.steps, strict=True):
+    for plane, (_, _, step) in zip(planes, TRIANGULAR.cell.bonds, strict=True):
         assert np.array_equal(
             unpack(plane, size), sites & np.roll(sites, np.negative(step), (0, 1))
         )
@@ -131,8 +133,3 @@ def test_moments_are_exact_however_samples_are_grouped(largest):
     expected = sum(int(a) * int(b) for a, b, _ in samples)
     assert whole.products[0, 1] == parts.products[0, 1] == expected
     assert whole.covariance([1, 1, 1]) == pytest.approx(np.cov((samples - largest).T), rel=1e-12)
-
-
-def test_every_model_has_a_threshold():
-    assert set(MODELS) == set(MODEL_NAMES)
-    assert critical_p("triangular-bond", 1) == pytest.approx(2 * np.sin(np.pi / 18), abs=1e-16)

@@ -78,7 +78,10 @@ def test_spare_ranks_leave_and_a_finished_file_is_left_alone(tmp_path, output):
 
 def test_all_sizes_advance_together():
     paper = campaign_of({8: 1e8, 256: 1e6, 4096: 1e3})
-    schedule, claimed = Schedule(7, enrol(paper, Checkpoint(""))), dict.fromkeys(paper.samples, 0)
+    schedule, claimed = (
+        Schedule(paper, enrol(paper, Checkpoint(""))),
+        dict.fromkeys(paper.samples, 0),
+    )
     for _ in range(3000):
         task = schedule.next_task(0.25)
         claimed[task.point] += task.steps / paper.samples[task.point]

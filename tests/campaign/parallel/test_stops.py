@@ -182,10 +182,10 @@ def test_fifty_kills(tmp_path, output):
 
 FAULTY_RANK = """
 import os, sys
-from campaign.sampling import sampler as sampling
+from campaign.sampling import sampler
 from campaign.__main__ import main
 
-run, calls, faulty = sampling.Sampler.run, [], sys.argv.pop()
+run, calls, faulty = sampler.Sampler.run, [], sys.argv.pop()
 
 def run_then_fail(self, task):
     calls.append(task)
@@ -193,7 +193,7 @@ def run_then_fail(self, task):
         raise ZeroDivisionError("planted")
     return run(self, task)
 
-sampling.Sampler.run = run_then_fail
+sampler.Sampler.run = run_then_fail
 sys.exit(main())
 """
 

@@ -17,9 +17,9 @@ from campaign.terminal.errors import InputError
 def holding(*spans):
     """A run of seed 7 that was killed with just these samples saved."""
     plan, checkpoint = campaign_of({8: 100}), Checkpoint("test")
-    [point], schedule = plan.samples, Schedule(7, enrol(plan, checkpoint))
+    [point], schedule = plan.samples, Schedule(plan, enrol(plan, checkpoint))
     for start, stop in spans:
-        schedule.record(Sampler(point.model).run(Task(7, point, start, stop - start)))
+        schedule.record(Sampler(plan).run(Task(7, point, start, stop - start)))
     return checkpoint
 
 

@@ -1,0 +1,18 @@
+"""How observables and parameters are written in mathematics."""
+
+from campaign.catalogue.observables import OBSERVABLES
+
+_PARAMETERS = {
+    "d": "d",
+    "rho0": r"\rho_{0}",
+    **{name: f"{name[0]}_{{{name[1]}}}" for name in ("c0", "a0", "a1", "a2", "y1", "y2")},
+    **{f"d_{letter}": rf"d_{{\mathrm{{{letter}}}}}" for letter in "FBHER"},
+    "x_2": "x_{2}",
+    "L_min": r"L_{\mathrm{min}}",
+    "L_min/DF/chi2": r"L_{\mathrm{min}}/\mathrm{DF}/\chi^{2}",
+    "chi2": r"\chi^{2}",
+}
+
+
+def latex_of(name: str) -> str | None:
+    return OBSERVABLES[name].symbol if name in OBSERVABLES else _PARAMETERS.get(name)

@@ -1,0 +1,47 @@
+"""Unit cells, from which lattices are built."""
+
+from collections import Counter
+from typing import NamedTuple
+
+Offset = tuple[int, ...]
+
+
+class Bond(NamedTuple):
+    """Joins site `start` of cell x to site `end` of cell x + offset."""
+
+    start: int
+    end: int
+    offset: Offset
+
+
+class Cell(NamedTuple):
+    sites: int
+    bonds: tuple[Bond, ...]
+
+    @property
+    def dimension(self) -> int:
+        return len(self.bonds[0].offset)
+
+    @property
+    def reach(self) -> Offset:
+        """The longest offset along each axis."""
+        offsets = (bond.offset for bond in self.bonds)
+        return tuple(max(map(abs, along)) for along in zip(*offsets, strict=True))
+
+    @property
+    def degrees(self) -> list[int]:
+        ends = Counter(site for bond in self.bonds for site in (bond.start, bond.end))
+        return [ends[site] for site in range(self.sites)]
+
+
+def cell_of(sites: int, *bonds: tuple[int, int, Offset]) -> Cell:
+    return Cell(sites, tuple(Bond(*bond) for bond in bonds))
+
+
+def bravais(*steps: Offset) -> Cell:
+    """One site to a cell."""
+    return cell_of(1, *((0, 0, step) for step in steps))
+
+
+def unit_steps(dimension: int) -> list[Offset]:
+    return [tuple(int(i == axis) for i in range(dimension)) for axis in range(dimension)]

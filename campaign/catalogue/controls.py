@@ -1,0 +1,35 @@
+"""Controls: weighted sums of columns whose means are known exactly, at every L."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Control:
+    name: str
+    weights: Mapping[str, float]
+    mean: float
+
+
+def bond_density(mean: float) -> Control:
+    return Control("bond_density", {"rho_b": 1, "rho_j": 1, "rho_n": 1}, mean)
+
+
+def site_density(mean: float) -> Control:
+    return Control("site_density", {"rho_s": 1}, mean)
+
+
+def bridge_identity(p: float, q: float) -> Control:
+    """bonds - (1 - p)(1 - q) bridges = p: Elci, Weigel and Fytas, arXiv:1509.00668."""
+    bridge = 1 - (1 - p) * (1 - q)
+    return Control("bridge_identity", {"rho_b": bridge, "rho_j": bridge, "rho_n": 1}, p)
+
+
+# Wrapping in both directions and in neither are equally likely.
+BALANCED_WRAPPING = (Control("wrap_rank", {"wrap_rank": 1}, 1),)
+# A configuration and its dual are equally likely.
+SELF_DUALITY = (
+    *BALANCED_WRAPPING,
+    Control("dual_cluster", {"C1": 1, "C_dual": -1}, 0),
+    Control("loop_lemma", {"rho_1": 1, "rho_2": -1}, 0),
+)

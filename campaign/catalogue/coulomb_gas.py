@@ -1,0 +1,25 @@
+"""Correction exponents of the two-dimensional random-cluster model, which fits may assume."""
+
+import math
+
+
+def coupling(q: float) -> float:
+    """The Coulomb-gas coupling g = 16 / kappa."""
+    return 4 * math.acos(-math.sqrt(q) / 2) / math.pi
+
+
+def _red_dimension(g: float) -> float:
+    return (4 - g) * (4 + 3 * g) / (8 * g)
+
+
+def correction_exponents(q: float) -> dict[str, float]:
+    g = coupling(q)
+    two_arms = 2 - _red_dimension(g)
+    return {
+        "x2": two_arms,
+        "energy": 6 / g - 1,
+        "leading": min(two_arms, 16 / g - 4),  # the other is the second thermal exponent
+        # The dual coupling describes the external perimeter. There red bonds are irrelevant, but
+        # ever less so as q nears 4.
+        "perimeter": -_red_dimension(16 / g),
+    }

@@ -1,0 +1,28 @@
+"""Observables that are functions of the means at one L: each gives its value and its gradient.
+
+A formula raises KeyError if the means lack what it needs.
+"""
+
+from collections.abc import Callable, Mapping
+
+Means = Mapping[str, float]
+Result = tuple[float, dict[str, float]]
+Formula = Callable[[Means], Result]
+# Among the means, where the lattice is known: how many edges it has.
+EDGES = "number of edges"
+
+
+def pseudobridge_count(means: Means) -> Result:
+    return means[EDGES] * means["rho_pb"], {"rho_pb": means[EDGES]}
+
+
+def branch_share(means: Means) -> Result:
+    occupied = means["rho_b"] + means["rho_j"] + means["rho_n"]
+    share = means["rho_b"] / occupied
+    slope = -share / occupied
+    return share, {"rho_b": 1 / occupied + slope, "rho_j": slope, "rho_n": slope}
+
+
+def burnt_share(means: Means) -> Result:
+    kept = means["C_lf"] / means["C1"]
+    return 1 - kept, {"C_lf": -1 / means["C1"], "C1": kept / means["C1"]}

@@ -1,0 +1,104 @@
+"""The models: a lattice, and what is random on it."""
+
+import enum
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from campaign.catalogue import controls
+from campaign.catalogue.controls import Control
+from campaign.catalogue.dynamics import dynamics_at
+from campaign.catalogue.lattices import LATTICES, SQUARE, Lattice, Threshold
+from campaign.catalogue.observables import OBSERVABLES, Needs, Per
+from campaign.catalogue.points import Column, Point
+
+# Part of the stream's definition: changing it changes every sample.
+_SITES_A_BLOCK = 2**22
+_CHAIN_BYTES_A_SITE = 12
+_GROUP_BYTES_A_SITE = 16
+
+
+class Kind(enum.Enum):
+    BOND = "bond"
+    SITE = "site"
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    lattice: Lattice
+    kind: Kind
+    max_q: float | None = None  # None: the model has no q
+
+    @property
+    def threshold(self) -> Threshold | None:
+        """At q = 1."""
+        return self.lattice.bond if self.kind is Kind.BOND else self.lattice.site
+
+    def critical_p(self, q: float) -> float:
+        """NaN if it is not known."""
+        if q != 1:
+            return math.sqrt(q) / (1 + math.sqrt(q))  # the self-dual point
+        return self.threshold.value if self.threshold else math.nan
+
+    def method(self, point: Point) -> str:
+        """Names the way from random words to samples."""
+        dynamics = dynamics_at(point)
+        return dynamics.method if dynamics else "blocks-1"
+
+    def block_samples(self, size: int) -> int:
+        # Tiny lattices cost more than their sites suggest.
+        return max(1, _SITES_A_BLOCK // max(256, self.lattice.sites(size)))
+
+    def has(self, needs: Needs) -> bool:
+        return {
+            Needs.NOTHING: True,
+            Needs.LOOPS: self.lattice.loop_divisor is not None,
+            Needs.SITES: self.kind is Kind.SITE and self.lattice.counts_sites,
+        }[needs]
+
+    def columns(self, size: int, groups: Collection[str] = ()) -> tuple[Column, ...]:
+        lattice = self.lattice
+        divisors = {
+            Per.SAMPLE: 1,
+            Per.SITE: lattice.sites(size),
+            Per.EDGE: lattice.edges(size),
+            Per.AXIS: lattice.dimension,
+            Per.LOOP_UNIT: lattice.loop_divisor or 1,
+        }
+        return tuple(
+            Column(one.name, divisors[one.per], one.is_reported)
+            for one in OBSERVABLES.values()
+            if one.formula is None and one.group in (None, *groups) and self.has(one.needs)
+        )
+
+    def controls(self, point: Point) -> tuple[Control, ...]:
+        if point.q != 1:
+            return (controls.bridge_identity(point.p, point.q),)
+        found = [controls.bond_density(point.p if self.kind is Kind.BOND else point.p**2)]
+        if self.has(Needs.SITES):
+            found.append(controls.site_density(point.p))
+        if self.threshold and point.p == self.threshold.value:
+            found += self.threshold.controls
+        return tuple(found)
+
+    def working_bytes(self, point: Point, groups: Collection[str] = ()) -> float:
+        at_threshold, at_most = self.lattice.bytes_a_site
+        a_site = at_threshold if point.p == self.critical_p(point.q) else at_most
+        a_site += _CHAIN_BYTES_A_SITE * (point.q != 1) + _GROUP_BYTES_A_SITE * bool(groups)
+        return a_site * self.lattice.sites(point.L)
+
+
+def percolation_on(lattice: Lattice) -> dict[str, Model]:
+    models = (Model(f"{lattice.name}-{kind.value}", lattice, kind) for kind in Kind)
+    return {model.name: model for model in models}
+
+
+MODELS = {
+    name: model
+    for lattice in LATTICES.values()
+    for name, model in percolation_on(lattice).items()
+    if model.threshold
+} | {"random-cluster": Model("random-cluster", SQUARE, Kind.BOND, max_q=4)}
+# The paper's: what a table or a picture is of, if nothing says.
+DEFAULT_MODEL = MODELS["square-bond"]

@@ -1,0 +1,233 @@
+"""Everything that is measured, in the order of a checkpoint's columns."""
+
+import enum
+from dataclasses import KW_ONLY, dataclass
+
+from campaign.catalogue import formulas
+
+
+class Per(enum.Enum):
+    """Kernels count in integers; a count is divided by the number of these."""
+
+    SAMPLE = enum.auto()
+    SITE = enum.auto()
+    EDGE = enum.auto()
+    AXIS = enum.auto()
+    LOOP_UNIT = enum.auto()
+
+
+class Needs(enum.Enum):
+    NOTHING = enum.auto()
+    LOOPS = enum.auto()
+    SITES = enum.auto()
+
+
+class Trend(enum.Enum):
+    """How a mean goes with L at the threshold, and so the parameters that its fit is for."""
+
+    POWER = ("d",)
+    DECAY = ("y1",)  # to zero
+    APPROACH = ("y1", "rho0")  # to a limit, as a power that is of interest too
+    LIMIT = ("rho0",)
+
+
+@dataclass(frozen=True)
+class Observable:
+    name: str
+    symbol: str  # in LaTeX
+    definition: str
+    _: KW_ONLY
+    per: Per = Per.SAMPLE
+    trend: Trend | None = None  # None: it is not fitted
+    exponent: str | None = None  # the critical exponent that its d, or else its y1, should be
+    has_known_amplitude: bool = False
+    group: str | None = None  # None: it is always measured
+    needs: Needs = Needs.NOTHING
+    is_reported: bool = True  # or it only serves a control or a formula
+    formula: formulas.Formula | None = None  # None: a kernel counts it
+
+    @property
+    def results(self) -> tuple[str, ...]:
+        """The parameters of its fit that are printed."""
+        return (self.trend.value if self.trend else ()) + ("a0",) * self.has_known_amplitude
+
+
+_BONDS = (
+    Observable(
+        "rho_b",
+        r"\rho_{\mathrm{b}}",
+        "branches for each lattice edge: bridges with a tree on one side",
+        per=Per.EDGE,
+        trend=Trend.LIMIT,
+    ),
+    Observable(
+        "rho_j",
+        r"\rho_{\mathrm{j}}",
+        "junctions for each lattice edge: bridges with a cycle on both sides",
+        per=Per.EDGE,
+        trend=Trend.APPROACH,
+        exponent="x_2",
+    ),
+    Observable(
+        "rho_n",
+        r"\rho_{\mathrm{n}}",
+        "nonbridges for each lattice edge: bonds that lie on a cycle",
+        per=Per.EDGE,
+        trend=Trend.APPROACH,
+        exponent="x_2",
+    ),
+)
+_LARGEST = (
+    Observable(
+        "C1",
+        "C_{1}",
+        "sites in the largest cluster",
+        trend=Trend.POWER,
+        exponent="d_F",
+        has_known_amplitude=True,
+    ),
+    Observable(
+        "C_lf",
+        r"C_{\mathrm{lf}}",
+        "sites in the largest leaf-free cluster, left when the branches are deleted",
+        trend=Trend.POWER,
+        exponent="d_F",
+    ),
+    Observable(
+        "C_bf",
+        r"C_{\mathrm{bf}}",
+        "sites in the largest bridge-free cluster, left when the junctions are deleted too",
+        trend=Trend.POWER,
+        exponent="d_B",
+    ),
+)
+_LOOPS = (
+    Observable(
+        "H_lf",
+        r"H_{\mathrm{lf}}",
+        "length of the longest loop between leaf-free clusters and dual ones",
+        per=Per.LOOP_UNIT,
+        trend=Trend.POWER,
+        exponent="d_H",
+        needs=Needs.LOOPS,
+    ),
+    Observable(
+        "H_bf",
+        r"H_{\mathrm{bf}}",
+        "length of the longest loop between bridge-free clusters and dual ones",
+        per=Per.LOOP_UNIT,
+        trend=Trend.POWER,
+        exponent="d_E",
+        needs=Needs.LOOPS,
+    ),
+    Observable(
+        "rho_1",
+        r"\rho_{1}",
+        "bonds with one loop on both sides, for each lattice edge",
+        per=Per.EDGE,
+        needs=Needs.LOOPS,
+    ),
+    Observable(
+        "rho_2",
+        r"\rho_{2}",
+        "bonds between two different loops, for each lattice edge",
+        per=Per.EDGE,
+        needs=Needs.LOOPS,
+    ),
+    Observable(
+        "rho_pb",
+        r"\rho_{\mathrm{pb}}",
+        "pseudobridges for each lattice edge: nonbridges with one loop on both sides",
+        per=Per.EDGE,
+        trend=Trend.DECAY,
+        exponent="x_2",
+        needs=Needs.LOOPS,
+    ),
+)
+_FOR_CONTROLS = (
+    Observable(
+        "wrap_rank",
+        r"r_{\mathrm{wrap}}",
+        "independent directions in which clusters wrap the torus: 0, 1 or 2",
+        needs=Needs.LOOPS,
+        is_reported=False,
+    ),
+    Observable(
+        "C_dual",
+        r"C_{\mathrm{dual}}",
+        "faces in the largest dual cluster",
+        needs=Needs.LOOPS,
+        is_reported=False,
+    ),
+    Observable(
+        "rho_s",
+        r"\rho_{\mathrm{s}}",
+        "share of the sites that are occupied",
+        per=Per.SITE,
+        needs=Needs.SITES,
+        is_reported=False,
+    ),
+)
+_DERIVED = (
+    Observable(
+        "N_pb",
+        r"N_{\mathrm{pb}}",
+        "number of pseudobridges",
+        trend=Trend.POWER,
+        exponent="d_R",
+        needs=Needs.LOOPS,
+        formula=formulas.pseudobridge_count,
+    ),
+    Observable(
+        "branch_share",
+        r"\mathrm{branch\ share}",
+        "share of the occupied bonds that are branches",
+        trend=Trend.LIMIT,
+        formula=formulas.branch_share,
+    ),
+    Observable(
+        "burnt_share",
+        r"\mathrm{burnt\ share}",
+        "share of the largest cluster that goes with the branches: 1 - C_lf / C1",
+        trend=Trend.LIMIT,
+        formula=formulas.burnt_share,
+    ),
+)
+_WRAPPING = (
+    Observable(
+        "R_x",
+        "R_{x}",
+        "share of the axes along which some cycle winds round the torus",
+        per=Per.AXIS,
+        trend=Trend.LIMIT,
+        group="wrapping",
+    ),
+    Observable(
+        "R_any",
+        r"R_{\mathrm{any}}",
+        "probability that some axis is wrapped",
+        trend=Trend.LIMIT,
+        group="wrapping",
+    ),
+    Observable(
+        "R_all",
+        r"R_{\mathrm{all}}",
+        "probability that every axis is wrapped",
+        trend=Trend.LIMIT,
+        group="wrapping",
+    ),
+)
+
+OBSERVABLES = {
+    one.name: one for one in (*_BONDS, *_LARGEST, *_LOOPS, *_FOR_CONTROLS, *_DERIVED, *_WRAPPING)
+}
+
+
+def group_names() -> list[str]:
+    return list(dict.fromkeys(one.group for one in OBSERVABLES.values() if one.group))
+
+
+def groups_of(names: list[str]) -> list[str]:
+    """The optional groups that some of these columns belong to."""
+    held = {OBSERVABLES[name].group for name in names if name in OBSERVABLES}
+    return [group for group in group_names() if group in held]

@@ -1,0 +1,48 @@
+"""Configurations as the kernels take them: bit planes, with a bit for each unit cell.
+
+Cells are numbered in C order and cut into rows of `width`. Cell x of row r is bit x % 64 of word
+(x // 64) * rows + r, as in planes.py. A whole lattice may be one row.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from campaign.geometry.planes import pack_planes, unpack
+
+Planes = NDArray[np.uint64]
+Booleans = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """With no `bonds`, occupied neighbours are joined. With no `sites`, all are occupied."""
+
+    shape: tuple[int, ...]  # cells along each axis
+    width: int
+    bonds: Planes | None = None  # indexed [sample, bond of the cell, word]
+    sites: Planes | None = None  # indexed [sample, site of the cell, word]
+
+    @property
+    def cells(self) -> int:
+        return math.prod(self.shape)
+
+    def __len__(self) -> int:
+        return next(len(planes) for planes in (self.bonds, self.sites) if planes is not None)
+
+    def after(self, skipped: int) -> "Batch":
+        bonds, sites = (None if one is None else one[skipped:] for one in (self.bonds, self.sites))
+        return replace(self, bonds=bonds, sites=sites)
+
+    def unpacked(self, planes: Planes) -> Booleans:
+        """One sample's planes, indexed [plane, *cell]."""
+        return np.array([unpack(plane, self.width).reshape(self.shape) for plane in planes])
+
+
+def batch_of(bonds: Booleans | None, sites: Booleans | None = None) -> Batch:
+    """One configuration, from arrays indexed [plane, *cell]."""
+    shape = next(array.shape[1:] for array in (bonds, sites) if array is not None)
+    packed = (None if one is None else pack_planes(one)[np.newaxis] for one in (bonds, sites))
+    return Batch(shape, shape[-1], *packed)

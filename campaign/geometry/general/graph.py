@@ -1,0 +1,200 @@
+"""A configuration on any lattice, with two words for each site.
+
+    site = cell * (sites a cell) + its number in the cell,  with cells in C order
+
+A site's *links* have a bit for each of its *directions*, the bonds of the cell that it is an end
+of. Neighbours are not stored. What a move adds to a site's number depends only on the site's
+*place*: its number in the cell, and how near it is to each seam.
+
+    site --place--> row of `moves` --direction--> step << 24 | arc << 8 | direction back
+
+An *arc* is one direction of one site of the cell.
+"""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from campaign.catalogue.cells import Cell, Offset
+from campaign.geometry.bits import lowest_index, signed, without_lowest
+from campaign.geometry.jit import Buffer, inline, kernel
+
+
+class Graph(NamedTuple):
+    sites: int
+    cell_sites: int
+    cell_bonds: int
+    degree: int  # the greatest
+    dimension: int
+    place: Buffer
+    moves: Buffer
+    degrees: Buffer  # of each site of the cell
+    first_ends: Buffer  # for each bond of the cell: its start << 8 | its direction there
+    offsets: Buffer  # indexed [arc, axis]
+    state: Buffer  # for each site its links, then its mass
+
+
+class Rows(NamedTuple):
+    """The layout of a bit plane; see batch.py."""
+
+    height: int
+    width: int
+    words: int
+
+
+class _Arc(NamedTuple):
+    end: int
+    offset: Offset
+    back: int
+
+
+def _arcs_of(cell: Cell) -> tuple[list[list[_Arc]], list[int]]:
+    """By site and direction; and the direction of each bond from its start."""
+    arcs: list[list[_Arc]] = [[] for _ in range(cell.sites)]
+    directions = []
+    for start, end, offset in cell.bonds:
+        directions.append(len(arcs[start]))
+        arcs[start].append(_Arc(end, offset, len(arcs[end]) + (start == end)))
+        arcs[end].append(_Arc(start, tuple(-step for step in offset), directions[-1]))
+    return arcs, directions
+
+
+def _kinds_along(length: int, reach: int) -> tuple[NDArray[np.uint16], list[int]]:
+    """For each coordinate, which kind it is; and one coordinate of each kind."""
+    x = np.arange(length)
+    examples, kinds = np.unique(np.where(x < length - reach, x.clip(max=reach), x), False, True)
+    return kinds.astype(np.uint16), examples.tolist()
+
+
+def new_graph(cell: Cell, shape: tuple[int, ...], state: Buffer) -> Graph:
+    arcs, directions = _arcs_of(cell)
+    degree = max(cell.degrees)
+    kinds, examples = zip(*map(_kinds_along, shape, cell.reach), strict=True)
+    place = np.zeros((), np.uint16)
+    for along in (*kinds, np.arange(cell.sites, dtype=np.uint16)):
+        place = np.add.outer(place * (along.max() + np.uint16(1)), along)
+
+    cells = np.array(list(itertools.product(*examples)))
+    moves = np.zeros((len(cells), cell.sites, degree), np.int64)
+    offsets = np.zeros((cell.sites, degree, cell.dimension), np.int64)
+    for site, of_site in enumerate(arcs):
+        for direction, (end, offset, back) in enumerate(of_site):
+            here, there = (
+                np.ravel_multi_index(x.T, shape, "wrap") for x in (cells, cells + offset)
+            )
+            step = (there - here) * cell.sites + end - site
+            moves[:, site, direction] = step << 24 | (site * degree + direction) << 8 | back
+            offsets[site, direction] = offset
+    first_ends = [bond.start << 8 | way for bond, way in zip(cell.bonds, directions, strict=True)]
+    return Graph(
+        sites=cell.sites * math.prod(shape),
+        cell_sites=cell.sites,
+        cell_bonds=len(cell.bonds),
+        degree=degree,
+        dimension=cell.dimension,
+        place=Buffer(place),
+        moves=Buffer(moves),
+        degrees=Buffer(np.array(cell.degrees)),
+        first_ends=Buffer(np.array(first_ends)),
+        offsets=Buffer(offsets),
+        state=state,
+    )
+
+
+@inline
+def links_of(graph: Graph, site: int) -> int:
+    return signed(graph.state[2 * site])
+
+
+@inline
+def set_links(graph: Graph, site: int, links: int) -> None:
+    graph.state[2 * site] = links
+
+
+@inline
+def mass_of(graph: Graph, site: int) -> int:
+    return signed(graph.state[2 * site + 1])
+
+
+@inline
+def set_mass(graph: Graph, site: int, mass: int) -> None:
+    graph.state[2 * site + 1] = mass
+
+
+@inline
+def first_direction(links: int) -> int:
+    return lowest_index(np.uint64(links))
+
+
+@inline
+def move(graph: Graph, site: int, direction: int) -> tuple[int, int, int]:
+    """The neighbour, its direction back, and the arc."""
+    entry = graph.moves[signed(graph.place[site]) * graph.degree + direction]
+    return site + (entry >> 24), entry & 31, entry >> 8 & 0xFFFF
+
+
+@inline
+def toggle_bond(graph: Graph, site: int, direction: int) -> None:
+    other, back, _ = move(graph, site, direction)
+    set_links(graph, site, links_of(graph, site) ^ 1 << direction)
+    set_links(graph, other, links_of(graph, other) ^ 1 << back)
+
+
+@inline
+def _clear(graph: Graph, mass: int) -> None:
+    for site in range(graph.sites):
+        set_links(graph, site, 0)
+        set_mass(graph, site, mass)
+
+
+@kernel
+def read_bonds(graph: Graph, rows: Rows, planes: Buffer, start: int) -> int:
+    """From the planes that begin at word `start`; return the number of bonds."""
+    _clear(graph, 1)
+    bonds = 0
+    for row in range(rows.height):
+        for x in range(0, rows.width, 64):
+            word, cell = start + (x >> 6) * rows.height + row, row * rows.width + x
+            for bond in range(graph.cell_bonds):
+                first_end, cells = graph.first_ends[bond], planes[word + bond * rows.words]
+                while cells:
+                    site = (cell + lowest_index(cells)) * graph.cell_sites + (first_end >> 8)
+                    toggle_bond(graph, site, first_end & 31)
+                    cells = without_lowest(cells)
+                    bonds += 1
+    return bonds
+
+
+@inline
+def _occupy(graph: Graph, site: int, degree: int) -> int:
+    """Join it to the neighbours that were occupied before it; return how many those are."""
+    links = 0
+    for direction in range(degree):
+        links |= mass_of(graph, move(graph, site, direction)[0]) << direction
+    set_mass(graph, site, 1)
+    bonds = 0
+    while links:
+        toggle_bond(graph, site, first_direction(links))
+        links &= links - 1
+        bonds += 1
+    return bonds
+
+
+@kernel
+def read_sites(graph: Graph, rows: Rows, planes: Buffer, start: int) -> int:
+    """Like `read_bonds`, from planes of occupied sites."""
+    _clear(graph, 0)
+    bonds = 0
+    for row in range(rows.height):
+        for x in range(0, rows.width, 64):
+            word, cell = start + (x >> 6) * rows.height + row, row * rows.width + x
+            for number in range(graph.cell_sites):
+                cells = planes[word + number * rows.words]
+                while cells:
+                    site = (cell + lowest_index(cells)) * graph.cell_sites + number
+                    bonds += _occupy(graph, site, graph.degrees[number])
+                    cells = without_lowest(cells)
+    return bonds

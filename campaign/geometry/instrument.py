@@ -1,0 +1,49 @@
+"""What the Python side of a kernel provides."""
+
+from collections.abc import Collection, Mapping
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from campaign.catalogue.lattices import Lattice
+from campaign.geometry.batch import Batch, Booleans
+from campaign.geometry.jit import Buffer
+
+Counts = Mapping[str, NDArray[np.int64]]  # by name, then sample
+BASICS = ("rho_b", "rho_j", "rho_n", "C1", "C_lf", "C_bf")
+WRAPPING = ("R_x", "R_any", "R_all")
+
+
+class Instrument:
+    """Counts some columns. It keeps the memory of the largest size that it has met."""
+
+    offers: ClassVar[tuple[str, ...]]
+
+    def __init__(self, lattice: Lattice, wanted: Collection[str]) -> None:
+        self.lattice, self.wanted = lattice, frozenset(wanted)
+        self.laps: Buffer | None = None  # for benchmarks; see stopwatch.py
+
+    def measure(self, batch: Batch) -> Counts:
+        """At least the wanted columns."""
+        raise NotImplementedError
+
+    def what_remains(self, batch: Batch) -> tuple[Booleans, Booleans]:
+        """The sites that survived burning, and the nonbridges, of the last sample measured."""
+        raise NotImplementedError
+
+
+class SiteCounter(Instrument):
+    offers = ("rho_s",)
+
+    def measure(self, batch: Batch) -> Counts:
+        assert batch.sites is not None
+        return {"rho_s": np.bitwise_count(batch.sites).sum(axis=(1, 2), dtype=np.int64)}
+
+
+def wrapping_counts(axes: NDArray[np.int64], dimension: int) -> Counts:
+    """From a bit for each wrapped axis."""
+    wrapped = np.bitwise_count(axes).astype(np.int64)
+    return dict(
+        zip(WRAPPING, (wrapped, 1 * (wrapped > 0), 1 * (wrapped == dimension)), strict=True)
+    )

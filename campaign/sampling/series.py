@@ -1,0 +1,25 @@
+"""A point's series before its first sample."""
+
+import numpy as np
+
+from campaign.catalogue.dynamics import DEFAULT_CHAINS, dynamics_at
+from campaign.catalogue.points import Point
+from campaign.reading.config import Campaign
+from campaign.sampling.streams import stream_identity
+from campaign.statistics.chains import Chain
+from campaign.statistics.moments import Moments
+from campaign.statistics.records import Series
+
+
+def new_series(campaign: Campaign, point: Point) -> Series:
+    """The point need not be one of the campaign's."""
+    columns = len(campaign.columns(point))
+    stream = stream_identity(campaign.model.method(point), campaign.seed, point)
+    series = Series(stream, campaign.samples.get(point, 0), Moments.empty(columns))
+    if dynamics := dynamics_at(point):
+        no_bins = np.zeros((0, columns), np.int64)
+        series.chains = [
+            Chain(index, no_bins) for index in range(campaign.chains or DEFAULT_CHAINS)
+        ]
+        series.burn_in = dynamics.default_burn_in if campaign.burn_in is None else campaign.burn_in
+    return series
