@@ -46,8 +46,11 @@ supervise() {
     relayed "${launcher[@]}" "${PERCGEOM[@]}" run --output="$output" "$@" -- "$config"
     status=$?
   fi
-  # A launcher that was itself signalled may report success.
-  ((status == 0)) && is_complete "$output" && return 0
+  # A launcher that was itself signalled may report success, and Slurm's PMI-2 can fail as MPI
+  # closes, when all is saved. So the checkpoint decides, unless this run never touched it.
+  if is_complete "$output" && [[ $status == 0 || $(steps_in "$output") != "$before" ]]; then
+    return 0
+  fi
   check_it_may_go_on "$status" "$before" "$output"
 
   [[ $(job_field Requeue) != 0 ]] ||

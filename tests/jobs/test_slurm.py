@@ -120,6 +120,15 @@ def test_plain_srun_with_the_wheel_is_refused_and_not_requeued(slurm, small, fol
     assert slurm.outcome(analysis) == "CANCELLED"
 
 
+def test_a_launcher_that_fails_after_the_last_sample_loses_nothing(slurm, tiny, folder):
+    launcher = "sh -c '\"$@\"; exit 137' -"
+    run, analysis = slurm.submit(
+        tiny, folder / "out.h5", LAUNCHER=launcher.replace("$", "$$"), TASKS=1
+    )
+    slurm.call("scancel", analysis)
+    assert slurm.outcome(run) == "COMPLETED", log_of(folder)
+
+
 def test_mistakes_are_found_before_the_queue(slurm, small, folder):
     small.write_text("model: square-bond\n")
     done = slurm.call("make", "submit", f"CONFIG={small}", f"OUTPUT={folder}/out.h5", expect=2)
