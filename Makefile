@@ -28,8 +28,10 @@ PY = $(call tools)/python
 PYTEST = $(call tools,$(OWN_MPI) test)/python -P -m pytest
 # By its path and with -P, so that no file of the user's can take its place.
 PERCGEOM = -P analysis/front/__main__.py
+# Of several goals that fit, only the last prints the tables.
+LAST_ANALYSIS = $(lastword $(filter run fits tables figures report,$(MAKECMDGOALS)))
 analyse = $(PATHS); $(call tools,$(2))/python $(PERCGEOM) $(1) --out="$$out" \
-	$${SETTINGS:+--settings="$$SETTINGS"} -- "$$output"
+	$${SETTINGS:+--settings="$$SETTINGS"} $(if $(filter-out $@,$(LAST_ANALYSIS)),--quiet) -- "$$output"
 
 .PHONY: help install run status plan submit fits tables figures report results \
 	test test-slurm test-system verify lint bench
@@ -45,7 +47,7 @@ run: $(WITH_MPI) ## run or resume CONFIG on all cores, then fit it
 		ranks=$${RANKS:-$$("$$tools/python" -I campaign/parallel/cores.py $(if $(IS_SITE),--physical))}; \
 		exec bash jobs/local.sh "$$tools/python" $(if $(IS_SITE),,"$$tools"/)mpiexec "$$ranks" \
 		"$$CONFIG" "$$output"
-	@$(call analyse,fit,$(OWN_MPI))
+	@$(if $(filter-out $@,$(LAST_ANALYSIS)),:,$(call analyse,fit,$(OWN_MPI)))
 
 status: $(BASE) ## show how far CONFIG has come
 	@$(PATHS); $(PY) $(PERCGEOM) status -- "$$output"

@@ -16,12 +16,14 @@ from campaign.terminal.surroundings import Load
 
 if TYPE_CHECKING:
     from campaign.api.configurations import Configuration, checked, drawn
+    from campaign.sampling.costs import seconds_a_sample
     from campaign.statistics.estimates import PointResult
     from campaign.storage.harvest import Harvest, Sampled, read_harvest
 
 __getattr__ = lazy_names(
     __name__,
     {
+        "campaign.sampling.costs": "seconds_a_sample",
         "campaign.statistics.estimates": "PointResult",
         "campaign.storage.harvest": "Harvest Sampled read_harvest",
         "campaign.api.configurations": "Configuration checked drawn",

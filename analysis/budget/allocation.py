@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from analysis.fits.fitting import parameter_errors
 from analysis.means.data import Floats
 
 # The optimum alone would use only as many sizes as there are parameters, and test nothing.
@@ -26,24 +25,32 @@ class Prospects:
     variance: Floats  # of a mean, times its number of samples
     slopes: Floats  # of the ansatz, indexed [size, free parameter]
     fewest: Floats
+    known: Floats | None = None  # further rows of weighted slopes, that cost nothing
+    even_share: float = SHARE_SPREAD_EVENLY
 
     def error(self, samples: Floats, parameter: int) -> float:
-        return float(parameter_errors(self.weighted_slopes(samples))[parameter])
+        slopes = self.weighted_slopes(samples)
+        scale = np.linalg.norm(slopes, axis=0)
+        return float(np.linalg.norm(np.linalg.pinv(slopes / scale)[parameter]) / scale[parameter])
 
     def weighted_slopes(self, samples: Floats) -> Floats:
-        return self.slopes * np.sqrt(samples / self.variance)[:, np.newaxis]
+        rows = self.slopes * np.sqrt(samples / self.variance)[:, np.newaxis]
+        return rows if self.known is None else np.vstack([rows, self.known])
 
 
 def best_counts(prospects: Prospects, parameter: int, budget_seconds: float) -> Floats:
     """The budget must cover `prospects.fewest`."""
     least = prospects.fewest * prospects.seconds
-    least = least + SHARE_SPREAD_EVENLY * (budget_seconds - least.sum()) / len(least)
+    least = least + prospects.even_share * (budget_seconds - least.sum()) / len(least)
     spending = np.full(len(least), budget_seconds / len(least))
     for _ in range(_ITERATIONS):
         slopes = prospects.weighted_slopes(spending / prospects.seconds)
         # In units of each mean's error, |u_L| sqrt(v_L c_L) is this weight times sqrt(spending).
-        weights = np.linalg.pinv(slopes / np.linalg.norm(slopes, axis=0))[parameter]
+        weights = np.linalg.pinv(slopes / np.linalg.norm(slopes, axis=0))[parameter, : len(least)]
+        before = spending
         spending = _topped_up(least, np.abs(weights) * np.sqrt(spending), budget_seconds)
+        if np.allclose(spending, before, rtol=1e-5):
+            break
     return np.floor(spending / prospects.seconds)
 
 

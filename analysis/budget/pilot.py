@@ -1,38 +1,72 @@
 """What a pilot run says about the cost and the worth of a sample, at any size."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from analysis.budget.allocation import Prospects
-from analysis.fits.fitting import Fit
 from analysis.means.data import Dataset, Floats
 from analysis.means.estimators import FEWEST_UNITS_A_CONTROL
+from campaign import shared
+from campaign.catalogue.dynamics import dynamics_at
+from campaign.catalogue.observables import groups_of
+from campaign.catalogue.points import Point
 
 # Four times what the check of a chain's length asks for.
 _TAUS_A_CHAIN = 200
 
 
-def prospects_from(
-    dataset: Dataset, observable: str, fit: Fit, sizes: Floats
-) -> tuple[Prospects, float]:
-    """And the seconds that burn-in will take."""
-    curve = dataset.curve(observable)
-    pilots = [dataset.sampled[int(size)] for size in curve.sizes]
+class Pilot:
+    def __init__(self, dataset: Dataset, observable: str) -> None:
+        assert dataset.system.entry is not None
+        self.system, self.model, self.curve = (
+            dataset.system,
+            dataset.system.entry,
+            dataset.curve(observable),
+        )
+        self._sampled = [dataset.sampled[int(size)] for size in self.curve.sizes]
+        self._samples = np.array(
+            [dataset.means[observable][int(size)].samples for size in self.curve.sizes]
+        )
+        self._seconds = {one.result.L: one.seconds_a_step for one in self._sampled}
+        self.groups = groups_of([*self._sampled[-1].reported, observable])
+        self.chains = self._sampled[0].chains
 
-    def at_sizes(values: object) -> Floats:
-        return _interpolated(curve.sizes, np.array(values, float), sizes)
+    def time_beyond(self, sizes: Floats) -> None:
+        """A site costs more once the lattice outgrows a cache, which no trend foretells. So larger
+        sizes than the pilot's are timed here, against its largest."""
+        largest = max(self._seconds)
+        if beyond := [int(size) for size in sizes if size > largest]:
+            model, p, q = self.system[:3]
+            points = [Point(model, p or 0, q, size) for size in (largest, *beyond)]
+            first, *others = shared.seconds_a_sample(self.model, points, self.groups)
+            scale = self._seconds[largest] / first
+            self._seconds |= {size: scale * cost for size, cost in zip(beyond, others, strict=True)}
 
-    seconds = at_sizes([one.seconds_a_step for one in pilots])
-    variance = at_sizes(curve.errors**2 * [one.result.samples for one in pilots])
-    fewest = np.full(len(sizes), 2.0 * FEWEST_UNITS_A_CONTROL * len(pilots[0].controls))
-    burn_in = 0.0
-    if chains := pilots[0].chains:
-        taus = at_sizes([dataset.tau[int(size)] for size in curve.sizes])
-        fewest = np.maximum(fewest, _TAUS_A_CHAIN * chains * taus)
-        burn_in = chains * float(at_sizes([one.burn_in for one in pilots]) @ seconds)
-    return Prospects(seconds, variance, fit.slopes(sizes), fewest), burn_in
+    def seconds(self, sizes: Floats) -> Floats:
+        return _interpolated(list(self._seconds), list(self._seconds.values()), sizes)
+
+    def variance(self, sizes: Floats) -> Floats:
+        """Of a mean, times its number of samples."""
+        return _interpolated(self.curve.sizes, self.curve.errors**2 * self._samples, sizes)
+
+    def fewest(self, sizes: Floats) -> Floats:
+        """Samples that make a mean fit to use."""
+        fewest = np.full(len(sizes), 2.0 * FEWEST_UNITS_A_CONTROL * len(self._sampled[0].controls))
+        if not self.chains:
+            return fewest
+        taus = _interpolated(self.curve.sizes, [one.tau or 0.5 for one in self._sampled], sizes)
+        return np.maximum(fewest, _TAUS_A_CHAIN * self.chains * taus)
+
+    def burn_in_seconds(self, sizes: Floats) -> float:
+        model, p, q = self.system[:3]
+        chains = (dynamics_at(Point(model, p or 0, q, int(size))) for size in sizes)
+        sweeps = [chain.default_burn_in if chain else 0 for chain in chains]
+        return self.chains * float(self.seconds(sizes) @ sweeps)
 
 
-def _interpolated(known_sizes: Floats, values: Floats, sizes: Floats) -> Floats:
+def _interpolated(
+    known_sizes: Sequence[float] | Floats, values: Sequence[float] | Floats, sizes: Floats
+) -> Floats:
     """Along straight lines on log axes; past the ends, along the trend of the last three sizes."""
     x, y, at = np.log(known_sizes), np.log(values), np.log(sizes)
     below, above = (np.polyfit(x[end], y[end], 1)[0] for end in (slice(3), slice(-3, None)))

@@ -3,63 +3,36 @@
 import argparse
 import math
 
-import numpy as np
-
-from analysis.budget.allocation import best_counts
-from analysis.budget.pilot import prospects_from
-from analysis.fits.fitting import Fit
-from analysis.fits.settings import read_settings
-from analysis.means.data import Dataset, Floats
+from analysis.budget.designs import Design, Request, for_the_constrained_fit, for_the_papers_fit
+from analysis.budget.pilot import Pilot
+from analysis.commands.fit import settings_from
+from analysis.means.data import Dataset
 from analysis.means.inputs import read_inputs
-from analysis.studies.study import study_of
+from analysis.studies.study import Study, study_of
+from campaign.catalogue.dynamics import DEFAULT_CHAINS
 from campaign.catalogue.observables import OBSERVABLES
 from campaign.shared import InputError, unknown
-
-# The paper's cutoff, and one of about as many sites in three dimensions. With more samples than
-# the pilot's, smaller sizes would be rejected after they had been paid for.
-_DEFAULT_L_MIN = {2: 24, 3: 8}
-_SPARE_SIZES = 2
 
 
 def main(arguments: argparse.Namespace) -> int:
     inputs = read_inputs(arguments.inputs, plain_means=False)
     dataset = _chosen(inputs.datasets, arguments.p, arguments.q)
-    if inputs.harvest is None or any(m.keys() - dataset.covariance for m in dataset.means.values()):
+    from_tables = any(means.keys() - dataset.sampled.keys() for means in dataset.means.values())
+    if inputs.harvest is None or dataset.system.entry is None or from_tables:
         raise InputError("the pilot must be a checkpoint: a table does not say what a sample costs")
-    study = study_of(dataset, read_settings(arguments.settings, inputs.datasets))
-    targets = {
-        f"{name}.{p}": (name, p)
-        for name, f in study.findings.items()
-        for p in f.scans[0].hypothesis.free
-    }
-    for name, one in OBSERVABLES.items():
-        if one.exponent and (name, one.results[0]) in targets.values():
-            targets[one.exponent] = name, one.results[0]
-    if arguments.target not in targets:
-        raise InputError(unknown("target", arguments.target, targets))
-    observable, parameter = targets[arguments.target]
-    if (fit := study.findings[observable].preferred) is None:
-        raise InputError(
-            f"the pilot gives no fit of {observable}: {study.findings[observable].scans[0].failure}"
-        )
-
-    l_min = max(study.lowest_l_min, arguments.l_min or 0)
-    sizes = _sizes(dataset, observable, fit, arguments.sizes, l_min)
-    prospects, burn_in = prospects_from(dataset, observable, fit, sizes)
-    prospects.slopes[sizes < l_min] = 0  # outside the fit, so they get only the even share
-    budget, least = 3600 * arguments.core_hours, burn_in + prospects.fewest @ prospects.seconds
-    if budget <= least:
-        raise InputError(
-            f"these sizes need over {least / 3600:.2g} core-hours; give more, or fewer --sizes"
-        )
-    index = fit.hypothesis.free.index(parameter)
-    counts = best_counts(prospects, index, budget - burn_in)
-    promise = (
-        f"{arguments.core_hours:g} core-hours: predicted statistical error of {parameter} "
-        f"({observable}) {prospects.error(counts, index):.2e}"
+    lattice = dataset.system.entry.lattice
+    if any(not lattice.min_size <= size <= lattice.max_size for size in arguments.sizes or ()):
+        raise InputError(f"--sizes must be from {lattice.min_size} to {lattice.max_size}")
+    if arguments.output.exists():
+        raise InputError(f"cannot write {arguments.output}: File exists")
+    study = study_of(dataset, settings_from(arguments, inputs.datasets))
+    observable, parameter = _target(study, arguments.target)
+    request = Request(
+        observable, parameter, 3600 * arguments.core_hours, arguments.sizes, arguments.l_min or 0
     )
+    pilot, design = _designed(study, request)
     seed = max(inputs.harvest.seeds) + 1 if arguments.seed is None else arguments.seed
-    text = _campaign_file(dataset, seed % 2**64, promise, sizes, counts)
+    text = _campaign_file(pilot, seed % 2**64, arguments.core_hours, design)
     try:
         with arguments.output.open("x") as file:
             file.write(text)
@@ -82,29 +55,47 @@ def _chosen(datasets: list[Dataset], p: float | None, q: float | None) -> Datase
     return matching[0]
 
 
-def _sizes(
-    dataset: Dataset, observable: str, fit: Fit, given: list[int] | None, l_min: int
-) -> Floats:
-    needed = len(fit.hypothesis.free) + _SPARE_SIZES
-    if given:
-        sizes = np.array(sorted(set(given)), float)
-    else:
-        sizes = dataset.curve(observable).sizes
-        cutoff = max(l_min, fit.l_min, _DEFAULT_L_MIN.get(dataset.system.dimension or 2, 0))
-        sizes = sizes[-max(needed, int(np.sum(sizes >= cutoff))) :]
-    if np.sum(sizes >= l_min) < needed:
-        raise InputError(
-            f"testing the ansatz takes {needed} sizes from L = {l_min} up; name them with --sizes"
-        )
-    return sizes
+def _target(study: Study, name: str) -> tuple[str, str]:
+    targets = {
+        f"{observable}.{parameter}": (observable, parameter)
+        for observable, finding in study.findings.items()
+        for parameter in finding.scans[0].hypothesis.free
+    }
+    for observable, one in OBSERVABLES.items():
+        if one.exponent and (observable, one.results[0]) in targets.values():
+            targets[one.exponent] = observable, one.results[0]
+    if name not in targets:
+        raise InputError(unknown("target", name, targets))
+    return targets[name]
 
 
-def _campaign_file(dataset: Dataset, seed: int, promise: str, sizes: Floats, counts: Floats) -> str:
-    model, p, q = dataset.system
-    lines = [f"# {promise}", f"model: {model}", f"seed: {seed}", f"p: {p!r}"]
-    lines += [f"q: {q!r}"] if dataset.system.has_q else []
+def _designed(study: Study, request: Request) -> tuple[Pilot, Design]:
+    finding = study.findings[request.observable]
+    if request.parameter not in finding.estimates:
+        cause = finding.why_not(request.parameter)
+        raise InputError(f"the pilot gives no fit of {request.observable}: {cause}")
+    pilot = Pilot(study.dataset, request.observable)
+    if (
+        finding.assessment
+        and finding.assessment.fit
+        and request.parameter in finding.constrained_estimates
+    ):
+        return pilot, for_the_constrained_fit(pilot, finding.assessment.fit, request)
+    assert finding.preferred is not None
+    request = request._replace(l_min=max(request.l_min, study.lowest_l_min))
+    return pilot, for_the_papers_fit(pilot, finding.preferred, request)
+
+
+def _campaign_file(pilot: Pilot, seed: int, hours: float, design: Design) -> str:
+    model, p, q = pilot.system[:3]
+    lines = [f"# {hours:g} core-hours: predicted {design.promise}"]
+    lines += [f"model: {model}", f"seed: {seed}", f"p: {p!r}"]
+    lines += [f"q: {q!r}"] if pilot.system.has_q else []
+    lines += [f"chains: {pilot.chains}"] if pilot.chains not in (0, DEFAULT_CHAINS) else []
+    lines += [f"observables: [{', '.join(pilot.groups)}]"] if pilot.groups else []
     lines.append("sizes: # L: samples")
     lines += [
-        f"  {size:.0f}: {float(f'{n:.3g}'):_.0f}" for size, n in zip(sizes, counts, strict=True)
+        f"  {size:.0f}: {float(f'{n:.3g}'):_.0f}"
+        for size, n in zip(design.sizes, design.counts, strict=True)
     ]
     return "\n".join(lines) + "\n"

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
+from analysis.fits.exponents import correction_exponent
 from campaign.catalogue.models import DEFAULT_MODEL, MODELS
 from campaign.shared import Load, Verb, exact_number, option, probability, seed_number, whole_number
 
@@ -24,6 +25,18 @@ def _size(text: str) -> int:
 def _inputs(parser: ArgumentParser, what: str) -> None:
     parser.add_argument("inputs", type=Path, nargs="+", metavar="INPUT", help=what)
     parser.add_argument("--settings", type=Path, metavar="FILE", help="changes to fits.yaml")
+    parser.add_argument(
+        "--method",
+        type=str.lower,
+        choices=("constrained", "paper"),
+        help="default: constrained, which fits all sizes beside unknown corrections",
+    )
+    parser.add_argument(
+        "--slowest-correction",
+        type=option(correction_exponent),
+        metavar="Y",
+        help="allow corrections as slow as L^-Y; default: the model's own",
+    )
 
 
 def _fit(parser: ArgumentParser) -> None:
@@ -31,6 +44,7 @@ def _fit(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="default: the input's name without its ending"
     )
+    parser.add_argument("--quiet", action="store_true", help="print no tables or notes")
     parser.add_argument("--plain-means", action="store_true", help="use no control variates")
     parser.add_argument(
         "--columns", metavar="NAMES", help="of a table with no header, such as L,mean,error"
@@ -44,7 +58,7 @@ def _allocate(parser: ArgumentParser) -> None:
     parser.add_argument("--output", type=Path, required=True, metavar="FILE.yaml")
     parser.add_argument("--target", default="d_B", help="d_B (default), d_E, rho_b.rho0, ...")
     parser.add_argument(
-        "--sizes", type=option(_size), nargs="+", metavar="L", help="default: the pilot's"
+        "--sizes", type=option(_size), nargs="+", metavar="L", help="default: the best ones"
     )
     parser.add_argument(
         "--l-min", type=option(_size), metavar="L", help="do not count on the sizes below this"
@@ -79,7 +93,7 @@ ANALYSIS = (
         "write the campaign file that best spends a budget",
         _allocate,
         "analysis.commands.allocate",
-        Load.FITS,
+        Load.KERNELS,
     ),
     Verb(
         "draw",

@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import urllib.parse
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from analysis.fits.settings import Settings, read_settings
@@ -12,6 +13,7 @@ from analysis.means.inputs import read_inputs
 from analysis.means.table_readings import TableOptions
 from analysis.render import listings
 from analysis.render.formats import as_text, write_tables
+from analysis.render.summaries import summary_table
 from analysis.render.tables import (
     DENSITIES,
     LENGTHS,
@@ -29,19 +31,22 @@ _QUIET_SECONDS = 2
 def main(arguments: argparse.Namespace) -> int:
     options = TableOptions(arguments.columns, arguments.observable)
     inputs = read_inputs(arguments.inputs, arguments.plain_means, options)
-    settings = read_settings(arguments.settings, inputs.datasets)
+    settings = settings_from(arguments, inputs.datasets)
     inputs.notes.extend(settings.notes)
     out = arguments.out or _default_out(inputs.paths)
     _refuse_to_overwrite(inputs.paths, out)
     output_directory(out)
     studies = _studies(inputs.datasets, settings)
     listings.write_all(studies, out)
-    _print(studies, inputs.notes)
+    if not arguments.quiet:
+        _print(studies, inputs.notes)
 
     folders = _folders(studies, out)
     if arguments.command in ("tables", "report"):
         for study, folder in zip(studies, folders, strict=True):
             write_tables(tables_of(study), output_directory(folder / "tables"))
+        if len(studies) > 1:
+            write_tables([summary_table(studies)], output_directory(out / "tables"))
     if arguments.command in ("figures", "report"):
         from analysis.render.gallery import write_gallery
 
@@ -54,8 +59,16 @@ def main(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def settings_from(arguments: argparse.Namespace, datasets: Sequence[Dataset]) -> Settings:
+    only_paper = arguments.method == "paper"
+    if only_paper and arguments.slowest_correction:
+        raise InputError("--slowest-correction has no meaning in the paper's method")
+    settings = read_settings(arguments.settings, datasets)
+    return replace(settings, only_paper=only_paper, slowest=arguments.slowest_correction)
+
+
 def _studies(datasets: Sequence[Dataset], settings: Settings) -> list[Study]:
-    curves = sum(len(settings.recipes_for(dataset)) for dataset in datasets)
+    curves = sum(len(settings.plans_for(dataset)) for dataset in datasets)
     with contextlib.closing(Progress("fitting", 0, quiet_seconds=_QUIET_SECONDS)) as progress:
         return [
             study_of(dataset, settings, lambda done: progress.advance(done / curves))
@@ -103,6 +116,10 @@ def _print(studies: list[Study], notes: list[str]) -> None:
         for table in [*tables, comparison_table(study)]:
             if table.rows:
                 print(f"\n{as_text(table)}")
+        for method in study.methods():
+            print(f"method: {method}")
         for note in study.notes():
             print(f"note: {note}")
+    if len(studies) > 1 and (summary := summary_table(studies)).header[1:]:
+        print(f"\n{summary.caption}\n\n{as_text(summary)}")
     print()

@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import leastsq
 from scipy.special import chdtrc
 
@@ -34,6 +35,9 @@ class Fit:
 
     def at(self, sizes: Floats) -> Floats:
         return self.hypothesis.ansatz.evaluate(sizes, self.values)[0]
+
+    def uses(self, sizes: Floats) -> NDArray[np.bool_]:
+        return sizes >= self.l_min
 
     def slopes(self, sizes: Floats) -> Floats:
         """The Jacobian, indexed [size, free parameter]."""

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc
 
 from analysis.fits.ansatzes import Hypothesis
+from analysis.fits.estimates import Estimate
 from analysis.fits.fitting import Fit, fit_curve
 from analysis.means.data import Curve
 
@@ -28,16 +28,6 @@ class Rule:
     min_drop_p_value: float
     min_degrees_of_freedom: int
     later_cutoffs: int
-
-
-class Estimate(NamedTuple):
-    value: float
-    stat_error: float
-    sys_error: float  # NaN if no other fit could be compared
-
-    @property
-    def error(self) -> float:
-        return self.stat_error if math.isnan(self.sys_error) else math.hypot(*self[1:])
 
 
 @dataclass(frozen=True)

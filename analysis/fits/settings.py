@@ -1,100 +1,95 @@
-"""Fit settings: configs/fits.yaml, and what a user's file changes in it."""
+"""Fit settings: configs/fits.yaml, the catalogue's assumptions, and what the user changes."""
 
 import difflib
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
-from analysis.fits.ansatzes import ANSATZES, Ansatz, Hypothesis
+from analysis.fits.exponents import correction_exponent
+from analysis.fits.recipes import SLOWEST, Recipe, names_an_ansatz, read_recipe
 from analysis.fits.scan import Rule
 from analysis.means.data import Curve, Dataset, System
-from campaign.catalogue.coulomb_gas import correction_exponents
+from campaign.catalogue.corrections import UNKNOWN_MODEL, Assumption, slowest_correction
 from campaign.catalogue.models import DEFAULT_MODEL, MODELS, Model
 from campaign.catalogue.observables import OBSERVABLES, Trend
-from campaign.shared import (
-    Entry,
-    InputError,
-    exact_number,
-    probability,
-    read_document,
-    shipped,
-    whole_number,
-)
+from campaign.shared import Entry, probability, read_document, shipped, whole_number
 
-_NAMED = tuple(correction_exponents(1))  # values that depend on q
-_FREE = "free"
 _FLOOR = "lowest_l_min"
 # An observable with no settings takes those of one with the same trend.
-_STAND_INS = {
+_STAND_INS: dict[Trend | None, str] = {
     Trend.POWER: "C_lf",
     Trend.DECAY: "rho_pb",
     Trend.APPROACH: "rho_n",
     Trend.LIMIT: "burnt_share",
 }
-Choices = Mapping[str, float | str]
+
+
+class Plan(NamedTuple):
+    """How one observable is fitted."""
+
+    recipe: Recipe
+    trend: Trend
+    assumption: Assumption | None  # None: by the paper's method alone
+    smallest_size: int
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """How one observable is fitted."""
+class Section:
+    """The settings of one model."""
 
-    ansatz: Ansatz
-    choices: Choices
-    variations: tuple[Choices, ...]
-
-    def hypotheses(self, system: System) -> list[Hypothesis]:
-        """The main one first."""
-        hypotheses = []
-        for changes in ({}, *self.variations):
-            fixed = {
-                name: _named_value(value, system) if isinstance(value, str) else value
-                for name, value in {**self.choices, **changes}.items()
-                if value != _FREE
-            }
-            if (hypothesis := Hypothesis(self.ansatz, fixed)) not in hypotheses:
-                hypotheses.append(hypothesis)
-        return hypotheses
-
-
-def _named_value(name: str, system: System) -> float:
-    if system.q > 4:
-        raise InputError(f"the exponent `{name}` exists only up to q = 4, not for {system}")
-    return correction_exponents(system.q)[name]
+    recipes: dict[str, Recipe] = field(default_factory=dict)
+    lowest_l_min: int = 0
+    # What only a user's file sets:
+    smallest_size: int = 0
+    own_recipes: frozenset[str] = frozenset()
+    slowest: Mapping[str | None, float] = field(default_factory=dict)  # by observable, or for all
 
 
 @dataclass(frozen=True)
 class Settings:
     rule: Rule
-    recipes: Mapping[str, Mapping[str, Recipe]]  # by model, then observable
-    lowest_l_min: Mapping[str, int]  # by model
+    usual: Mapping[str, Section]  # by model
+    changed: Mapping[str, Section] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    only_paper: bool = False
+    slowest: float | None = None  # from the command line
 
-    def section_for(self, system: System) -> str:
-        return (
-            system.model if system.model in self.recipes else _nearest(system.entry, self.recipes)
-        )
+    def section_for(self, system: System) -> Section:
+        return self.changed.get(system.model) or _nearest(system.entry, self.usual)
 
     def floor(self, system: System) -> int:
-        return self.lowest_l_min[self.section_for(system)]
+        return self.section_for(system).lowest_l_min
 
-    def recipes_for(self, dataset: Dataset) -> dict[str, Recipe]:
+    def plans_for(self, dataset: Dataset) -> dict[str, Plan]:
         """For all that it holds, but those of our observables that are never fitted."""
-        recipes = self.recipes[self.section_for(dataset.system)]
-        held = {name: recipe for name, recipe in recipes.items() if name in dataset.means}
-        return held | {
-            name: recipes[_STAND_INS[trend]]
-            for name in dataset.means
-            if name not in recipes
-            and (trend := _trend_of(name, dataset.curve(name)))
-            and _STAND_INS[trend] in recipes
-        }
+        section, plans = self.section_for(dataset.system), {}
+        for name in dict.fromkeys(
+            [*(n for n in section.recipes if n in dataset.means), *dataset.means]
+        ):
+            trend = _trend_of(name, dataset.curve(name))
+            if recipe := section.recipes.get(name) or section.recipes.get(
+                _STAND_INS.get(trend, "")
+            ):
+                is_papers = self.only_paper or name in section.own_recipes
+                assumption = None if is_papers else self._assumption(dataset.system, name)
+                plans[name] = Plan(recipe, trend or Trend.LIMIT, assumption, section.smallest_size)
+        return plans
+
+    def _assumption(self, system: System, name: str) -> Assumption:
+        given = self.section_for(system).slowest
+        if exponent := self.slowest or given.get(name) or given.get(None):
+            return Assumption(exponent, "you chose it")
+        if system.dimension is None:
+            return UNKNOWN_MODEL
+        return slowest_correction(system.dimension, system.q, OBSERVABLES.get(name))
 
 
-def _nearest(model: Model | None, sections: Collection[str]) -> str:
-    """Whose settings a model with none takes: the first's that is nearest in dimension."""
-    dimension = (model or DEFAULT_MODEL).lattice.dimension
-    built_in = (name for name in sections if name in MODELS)
-    return min(built_in, key=lambda name: abs(MODELS[name].lattice.dimension - dimension))
+def _nearest(model: Model | None, usual: Mapping[str, Section]) -> Section:
+    """Its own settings, or else the first of a model that is nearest in dimension."""
+    model = model or DEFAULT_MODEL
+    gaps = {name: abs(MODELS[name].lattice.dimension - model.lattice.dimension) for name in usual}
+    return usual.get(model.name) or usual[min(gaps, key=gaps.__getitem__)]
 
 
 def _trend_of(name: str, curve: Curve | None) -> Trend | None:
@@ -107,65 +102,67 @@ def _trend_of(name: str, curve: Curve | None) -> Trend | None:
 
 def read_settings(path: Path | None = None, datasets: Sequence[Dataset] = ()) -> Settings:
     """What a user's file leaves out keeps its default. Its names must be ours or the datasets'."""
-    sections = read_document(shipped("configs") / "fits.yaml").fields(("rule", *MODELS))
-    rule = sections.pop("rule").fields(Rule.__dataclass_fields__)
-    recipes: dict[str, dict[str, Recipe]] = {model: {} for model in sections}
-    floors: dict[str, int] = {}
-    for model, section in sections.items():
-        _read_section(section, model, recipes[model], floors, ())
+    entries = read_document(shipped("configs") / "fits.yaml").fields(("rule", *MODELS))
+    rule = entries.pop("rule").fields(Rule.__dataclass_fields__)
+    usual = {}
+    for model, entry in entries.items():
+        section, _ = _changed(Section(), entry, ())
+        usual[model] = Section(section.recipes, section.lowest_l_min)
     if path is None:
-        return Settings(_rule(rule), recipes, floors)
+        return Settings(_rule(rule), usual)
 
-    models = dict.fromkeys([*MODELS, *(dataset.system.model for dataset in datasets)])
-    sections = read_document(path, may_be_empty=True).fields(("rule", *models), kind="model")
-    notes = [] if sections else [f"{path} is empty, and changes nothing"]
-    if "rule" in sections:
-        rule |= sections.pop("rule").fields(Rule.__dataclass_fields__)
-    usual = {model: dict(of_model) for model, of_model in recipes.items()}
-    for model, section in sections.items():
+    models = MODELS | {dataset.system.model: dataset.system.entry for dataset in datasets}
+    entries = read_document(path, may_be_empty=True).fields(("rule", *models), kind="model")
+    notes, changed = [] if entries else [f"{path} is empty, and changes nothing"], {}
+    if "rule" in entries:
+        rule |= entries.pop("rule").fields(Rule.__dataclass_fields__)
+        notes.append(f"the rule in {path} governs only fits by the paper's method")
+    for model, entry in entries.items():
         held = [dataset for dataset in datasets if dataset.system.model == model]
-        of_model = recipes.setdefault(model, dict(usual[_nearest(MODELS.get(model), usual)]))
-        floors.setdefault(model, floors[_nearest(MODELS.get(model), usual)])
-        unused = _read_section(section, model, of_model, floors, held)
+        changed[model], unused = _changed(_nearest(models[model], usual), entry, held)
         notes += [
             f"{path} has settings for {name}, which no input holds" for name in unused if held
         ]
-    if sections and datasets and not sections.keys() & {one.system.model for one in datasets}:
-        notes.append(f"{path} has settings only for {', '.join(sections)}, which no input holds")
-    return Settings(_rule(rule), recipes, floors, notes)
+    if entries and datasets and not entries.keys() & {one.system.model for one in datasets}:
+        notes.append(f"{path} has settings only for {', '.join(entries)}, which no input holds")
+    return Settings(_rule(rule), usual, changed, notes)
 
 
-def _read_section(
-    section: Entry,
-    model: str,
-    recipes: dict[str, Recipe],
-    floors: dict[str, int],
-    datasets: Sequence[Dataset],
-) -> list[str]:
-    """Update `recipes` and `floors`; return the names that are neither ours nor the datasets'."""
+def _changed(
+    section: Section, changes: Entry, datasets: Sequence[Dataset]
+) -> tuple[Section, list[str]]:
+    """And the names that are neither ours nor the datasets'."""
     curves = {name: dataset.curve(name) for dataset in datasets for name in dataset.means}
-    known = list(dict.fromkeys([_FLOOR, *OBSERVABLES, *curves]))
+    known = list(dict.fromkeys([_FLOOR, SLOWEST, *OBSERVABLES, *curves]))
     # A file may serve several inputs, so a name that is like no other is no slip of the pen.
-    written = [key.text() for key, value in section.pairs() if _names_an_ansatz(value)]
+    written = [key.text() for key, value in changes.pairs() if names_an_ansatz(value)]
     foreign = [name for name in written if not _is_like_any(name, known)]
-    for name, entry in section.fields([*known, *foreign], kind="observable").items():
-        if name == _FLOOR:
-            floors[model] = entry.parsed(lambda text: whole_number(text, 0, 10**9))
+    entries = changes.fields([*known, *foreign], kind="observable")
+    slowest: dict[str | None, float] = {}
+    if entry := entries.pop(SLOWEST, None):
+        slowest[None] = entry.parsed(correction_exponent)
+    if entry := entries.pop(_FLOOR, None):
+        floor = entry.parsed(lambda text: whole_number(text, 0, 10**9))
+        section = replace(section, lowest_l_min=floor, smallest_size=floor)
+    recipes = {}
+    for name, entry in entries.items():
+        stand_in = _STAND_INS.get(_trend_of(name, curves.get(name)), "")
+        recipe = read_recipe(entry, section.recipes.get(name) or section.recipes.get(stand_in))
+        given = {key.text().lower(): value for key, value in entry.pairs()}
+        if SLOWEST not in given:
+            recipes[name] = recipe
+        elif len(given) > 1:
+            raise entry.error(f"{SLOWEST} is for the default method, and an ansatz for the paper's")
         else:
-            default = recipes.get(name)
-            if default is None and (trend := _trend_of(name, curves.get(name))):
-                default = recipes.get(_STAND_INS[trend])
-            recipes[name] = _recipe(entry, default)
-    return foreign
+            slowest[name] = given[SLOWEST].parsed(correction_exponent)
+    own = frozenset(recipes)
+    return replace(
+        section, recipes=section.recipes | recipes, own_recipes=own, slowest=slowest
+    ), foreign
 
 
 def _is_like_any(name: str, known: Collection[str]) -> bool:
     return bool(difflib.get_close_matches(name.lower(), [one.lower() for one in known], n=1))
-
-
-def _names_an_ansatz(entry: Entry) -> list[Entry]:
-    pairs = entry.pairs() if entry.is_mapping else []
-    return [value for key, value in pairs if key.text().lower() == "ansatz"]
 
 
 def _rule(fields: Mapping[str, Entry]) -> Rule:
@@ -175,33 +172,3 @@ def _rule(fields: Mapping[str, Entry]) -> Rule:
         fields["min_degrees_of_freedom"].parsed(lambda text: whole_number(text, 1, 1000)),
         fields["later_cutoffs"].parsed(lambda text: whole_number(text, 0, 1000)),
     )
-
-
-def _recipe(entry: Entry, default: Recipe | None) -> Recipe:
-    """One that names its ansatz starts with all parameters free; another changes the default."""
-    if named := _names_an_ansatz(entry):
-        default = Recipe(ANSATZES[named[0].choice(ANSATZES, "ansatz")], {}, ())
-    elif default is None:
-        raise entry.error(f"the key 'ansatz' is missing; use {' or '.join(ANSATZES)}")
-    parameters, variations = default.ansatz.parameters, default.variations
-    fields = entry.fields(("ansatz", "variations", *parameters))
-    fields.pop("ansatz", None)
-    if listed := fields.pop("variations", None):
-        variations = tuple(_choices(one.fields(parameters)) for one in listed.items(or_none=True))
-    recipe = Recipe(default.ansatz, {**default.choices, **_choices(fields)}, variations)
-    if not all(one.free for one in recipe.hypotheses(System(DEFAULT_MODEL.name, 0.5, 1))):
-        raise entry.error("every parameter is fixed, so there is nothing to fit")
-    return recipe
-
-
-def _choices(fields: Mapping[str, Entry]) -> Choices:
-    return {name: entry.parsed(_choice) for name, entry in fields.items()}
-
-
-def _choice(text: str) -> float | str:
-    if text.lower() in (_FREE, *_NAMED):
-        return text.lower()
-    try:
-        return float(exact_number(text))
-    except ValueError as error:
-        raise ValueError(f"{error}; or write {', '.join((_FREE, *_NAMED))}") from error

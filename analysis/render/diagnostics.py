@@ -1,64 +1,117 @@
 """Figures that show whether the fits can be believed."""
 
+from typing import Any
+
 import numpy as np
 
-from analysis.known.literature import exact
-from analysis.render.style import GUIDE, Plot, label, panels, points, size_axis
-from analysis.studies.study import Study
+from analysis.fits.findings import Finding
+from analysis.render.style import GUIDE, Plot, frame, label, panels, points, size_axis
+from analysis.studies.study import Comparison, Study
 from campaign.catalogue.observables import OBSERVABLES
+
+_OPEN = points(1) | {"markerfacecolor": "white"}
 
 
 def residuals(study: Study) -> Plot | None:
-    fits = {name: fit for name, finding in study.findings.items() if (fit := finding.preferred)}
-    if not fits:
+    shown = {name: finding for name, finding in study.findings.items() if finding.shown_fit}
+    if not shown:
         return None
-    figure, all_axes = panels(len(fits))
-    for axes, (name, fit) in zip(all_axes, fits.items(), strict=True):
-        curve = study.findings[name].curve
-        pulls, used = (curve.values - fit.at(curve.sizes)) / curve.errors, curve.sizes >= fit.l_min
-        axes.errorbar(curve.sizes[used], pulls[used], 1, **points())
-        axes.errorbar(curve.sizes[~used], pulls[~used], 1, markerfacecolor="white", **points(1))
-        axes.axhline(0, **GUIDE)
-        reach = max(5, 1.5 + np.abs(pulls[used]).max())
-        axes.set(ylim=(-reach, reach), ylabel=f"{label(name)}: residual")
-        size_axis(axes)
+    figure, all_axes = panels(len(shown))
+    for axes, (name, finding) in zip(all_axes, shown.items(), strict=True):
+        _plot_residuals(axes, finding)
+        axes.set_ylabel(label(name))
     caption = (
-        "Residuals of the preferred fits, in standard errors. Open squares are sizes below L_min; "
-        "they may lie off the scale."
+        "Each mean less its fit, in errors. Open squares are sizes that the fit leaves out; they "
+        "may lie off the scale."
     )
     return Plot("residuals", caption, figure)
 
 
-def stability(study: Study) -> Plot | None:
-    keys = [
-        (name, parameter)
-        for name, parameter, ours, *_ in study.comparisons()
-        if ours and (name not in OBSERVABLES or parameter in ("d", "y1"))
+def _plot_residuals(axes: Any, finding: Finding) -> None:
+    curve, fit = finding.curve, finding.shown_fit
+    assert fit is not None
+    pulls, used = (curve.values - fit.at(curve.sizes)) / curve.errors, fit.uses(curve.sizes)
+    axes.errorbar(curve.sizes[used], pulls[used], 1, **points())
+    axes.errorbar(curve.sizes[~used], pulls[~used], 1, **_OPEN)
+    axes.axhline(0, **GUIDE)
+    reach = max(5, 1.5 + 1.05 * np.abs(pulls[used]).max())
+    axes.set_ylim(-reach, reach)
+    if fit is not finding.best_fit:
+        axes.set_title("failed", color="#B00020", fontsize=8, pad=2)
+    size_axis(axes)
+
+
+def _exponents(study: Study) -> list[Comparison]:
+    return [
+        row
+        for row in study.comparisons()
+        if row.ours and (row.observable not in OBSERVABLES or row.parameter in ("d", "y1"))
     ]
-    if not keys:
+
+
+def _mark_results(axes: Any, row: Comparison) -> None:
+    assert row.ours is not None
+    value, error = row.ours.value, row.ours.error
+    axes.axhspan(value - error, value + error, color="0.88", zorder=-1)
+    if row.exact:
+        axes.axhline(row.exact.value, **GUIDE)
+    axes.set_ylabel(f"{label(row.parameter)} of {label(row.observable)}")
+
+
+def assumption(study: Study) -> Plot | None:
+    rows = [
+        r
+        for r in _exponents(study)
+        if r.parameter in study.findings[r.observable].constrained_estimates
+    ]
+    if not rows:
         return None
-    figure, all_axes = panels(len(keys))
-    for axes, (name, parameter) in zip(all_axes, keys, strict=True):
-        scan, estimate = study.findings[name].scans[0], study.findings[name].estimates[parameter]
-        for good, style in ((True, points()), (False, points(1) | {"markerfacecolor": "white"})):
-            rows = [
-                (fit.l_min, fit.values[parameter], fit.errors[parameter])
-                for fit, objection in zip(scan.fits, scan.objections, strict=True)
-                if not fit.problem and (objection is None) == good
+    figure, all_axes = panels(len(rows))
+    for axes, row in zip(all_axes, rows, strict=True):
+        assessment = study.findings[row.observable].assessment
+        assert assessment is not None
+        for is_assumed, style in ((True, points()), (False, _OPEN)):
+            found = [
+                (fit.slowest, (one := fit.estimates[row.parameter]).value, one.error)
+                for fit in assessment.alternatives
+                if (fit is assessment.fit) == is_assumed
             ]
-            axes.errorbar(*np.reshape(rows, (-1, 3)).T, **style)
-        axes.axhspan(
-            estimate.value - estimate.error,
-            estimate.value + estimate.error,
-            color="0.88",
-            zorder=-1,
-        )
-        if known := exact(study.system).get((name, parameter)):
-            axes.axhline(known.value, **GUIDE)
-        axes.set_ylabel(f"{label(parameter)} of {label(name)}")
+            axes.errorbar(*np.reshape(found, (-1, 3)).T, **style)
+        _mark_results(axes, row)
+        axes.set_xlabel("slowest correction exponent")
+    caption = (
+        "How each exponent depends on the slowest correction that its fit allows. The filled point "
+        "and the band are the result, and the dashed line is the exact value."
+    )
+    return Plot("assumption", caption, figure)
+
+
+def stability(study: Study) -> Plot | None:
+    rows = [
+        r
+        for r in _exponents(study)
+        if any(not f.problem for f in study.findings[r.observable].scans[0].fits)
+    ]
+    if not rows:
+        return None
+    figure, all_axes = panels(len(rows))
+    for axes, row in zip(all_axes, rows, strict=True):
+        scan, name = study.findings[row.observable].scans[0], row.parameter
+        l_mins, values, errors, is_good = np.array(
+            [
+                (fit.l_min, fit.values[name], fit.errors[name], objection is None)
+                for fit, objection in zip(scan.fits, scan.objections, strict=True)
+                if not fit.problem
+            ]
+        ).T
+        for chosen, style in ((is_good == 1, points()), (is_good == 0, _OPEN)):
+            axes.errorbar(l_mins[chosen], values[chosen], errors[chosen], **style)
+        _mark_results(axes, row)
+        assert row.ours is not None
+        frame(axes, np.append(values, row.ours.value), np.append(errors, row.ours.error))
         size_axis(axes, label("L_min"))
     caption = (
-        "Each exponent against L_min. Open squares are rejected fits, the band is the final "
-        "estimate, and the dashed line is the exact value."
+        "The paper's method: each exponent against the smallest size fitted. Open squares are "
+        "rejected fits, the band is the result, and the dashed line is the exact value."
     )
     return Plot("stability", caption, figure)

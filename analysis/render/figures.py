@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from analysis.known.exact import exponents
+from analysis.fits.findings import Finding
 from analysis.known.literature import exact
 from analysis.means.data import Floats
 from analysis.render.notation import measured
 from analysis.render.style import (
+    CLASS_COLOURS,
     COLOURS,
     COLUMN_INCHES,
     GUIDE,
     Plot,
+    frame,
     label,
     new_figure,
     panels,
@@ -22,8 +24,11 @@ from analysis.render.style import (
     size_axis,
 )
 from analysis.render.symbols import latex_of
-from analysis.render.tables import own_observables
-from analysis.studies.study import Finding, Study
+from analysis.render.tables import further_observables
+from analysis.studies.study import Study
+from campaign.catalogue.coulomb_gas import correction_exponents
+
+_CLASS_OF = {"rho_n": "nonbridge", "rho_b": "branch", "rho_j": "junction"}
 
 
 def _with_data(study: Study, *names: str) -> dict[str, Finding]:
@@ -43,8 +48,9 @@ def _power(value: float) -> str:
 
 
 def _smooth_sizes(finding: Finding) -> Floats:
-    assert finding.preferred is not None
-    return np.geomspace(finding.preferred.l_min, finding.curve.sizes[-1], 200)
+    assert finding.best_fit is not None
+    used = finding.curve.sizes[finding.best_fit.uses(finding.curve.sizes)]
+    return np.geomspace(used[0], used[-1], 200)
 
 
 def _correction(finding: Finding) -> float:
@@ -54,25 +60,28 @@ def _correction(finding: Finding) -> float:
 
 
 def densities(study: Study) -> Plot | None:
-    findings = _with_data(study, "rho_n", "rho_b", "rho_j")
+    findings = _with_data(study, *_CLASS_OF)
     if not findings:
         return None
     if study.system.dimension == 2:
-        decay = exponents(study.system.q)["x_2"]
+        # The two are equal for percolation.
+        decay = min(map(correction_exponents(study.system.q).__getitem__, ("x2", "energy")))
     else:
         decay = _correction(findings.get("rho_b") or next(iter(findings.values())))
     figure = new_figure(COLUMN_INCHES, 0.6 + 1.2 * len(findings))
     all_axes: Any = figure.subplots(len(findings), sharex=True, squeeze=False)[:, 0]
     for index, (axes, (name, finding)) in enumerate(zip(all_axes, findings.items(), strict=True)):
-        curve = finding.curve
-        axes.errorbar(curve.sizes**-decay, curve.values, curve.errors, **points(index))
-        if fit := finding.preferred:
+        curve, colour = finding.curve, {"color": CLASS_COLOURS[_CLASS_OF[name]]}
+        axes.errorbar(curve.sizes**-decay, curve.values, curve.errors, **points(index) | colour)
+        frame(axes, curve.values, curve.errors)
+        if fit := finding.best_fit:
             sizes = _smooth_sizes(finding)
-            axes.plot(sizes**-decay, fit.at(sizes), color=COLOURS[index])
-            axes.axhline(fit.values.get("rho0", np.nan), **GUIDE)
+            axes.plot(sizes**-decay, fit.at(sizes), **colour)
+        if limit := finding.estimates.get("rho0"):
+            axes.axhline(limit.value, **GUIDE)
         axes.set_ylabel(label(name))
     all_axes[-1].set_xlabel(f"$L^{{-{_power(decay)}}}$")
-    caption = "Bond densities. Solid lines are the preferred fits, dashed lines their limits."
+    caption = "Bond densities. Solid lines are the fits, dashed lines their limits."
     return Plot("densities", caption, figure)
 
 
@@ -82,7 +91,8 @@ def _plot_rescaled(axes: Any, finding: Finding, dimension: float, index: int, na
     axes.errorbar(
         curve.sizes**-decay, curve.values * scale, curve.errors * scale, label=name, **points(index)
     )
-    if fit := finding.preferred:
+    frame(axes, curve.values * scale, curve.errors * scale)
+    if fit := finding.best_fit:
         sizes = _smooth_sizes(finding)
         axes.plot(sizes**-decay, fit.at(sizes) * sizes**-dimension, color=COLOURS[index])
     axes.set_xlabel(f"$L^{{-{_power(decay)}}}$")
@@ -97,7 +107,7 @@ def leaf_free(study: Study) -> Plot | None:
     _plot_rescaled(axes, _with_data(study, "C_lf")["C_lf"], dimension.value, 0, "")
     axes.set_ylabel(f"$L^{{-{_power(dimension.value)}}}\\,{latex_of('C_lf')}$")
     which = "the exact d_F" if exact(study.system) else "its fitted dimension"
-    caption = f"The largest leaf-free cluster, rescaled by {which}. The line is the preferred fit."
+    caption = f"The largest leaf-free cluster, rescaled by {which}. The line is the fit."
     return Plot("leaf-free", caption, figure)
 
 
@@ -106,10 +116,13 @@ def backbone(study: Study) -> Plot | None:
         return None
     figure = new_figure(COLUMN_INCHES, 2.7)
     axes = figure.subplots()
+    limits: list[float] = []
     for index, errors in enumerate((-3, 0, 3)):
         dimension = estimate.value + errors * estimate.error
         digits = measured(dimension, estimate.error).latex.partition("(")[0].strip("$")
         _plot_rescaled(axes, _with_data(study, "C_bf")["C_bf"], dimension, index, f"$d = {digits}$")
+        limits += axes.get_ylim()
+    axes.set_ylim(min(limits), max(limits))
     axes.set_ylabel(f"$L^{{-d}}\\,{latex_of('C_bf')}$")
     axes.legend()
     caption = "The largest bridge-free cluster, rescaled by our d, and by d less and plus 3 errors."
@@ -117,16 +130,16 @@ def backbone(study: Study) -> Plot | None:
 
 
 def own(study: Study) -> Plot | None:
-    """A table's own observables, each as the clusters or the densities are shown."""
-    findings = _with_data(study, *own_observables(study))
+    """Those of optional groups and a table's own, shown as the clusters or densities are."""
+    findings = _with_data(study, *further_observables(study))
     if not findings:
         return None
     figure, all_axes = panels(len(findings), COLUMN_INCHES, 2.4)
     for index, (axes, (name, finding)) in enumerate(zip(all_axes, findings.items(), strict=True)):
-        dimension = finding.preferred.values.get("d", 0) if finding.preferred else 0
+        dimension = power.value if (power := finding.estimates.get("d")) else 0
         _plot_rescaled(axes, finding, dimension, index, "")
         axes.set_ylabel(f"$L^{{{-dimension:.5g}}}$ " * bool(dimension) + label(name))
-    caption = "The table's own observables, less their fitted power of L. Lines are preferred fits."
+    caption = "Further observables, less their fitted power of L. Lines are the fits."
     return Plot("own", caption, figure)
 
 

@@ -76,9 +76,8 @@ def as_html(table: Table) -> str:
 
     body = line(table.header, "th") + "".join(line(row, "td") for row in table.rows)
     caption = prose(table.caption).html
-    return (
-        f'<figure class="table"><figcaption>{caption}</figcaption><table>\n{body}</table></figure>'
-    )
+    inside = f"<figcaption>{caption}</figcaption><table>\n{body}</table>"
+    return f'<figure class="table {table.name}">{inside}</figure>'
 
 
 def write_tables(tables: list[Table], folder: Path) -> None:

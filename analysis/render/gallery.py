@@ -17,6 +17,7 @@ _FIGURES = {
     "hulls": figures.hulls,
     "own": figures.own,
     "residuals": diagnostics.residuals,
+    "assumption": diagnostics.assumption,
     "stability": diagnostics.stability,
 }
 _PICTURE_SEED = 0

@@ -1,4 +1,4 @@
-"""means.csv, fits.csv and estimates.csv: every number, at full precision."""
+"""The CSV files beside the tables: every number, at full precision."""
 
 import csv
 from collections.abc import Iterator, Sequence
@@ -44,6 +44,22 @@ def _estimates(study: Study) -> Rows:
             yield [for_spreadsheet(name), parameter, *estimate]
 
 
+def _assumptions(study: Study) -> Rows:
+    for name, finding in study.findings.items():
+        for fit in finding.assessment.alternatives if finding.assessment else ():
+            quality = fit.posterior.chi2, fit.freedom, fit.posterior.log_evidence
+            for parameter, estimate in fit.estimates.items():
+                is_result = fit is finding.best_fit
+                yield [
+                    for_spreadsheet(name),
+                    fit.slowest,
+                    int(is_result),
+                    parameter,
+                    *estimate,
+                    *quality,
+                ]
+
+
 FILES = {
     "means.csv": (_means, ["L", "observable", "samples", "mean", "error"]),
     "fits.csv": (
@@ -52,6 +68,13 @@ FILES = {
         + [column for name in _PARAMETERS for column in (name, f"{name}_error")],
     ),
     "estimates.csv": (_estimates, ["observable", "parameter", "value", "stat_error", "sys_error"]),
+    "assumptions.csv": (
+        _assumptions,
+        [
+            *("observable", "slowest_correction", "is_result", "parameter", "value"),
+            *("stat_error", "sys_error", "chi2", "dof", "log_evidence"),
+        ],
+    ),
 }
 
 

@@ -19,6 +19,7 @@ _LATEX_SPECIALS = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
+_POWER = r"\bL\^-?(?:[0-9]+(?:[./][0-9]+)?|d|y[12])\b"
 _LATEX_TO_HTML = (
     (r"\\mathrm\{([^{}]*)\}", r"\1"),
     (r"_\{([^{}]*)\}", r"<sub>\1</sub>"),
@@ -26,6 +27,7 @@ _LATEX_TO_HTML = (
     (r"\\(rho|chi)", r"&\1;"),
     (r"\\ ", " "),
 )
+_LARGEST_WHOLE_ERROR = 35.5
 
 
 class Text(NamedTuple):
@@ -52,10 +54,25 @@ def symbol(name: str) -> Text:
     return Text(name, f"${latex}$", markup)
 
 
+def _set(part: str) -> Text:
+    if not re.fullmatch(_POWER, part):
+        return symbol(part)
+    sign, exponent = "-" * (part[2] == "-"), symbol(part[2:].lstrip("-"))
+    latex, markup = sign + exponent.latex.strip("$"), "&minus;" * len(sign) + exponent.html
+    return Text(part, f"$L^{{{latex}}}$", f"L<sup>{markup}</sup>")
+
+
 def prose(text: str) -> Text:
     """A sentence in which the names of observables and parameters are set as symbols."""
-    parts = [symbol(part) for part in re.split(r"(\w+)", text)]
+    parts = [_set(part) for part in re.split(rf"({_POWER}|(?<!\w)\w+)", text)]
     return Text(text, "".join(part.latex for part in parts), "".join(part.html for part in parts))
+
+
+def joined(*parts: Text) -> Text:
+    plain, latex, markup = (
+        " ".join(str(part[form]) for part in parts).strip() for form in range(3)
+    )
+    return Text(plain, latex, markup)
 
 
 def number(digits: str) -> Text:
@@ -71,7 +88,9 @@ def measured(value: float, error: float) -> Text:
     """The error has one digit, or two if it begins below 3.55 (the Particle Data Group's rule)."""
     if not error > 0:
         return number(f"{value:.6g}")
-    return number(f"{ufloat(value, error):fS}")
+    fixed = f"{ufloat(value, error):fS}"
+    # Written out, 6969602(19530) would show five digits that mean nothing.
+    return number(f"{ufloat(value, error):eS}" if error >= _LARGEST_WHOLE_ERROR else fixed)
 
 
 def quoted(value: float, error: float | None) -> Text:

@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from analysis.means.data import Floats
-from analysis.render.style import COLUMN_INCHES, LineCollection, Plot, new_figure
+from analysis.render.style import CLASS_COLOURS, COLUMN_INCHES, LineCollection, Plot, new_figure
 from campaign.catalogue.models import Model
 from campaign.shared import Configuration, InputError, checked, drawn
 
@@ -75,7 +75,11 @@ def _canvas(bonds: Bonds) -> tuple[Any, Any]:
 def _draw_classes(axes: Any, classes: NDArray[np.uint8], styles: dict[int, dict[str, Any]]) -> None:
     for value, name in _CLASS_NAMES.items():
         lines = LineCollection(
-            list(_segments(classes == value)), label=name, zorder=value + 1, **styles[value]
+            list(_segments(classes == value)),
+            color=CLASS_COLOURS[name],
+            label=name,
+            zorder=value + 1,
+            **styles[value],
         )
         axes.add_collection(lines)
     axes.margins(0.01)
@@ -92,14 +96,14 @@ def _classes_and_loops(given: Configuration) -> Plot:
     figure, axes = _canvas(bonds)
     width = 16 / bonds.shape[1]
     axes.add_collection(
-        LineCollection(list(_loop_arcs(bonds)), color="#D55E00", linewidth=width / 4, label="loop")
+        LineCollection(list(_loop_arcs(bonds)), color="0.45", linewidth=width / 4, label="loop")
     )
     sites = np.argwhere(np.ones(bonds.shape[1:])) @ _BASES[len(bonds)]
     axes.plot(*sites.T, "o", color="black", markersize=1.4 * width, markeredgewidth=0, zorder=5)
     styles: dict[int, dict[str, Any]] = {
-        3: {"color": "#08306B", "linewidth": width},
-        2: {"color": "#009E73", "linewidth": width, "linestyle": (0, (1.5, 0.8))},
-        1: {"color": "#8CC4E8", "linewidth": width},
+        3: {"linewidth": width},
+        2: {"linewidth": width, "linestyle": (0, (1.5, 0.8))},
+        1: {"linewidth": width},
     }
     _draw_classes(axes, given.classes(), styles)
     caption = f"The three bond classes and the BKW loops on a torus with L = {bonds.shape[1]}."
@@ -116,7 +120,5 @@ def _largest_cluster(given: Configuration) -> Plot:
     inside = cluster_of == np.bincount(cluster_of.ravel()).argmax()
     figure, axes = _canvas(bonds)
     line = {"linewidth": min(2, 80 / size), "capstyle": "round"}
-    colours = {3: "black", 2: "#E8000B", 1: "0.7"}
-    styles = {value: {"color": colour, **line} for value, colour in colours.items()}
-    _draw_classes(axes, given.classes() * inside, styles)
+    _draw_classes(axes, given.classes() * inside, dict.fromkeys(_CLASS_NAMES, line))
     return Plot("cluster", f"The largest cluster on a torus with L = {size}.", figure)

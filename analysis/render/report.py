@@ -1,6 +1,7 @@
 """One HTML page that needs no other file."""
 
 import base64
+from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from html import escape
@@ -12,9 +13,12 @@ from analysis.fits.settings import Settings
 from analysis.means.inputs import Inputs
 from analysis.render.formats import as_html
 from analysis.render.gallery import Image
+from analysis.render.glossary import glossary
 from analysis.render.notation import prose, words
+from analysis.render.summaries import results_table, summary_table
 from analysis.render.tables import Table, tables_of
 from analysis.studies.study import Study
+from analysis.studies.verdicts import Standing, verdict_on
 from campaign.shared import Harvest, __version__
 
 
@@ -25,29 +29,49 @@ def write_report(
     studies: Sequence[Study],
     images: Sequence[Image],
 ) -> None:
-    contents = [f'<a href="#system-{i}">{escape(str(s.system))}</a>' for i, s in enumerate(studies)]
-    sections = [_notes(inputs.notes), _images([image for image in images if not image.system])]
-    for index, study in enumerate(studies):
-        first, *others = [*map(as_html, tables_of(study))] or [""]
+    sections = [_notes(inputs.notes)]
+    if len(studies) > 1:
+        spanning = _images([image for image in images if not image.system])
+        sections += [as_html(summary_table(studies)), spanning]
         sections += [
-            f'<h2 id="system-{index}">{escape(str(study.system))}</h2>',
-            first,
-            _notes(study.notes()),
-            _images([image for image in images if image.system == study.system]),
-            *others,
+            f"<details><summary>{escape(str(study.system))}: {_tally(study)}</summary>"
+            f"{_system(study, images)}</details>"
+            for study in studies
         ]
+    else:
+        sections += [f"<h3>{escape(str(studies[0].system))}</h3>", _system(studies[0], images)]
     page = Template(Path(__file__).with_suffix(".html").read_text(encoding="utf-8")).substitute(
         title=escape(inputs.harvest.name if inputs.harvest else inputs.paths[0].stem),
-        contents="".join(contents),
+        glossary=as_html(glossary(studies)),
         sections="\n".join(sections),
         provenance=_provenance(inputs, settings),
     )
     path.write_text(page, encoding="utf-8", errors="replace")
 
 
-def _notes(notes: Sequence[str]) -> str:
-    items = "".join(f"<li>{escape(note)}</li>" for note in notes)
-    return f'<ul class="notes">{items}</ul>' if notes else ""
+def _tally(study: Study) -> str:
+    standings = Counter(verdict_on(study, row).standing for row in study.comparisons())
+    return ", ".join(f"{standings[one]} {one.value}" for one in Standing if standings[one])
+
+
+def _system(study: Study, images: Sequence[Image]) -> str:
+    own = [image for image in images if image.system == study.system]
+    return "\n".join(
+        [
+            as_html(results_table(study)),
+            _notes([f"Method: {method}." for method in study.methods()], "method"),
+            _notes(study.remarks()),
+            "<h3>Figures</h3>",
+            _images(own),
+            "<h3>Tables</h3>",
+            *map(as_html, tables_of(study)),
+        ]
+    )
+
+
+def _notes(notes: Sequence[str], kind: str = "") -> str:
+    items = "".join(f"<li>{prose(note).html}</li>" for note in notes)
+    return f'<ul class="notes {kind}">{items}</ul>' if notes else ""
 
 
 def _images(images: Sequence[Image]) -> str:
@@ -65,7 +89,9 @@ def _provenance(inputs: Inputs, settings: Settings) -> str:
         "analysed": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         "with": f"percgeom {__version__}, numpy {version('numpy')}, scipy {version('scipy')}",
         "inputs": ", ".join(path.name for path in inputs.paths),
-        "rule": ", ".join(f"{key} = {value}" for key, value in vars(settings.rule).items()),
+        "the paper's rule": ", ".join(
+            f"{key} = {value}" for key, value in vars(settings.rule).items()
+        ),
     }
     if harvest := inputs.harvest:
         facts |= {

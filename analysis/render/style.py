@@ -8,6 +8,9 @@ import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from analysis.means.data import Floats
 from analysis.render.symbols import latex_of
 
 # Matplotlib reads a backend's name and a matplotlibrc as it is imported, the latter from the
@@ -23,6 +26,7 @@ with contextlib.chdir(Path(__file__).parent):
 COLUMN_INCHES, PAGE_INCHES = 3.4, 7.0
 # Okabe and Ito's palette, which is safe for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
+CLASS_COLOURS = {"branch": "#56B4E9", "junction": "#D55E00", "nonbridge": "#08306B"}
 MARKERS = "osD^v"
 GUIDE: dict[str, Any] = {"color": "0.35", "linestyle": "--", "linewidth": 0.7, "zorder": 0}
 
@@ -76,6 +80,15 @@ def points(index: int = 0) -> dict[str, Any]:
         "elinewidth": 0.7,
         "capsize": 1.5,
     }
+
+
+def frame(axes: Any, values: Floats, errors: Floats) -> None:
+    """Set the vertical range by the precise points; a noisy one may run out of it."""
+    sharp = errors <= np.median(errors)
+    shown = errors <= max(2 * np.median(errors), np.ptp(values[sharp]) / 6)
+    low, high = (values - errors)[shown].min(), (values + errors)[shown].max()
+    if high > low:
+        axes.set_ylim(low - 0.15 * (high - low), high + 0.15 * (high - low))
 
 
 def label(name: str) -> str:

@@ -13,7 +13,14 @@ _FIT_TABLES = (
     ("clusters", "Fits of the largest clusters", ("C1", "C_lf", "C_bf")),
     ("loops", "Fits of the longest loops", ("H_lf", "H_bf")),
 )
-TABLE_NAMES = ("comparison", *(table[0] for table in _FIT_TABLES), "others", "means", "checks")
+TABLE_NAMES = (
+    "comparison",
+    *(table[0] for table in _FIT_TABLES),
+    "others",
+    "means",
+    "checks",
+    "summary",
+)
 _BLANK = words("")
 
 
@@ -64,6 +71,7 @@ def comparison_table(study: Study, chosen: list[Comparison] | None = None) -> Ta
         f"Final estimates for {study.system}. Brackets hold the statistical and systematic errors "
         "in quadrature. A pull is our value less the one on its left, over their combined error."
     )
+    caption += "".join(f" Method: {method}." for method in study.methods())
     caption += f" Published: {'; '.join(sources)}." if sources else ""
     return Table("comparison", caption, list(map(words, header)), rows)
 
@@ -91,8 +99,8 @@ def _fit_table(study: Study, name: str, title: str, observables: tuple[str, ...]
         fixed.setdefault(str(scan.hypothesis), []).append(observable)
     ansatzes = "; ".join(f"{', '.join(names)}: {hypothesis}" for hypothesis, names in fixed.items())
     caption = (
-        f"{title} for {study.system}, with statistical errors. The first row of each observable is "
-        f"the preferred fit. Ansatzes: {ansatzes}."
+        f"{title} for {study.system} by the paper's method, with statistical errors. The first "
+        f"row of each observable is the preferred fit. Ansatzes: {ansatzes}."
     )
     header = [words("observable"), *map(symbol, columns), symbol("L_min/DF/chi2")]
     return Table(name, caption, header, rows)

@@ -1,35 +1,24 @@
-"""The whole analysis of one system: every observable scanned, estimated and compared."""
+"""The whole analysis of one system: every observable fitted, and compared with what is known."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from scipy.special import chdtrc
 
-from analysis.fits.fitting import Fit
-from analysis.fits.scan import Advance, Estimate, Scan, estimates_from, ignore, scan
-from analysis.fits.settings import Recipe, Settings
+from analysis.fits.estimates import Estimate
+from analysis.fits.findings import Finding, finding_of
+from analysis.fits.scan import Advance, ignore
+from analysis.fits.settings import Settings
 from analysis.known import literature
-from analysis.means.data import Curve, Dataset, System
+from analysis.means.data import Dataset, System
 from campaign.catalogue.models import DEFAULT_MODEL
 from campaign.catalogue.observables import OBSERVABLES
 
 _SUSPICIOUS_P_VALUE = 1e-4
 _ORDER = ("d", "y1", "rho0", "a0")
 _LEADING = ("d", "rho0")  # the results for an observable of the user's own
-
-
-@dataclass(frozen=True)
-class Finding:
-    """What the fits say about one observable."""
-
-    curve: Curve
-    scans: list[Scan]  # of the main ansatz, then of its variations
-    estimates: dict[str, Estimate]
-
-    @property
-    def preferred(self) -> Fit | None:
-        return self.scans[0].preferred
 
 
 class Comparison(NamedTuple):
@@ -70,7 +59,7 @@ class Study:
     dataset: Dataset
     findings: dict[str, Finding]
     lowest_l_min: int
-    guessed: frozenset[str] = frozenset()  # observables that the settings do not name
+    guessed: frozenset[str] = frozenset()  # observables that nothing names
 
     @property
     def system(self) -> System:
@@ -99,78 +88,75 @@ class Study:
             for name, pulls in self.dataset.control_pulls.items()
         ]
 
-    def notes(self) -> list[str]:
-        """Everything that a reader must know before quoting a number."""
-        dataset, notes = self.dataset, list(self.dataset.notes)
-        if self.system.entry is None:
-            notes.append(
-                f"this model is taken as critical, and nothing is compared. Settings that are not "
-                f"given under its name are those of {DEFAULT_MODEL.name}, with its corrections"
+    def methods(self) -> list[str]:
+        """How the results were fitted, and on what assumption."""
+        names = defaultdict(list)
+        for name, finding in self.findings.items():
+            names[finding.assessment and finding.assessment.assumption].append(name)
+        return [
+            (f"{', '.join(some)}: " if len(names) > 1 else "")
+            + (
+                f"errors assume no correction slower than L^-{assumed.exponent:.3g} "
+                f"({assumed.reason})"
+                if assumed
+                else "by the paper's method, whose systematic error is the largest shift among fits"
             )
-        elif not self.system.is_critical:
-            notes.append(
-                "this p is not critical, so the ansatzes need not hold; nothing is compared"
-            )
-        if dataset.plain_sizes:
-            sizes = ", ".join(map(str, dataset.plain_sizes))
-            notes.append(
-                f"plain means at L = {sizes}: too few distinct samples for control variates"
-            )
-        notes += [
+            for assumed, some in names.items()
+        ]
+
+    def doubts(self) -> list[str]:
+        """About all the results at once."""
+        doubts = [
             f"the exact check {check.name} fails: chi2 = {check.chi2:.1f}, {check.freedom} sizes"
             for check in self.checks()
             if check.p_value < _SUSPICIOUS_P_VALUE
         ]
-        notes += [
-            f"{name} has no fit settings, so its trend chose: {one.scans[0].hypothesis}"
-            for name, one in self.findings.items()
-            if name in self.guessed
-        ]
-        if small := [
-            name
-            for name, finding in self.findings.items()
-            if finding.preferred and finding.preferred.l_min < self.lowest_l_min
-        ]:
-            notes.append(
-                f"{', '.join(small)}: too few sizes from L = {self.lowest_l_min} up, so smaller "
-                "ones are fitted; corrections that the ansatz leaves out may bias the result"
+        if self.system.entry and not self.system.is_critical:
+            doubts.append("this p is not known to be critical, so the forms need not hold")
+        return doubts
+
+    def notes(self) -> list[str]:
+        """Everything that a reader must know before quoting a number."""
+        notes = self.doubts()
+        for row in self.comparisons():
+            finding = self.findings[row.observable]
+            if row.ours:
+                notes += [f"{row.observable}: {doubt}" for doubt in finding.doubts(row.parameter)]
+            else:
+                notes.append(f"{row.observable}: no estimate; {finding.why_not(row.parameter)}")
+        return list(dict.fromkeys(notes)) + self.remarks()
+
+    def remarks(self) -> list[str]:
+        """The notes that are part of no verdict."""
+        dataset, remarks = self.dataset, list(self.dataset.notes)
+        if self.system.entry is None:
+            remarks.append(
+                "this model is taken as critical, and nothing is compared. Settings that are not "
+                f"given under its name are those of {DEFAULT_MODEL.name}"
             )
-        for name in self.findings:
-            notes += self._notes_on(name)
-        return notes
-
-    def _notes_on(self, name: str) -> list[str]:
-        finding, notes = self.findings[name], []
-        usable = self.dataset.untrusted_sizes | set(finding.curve.sizes)
-        if left_out := sorted(self.dataset.means[name].keys() - usable):
-            sizes = ", ".join(map(str, left_out))
-            notes.append(f"{name}: L = {sizes} left out, for a zero or unknown error")
-        if not finding.estimates:
-            notes.append(f"{name}: no estimate; {finding.scans[0].failure}")
-        elif unknown := [p for p, one in finding.estimates.items() if math.isnan(one.sys_error)]:
-            notes.append(
-                f"{name}: no other fit is good, so {', '.join(unknown)} has no systematic error"
+        if dataset.plain_sizes:
+            sizes = ", ".join(map(str, dataset.plain_sizes))
+            remarks.append(
+                f"plain means at L = {sizes}: too few distinct samples for control variates"
             )
-        return notes
-
-
-def finding_of(
-    curve: Curve, recipe: Recipe, system: System, settings: Settings, advance: Advance = ignore
-) -> Finding:
-    floor, hypotheses = settings.floor(system), recipe.hypotheses(system)
-    scans = [
-        scan(curve, one, settings.rule, floor, lambda share: advance(share / len(hypotheses)))
-        for one in hypotheses
-    ]
-    return Finding(curve, scans, estimates_from(scans[0], scans[1:]))
+        for name, finding in self.findings.items():
+            if name in self.guessed:
+                remarks.append(f"{name} has no fit settings, so its trend chose: {finding.form}")
+            usable = dataset.untrusted_sizes | set(finding.curve.sizes)
+            if left_out := sorted(dataset.means[name].keys() - usable):
+                sizes = ", ".join(map(str, left_out))
+                remarks.append(f"{name}: L = {sizes} left out, for a zero or unknown error")
+            if finding.assessment:
+                remarks += [f"{name}: {remark}" for remark in finding.assessment.remarks]
+        return remarks
 
 
 def study_of(dataset: Dataset, settings: Settings, advance: Advance = ignore) -> Study:
     """`advance` counts in observables."""
     findings = {
-        name: finding_of(dataset.curve(name), recipe, dataset.system, settings, advance)
-        for name, recipe in settings.recipes_for(dataset).items()
+        name: finding_of(dataset.curve(name), plan, dataset.system, settings, advance)
+        for name, plan in settings.plans_for(dataset).items()
     }
-    named = {*settings.recipes[settings.section_for(dataset.system)], *OBSERVABLES}
-    floor = settings.floor(dataset.system)
-    return Study(dataset, findings, floor, frozenset(findings.keys() - named))
+    section = settings.section_for(dataset.system)
+    guessed = frozenset(findings.keys() - {*section.recipes, *OBSERVABLES})
+    return Study(dataset, findings, section.lowest_l_min, guessed)

@@ -41,6 +41,7 @@ class Observable:
     trend: Trend | None = None  # None: it is not fitted
     exponent: str | None = None  # the critical exponent that its d, or else its y1, should be
     has_known_amplitude: bool = False
+    is_bridge_free: bool = False
     group: str | None = None  # None: it is always measured
     needs: Needs = Needs.NOTHING
     is_reported: bool = True  # or it only serves a control or a formula
@@ -99,6 +100,7 @@ _LARGEST = (
         "sites in the largest bridge-free cluster, left when the junctions are deleted too",
         trend=Trend.POWER,
         exponent="d_B",
+        is_bridge_free=True,
     ),
 )
 _LOOPS = (
@@ -118,6 +120,7 @@ _LOOPS = (
         per=Per.LOOP_UNIT,
         trend=Trend.POWER,
         exponent="d_E",
+        is_bridge_free=True,
         needs=Needs.LOOPS,
     ),
     Observable(

@@ -2,10 +2,12 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from campaign.catalogue.dynamics import dynamics_at
 from campaign.catalogue.lattices import Lattice
+from campaign.catalogue.models import Model
 from campaign.catalogue.points import Point
 from campaign.reading.config import Campaign
 from campaign.sampling.sampler import Sampler
@@ -39,6 +41,11 @@ def costs_of(campaign: Campaign) -> dict[Point, Cost]:
             too_slow = guess is not None and guess.sample_seconds > _SLOWEST_TIMED_STEP
             costs[rung] = guess if guess and too_slow else _timed(campaign, sampler, rung, seconds)
     return {point: costs[point] for point in campaign.samples}
+
+
+def seconds_a_sample(model: Model, points: Sequence[Point], groups: Sequence[str]) -> list[float]:
+    costs = costs_of(Campaign("", model, 0, dict.fromkeys(points, 1), groups=tuple(groups)))
+    return [costs[point].sample_seconds for point in points]
 
 
 def core_seconds(campaign: Campaign, point: Point, cost: Cost) -> float:

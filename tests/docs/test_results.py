@@ -15,6 +15,18 @@ def test_the_pages_show_what_the_checkpoints_give():
         assert page.read_text(encoding="utf-8") == text, "run `make results`"
 
 
+def test_the_committed_data_give_the_promised_precision():
+    studies = read_studies()
+    for model, name, most in (
+        ("square-bond", "C_bf", 2e-4),
+        ("square-bond", "C_lf", 2.5e-4),
+        ("square-bond", "H_lf", 4e-4),
+        ("square-bond", "H_bf", 4e-4),
+        ("cubic-bond", "C_lf", 6e-3),
+    ):
+        assert studies[model][0].estimate(name, "d").error < most
+
+
 def test_the_checkpoints_are_small():
     assert sum(checkpoint_of(model).stat().st_size for model in MODELS) < 5e6
 

@@ -11,6 +11,8 @@ from analysis.studies.study import study_of
 from campaign.reading.config import read_campaign
 from campaign.storage.harvest import harvest_of
 
+PAPER = "--method", "paper"
+
 
 def test_no_allowed_allocation_does_better():
     sizes, rng = 2.0 ** np.arange(4, 12), np.random.default_rng(0)
@@ -30,7 +32,7 @@ def test_no_allowed_allocation_does_better():
 @pytest.mark.slow
 def test_the_predicted_error_comes_true(pilot, tmp_path):
     path = tmp_path / "next.yaml"
-    printed = percgeom("allocate", pilot, "--core-hours", 0.002, "--output", path).stdout
+    printed = percgeom("allocate", pilot, "--core-hours", 0.002, "--output", path, *PAPER).stdout
     campaign = read_campaign(path)
     assert campaign.seed == 8 and [p.L for p in campaign.samples] == [24, 32, 48, 64, 128, 256]
     timed = {point: record.series[7] for point, record in read(pilot).points.items()}
@@ -46,7 +48,7 @@ def test_the_predicted_error_comes_true(pilot, tmp_path):
 
 def test_sizes_outside_the_fit_get_only_the_even_share(pilot, tmp_path):
     path, sizes = tmp_path / "next.yaml", [8, 16, 24, 32, 48, 64, 128, 256]
-    options = ["--core-hours", 10, "--l-min", 24, "--sizes", *sizes]
+    options = ["--core-hours", 10, "--l-min", 24, "--sizes", *sizes, *PAPER]
     percgeom("allocate", pilot, "--output", path, *options)
     timed = {point: record.series[7] for point, record in read(pilot).points.items()}
     hours = {
@@ -60,14 +62,29 @@ def test_sizes_outside_the_fit_get_only_the_even_share(pilot, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--core-hours", "1e-9"], "give more"),
+        (["--core-hours", "1e-9", "--sizes", "8", "16", "32", "64"], "give more"),
         (["--core-hours", "1", "--target", "dB"], "did you mean 'd_B'"),
-        (["--core-hours", "1", "--sizes", "8", "16"], "takes 6 sizes"),
-        (["--core-hours", "1"], "File exists"),
+        (["--core-hours", "1", "--sizes", "8", "16"], "takes 4 sizes"),
+        (["--core-hours", "1", "--sizes", "8", "16", *PAPER], "takes 6 sizes"),
     ],
 )
 def test_impossible_requests(pilot, tmp_path, options, message):
-    (tmp_path / "c.yaml").write_text("mine")
     done = percgeom("allocate", pilot, "--output", tmp_path / "c.yaml", *options, expect=2)
-    assert message in done.stderr
-    assert (tmp_path / "c.yaml").read_text() == "mine"
+    assert message in done.stderr and not (tmp_path / "c.yaml").exists()
+
+
+def test_no_file_is_replaced(pilot, tmp_path):
+    (tmp_path / "c.yaml").write_text("mine")
+    done = percgeom("allocate", pilot, "--core-hours", 1, "--output", tmp_path / "c.yaml", expect=2)
+    assert "File exists" in done.stderr and (tmp_path / "c.yaml").read_text() == "mine"
+
+
+def test_the_predicted_total_error_comes_true(pilot, tmp_path):
+    path = tmp_path / "next.yaml"
+    printed = percgeom("allocate", pilot, "--core-hours", 0.001, "--output", path).stdout
+    together, alone = map(float, re.search(r"\) (\S+) with .* and (\S+) without", printed).groups())
+    run = simulate(read_campaign(path))
+    for predicted, checkpoints in ((together, [read(pilot), run]), (alone, [run])):
+        [dataset] = datasets_of(harvest_of(checkpoints), plain_means=False).values()
+        error = study_of(dataset, read_settings()).estimate("C_bf", "d").error
+        assert error == pytest.approx(predicted, rel=0.25)

@@ -2,6 +2,7 @@
 
 import os
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
 
@@ -10,7 +11,7 @@ import pytest
 from helpers import campaign_of, simulate
 
 from analysis.fits.settings import read_settings
-from analysis.known.literature import exact
+from analysis.known.literature import exact, published
 from analysis.means.inputs import datasets_of
 from analysis.studies.study import study_of
 from campaign.statistics.estimates import estimate
@@ -20,6 +21,8 @@ from campaign.storage.merge import merged
 MEANS = ("rho_b", "rho_j", "rho_n", "rho_pb", "C1", "C_lf", "C_bf", "H_lf", "H_bf")
 EXPONENTS = [(name, "d") for name in ("C1", "C_lf", "C_bf", "H_lf", "H_bf", "N_pb")]
 EXPONENTS += [(name, "y1") for name in ("rho_pb", "rho_j", "rho_n")]
+# Their published values are far more precise than any one seed here.
+LIMITS = [(name, "rho0") for name in ("rho_b", "rho_j", "rho_n")]
 
 
 def run_seed(sizes, seed):
@@ -35,7 +38,7 @@ def judge(name, pulls):
     return abs(mean) < 3.5 * error and abs(width - 1) < 3.5 * error / 2**0.5
 
 
-def assert_calibrated(checkpoints, exponents):
+def assert_calibrated(checkpoints, exponents, least_rms):
     datasets = [
         datasets_of(harvest_of([one]), plain_means=False).popitem()[1] for one in checkpoints
     ]
@@ -56,18 +59,27 @@ def assert_calibrated(checkpoints, exponents):
 
     settings = read_settings()
     studies = [study_of(dataset, settings) for dataset in datasets]
+    papers = [study_of(dataset, replace(settings, only_paper=True)) for dataset in datasets]
+    known = published(studies[0].system) | exact(studies[0].system)
     for key in exponents:
-        found = [one for study in studies if (one := study.estimate(*key))]
-        assert len(found) > 0.9 * len(studies)
-        gaps = np.array([one.value for one in found]) - exact(studies[0].system)[key].value
-        verdicts[key] = judge(" ".join(key), gaps / [one.stat_error for one in found])
-        judge(f"{' '.join(key)}, with sys.", gaps / [one.error for one in found])
+        found = [study.estimate(*key) for study in studies]
+        pulls = np.array([(one.value - known[key].value) / one.error for one in found])
+        rms = np.sqrt(np.mean(pulls**2))
+        print(f"{' '.join(key):24} {len(pulls):4} pulls: mean {pulls.mean():+.2f}, rms {rms:.2f}")
+        verdicts[key] = least_rms < rms < 1.3
+        if key in EXPONENTS:
+            found = [one for study in papers if (one := study.estimate(*key))]
+            assert len(found) > 0.9 * len(studies)
+            pulls = [(one.value - known[key].value) / one.stat_error for one in found]
+            verdicts[key, "paper"] = judge("  the paper's, stat.", pulls)
     assert all(verdicts.values()), verdicts
 
 
 def test_calibration_over_a_few_seeds():
     sizes = {16: 1000, 24: 800, 32: 600, 48: 400, 64: 400, 128: 250}
-    assert_calibrated([run_seed(sizes, seed) for seed in range(40)], EXPONENTS[:5])
+    assert_calibrated(
+        [run_seed(sizes, seed) for seed in range(40)], EXPONENTS[:5], 0.45
+    )  # too noisy to see corrections, so cautious
 
 
 @pytest.mark.slow
@@ -86,4 +98,4 @@ def test_calibration_over_many_seeds():
     }
     with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
         checkpoints = list(pool.map(partial(run_seed, sizes), range(2000, 2200)))
-    assert_calibrated(checkpoints, EXPONENTS)
+    assert_calibrated(checkpoints, EXPONENTS + LIMITS, 0.7)

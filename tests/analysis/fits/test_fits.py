@@ -21,7 +21,8 @@ from campaign.terminal.errors import InputError
 SIZES = np.array([8, 16, 24, 32, 48, 64, 96, 128, 256, 512, 1024, 2048, 4096], float)
 TRUTH = {"d": 1.64, "a0": 0.8, "y1": 1.25, "a1": 0.6, "y2": 2, "a2": -1.5, "c0": 0.7, "rho0": 0.25}
 PAPER = Hypothesis(ANSATZES["scaling"], {"c0": 0.7, "y1": 1.25, "y2": 2})
-RULE = read_settings().rule
+ONLY_PAPER = replace(read_settings(), only_paper=True)
+RULE = ONLY_PAPER.rule
 SQUARE = System("square-bond", 0.5, 1)
 
 
@@ -97,7 +98,7 @@ def test_the_rule_skips_sizes_that_the_ansatz_misses():
 def test_the_lowest_cutoff_gives_way_only_to_a_lack_of_sizes():
     curve = curve_of()
     assert scan(curve, PAPER, RULE, lowest_l_min=16).preferred.l_min == 16
-    few = study_of(dataset_with(C_bf=curve_of(c0=0).where(SIZES <= 48)), read_settings())
+    few = study_of(dataset_with(C_bf=curve_of(c0=0).where(SIZES <= 48)), ONLY_PAPER)
     assert few.findings["C_bf"].preferred.l_min == 8
     assert any("may bias the result" in note for note in few.notes())
 
@@ -141,7 +142,7 @@ def test_each_kind_of_failure_is_explained_and_the_rest_goes_on():
             H_bf=Curve(SIZES, 0 * good.values, good.errors),
             rho_n=curve_of("density", a1=0, a2=0, seed=4),
         ),
-        read_settings(),
+        ONLY_PAPER,
     )
     assert [name for name, finding in study.findings.items() if finding.estimates] == ["C_bf"]
     notes = "\n".join(study.notes())
@@ -191,14 +192,17 @@ def test_a_users_settings_change_only_what_they_name(tmp_path):
     path.write_text("rule: {min_p_value: 1/10}\nsquare-bond:\n  c_bf: {ansatz: scaling, a2: 0}\n")
     settings = read_settings(path)
     assert (settings.rule.min_p_value, settings.rule.later_cutoffs) == (0.1, 2)
-    assert settings.recipes["square-bond"]["C_bf"].hypotheses(SQUARE)[0].free == [
+    assert settings.section_for(SQUARE).recipes["C_bf"].hypotheses(SQUARE)[0].free == [
         "d",
         "a0",
         "y1",
         "a1",
         "c0",
     ]
-    assert settings.recipes["square-bond"]["C1"] == read_settings().recipes["triangular-site"]["C1"]
+    assert (
+        settings.section_for(SQUARE).recipes["C1"]
+        == read_settings().usual["triangular-site"].recipes["C1"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -225,8 +229,8 @@ def settings_from(tmp_path, text, *datasets):
 def test_without_an_ansatz_only_what_is_named_changes(tmp_path):
     dataset = dataset_with(M=curve_of(c0=0))
     text = "square-bond: {C_bf: {y1: 1}, H_lf: {variations: []}, M: {a2: 0}}"
-    mine = settings_from(tmp_path, text, dataset).recipes["square-bond"]
-    usual = read_settings().recipes["square-bond"]["C_bf"]
+    mine = settings_from(tmp_path, text, dataset).section_for(SQUARE).recipes
+    usual = read_settings().section_for(SQUARE).recipes["C_bf"]
     assert mine["C_bf"] == replace(usual, choices={"c0": 0, "y1": 1, "y2": 2})
     assert mine["H_lf"] == replace(usual, variations=())
     assert mine["M"] == replace(usual, choices={**usual.choices, "a2": 0})

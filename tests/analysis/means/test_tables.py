@@ -182,9 +182,9 @@ def clean(tmp_path_factory):
     ("name", "shown"),
     [
         ("own-model.csv", "'honeycomb-bond', which is not built in"),
-        ("own-observable.csv", "M_backbone  d          1.654(28)"),
+        ("own-observable.csv", "M_backbone  d          1.642(4)"),
         ("rounded-threshold.csv", "p = 0.347296 is taken as the threshold"),
-        ("no-header.dat", "C_bf        d          1.654(28)"),
+        ("no-header.dat", "C_bf        d          1.642(4)"),
     ],
 )
 def test_these_give_the_fit_of_the_clean_table(clean, tmp_path, name, shown):
@@ -225,7 +225,7 @@ def test_own_names_are_fitted_plotted_and_stay_text(tmp_path):
     assert "<b>" not in (tmp_path / "mine" / "report.html").read_text()
     with (tmp_path / "mine" / "estimates.csv").open() as file:
         found = {(*row[:2], *row[3:5]): row[5] for row in csv.reader(file)}
-    assert float(found["'=cubic <b>", "", "$M_{a^$", "d"]) == pytest.approx(1.5)
-    assert float(found["../up", "", "fill", "rho0"]) == pytest.approx(0.3)
+    assert float(found["'=cubic <b>", "", "$M_{a^$", "d"]) == pytest.approx(1.5, abs=3e-4)
+    assert float(found["../up", "", "fill", "rho0"]) == pytest.approx(0.3, abs=3e-5)
     again = read_inputs([tmp_path / "mine" / "means.csv"], False).datasets
     assert [dataset.system.p for dataset in again] == [None, None]

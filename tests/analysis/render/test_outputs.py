@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import campaign_of, execute, percgeom, simulate
+from helpers import DATA, campaign_of, execute, percgeom, simulate
 
 from analysis.fits.settings import read_settings
 from analysis.means.inputs import read_inputs
@@ -16,7 +16,7 @@ from analysis.studies.study import study_of
 from campaign.storage.files import write_checkpoint
 from campaign.storage.merge import merged
 
-FIGURES = ("densities", "leaf-free", "backbone", "hulls", "residuals", "stability")
+FIGURES = ("densities", "leaf-free", "backbone", "hulls", "residuals", "assumption", "stability")
 NASTY = "=<script>alert(1)</script> & \\input{x} 100% #_ | \u4e2d"
 
 
@@ -38,7 +38,9 @@ def estimate_in(folder, observable, parameter="d"):
         (0.214050184, 5.2e-8, "0.214 050 18(5)"),
         (-0.27771, 9.7e-4, "-0.277 7(10)"),
         (5641.96, 2.3, "5642.0(2.3)"),
-        (501329.4, 620, "501329(620)"),
+        (501329.4, 620, "5.013(6)e+05"),
+        (6969602, 19530, "6.970(20)e+06"),
+        (36204.3, 11.2, "36204(11)"),
     ],
 )
 def test_notation(value, error, text):
@@ -82,14 +84,25 @@ def test_exported_csv_gives_the_fits_of_plain_means(pilot, tmp_path):
 
 def test_the_report_stands_alone(pilot, tmp_path):
     percgeom("report", pilot, "--out", tmp_path)
+    percgeom("fit", pilot, "--method", "paper", "--out", tmp_path / "paper")
     page = (tmp_path / "report.html").read_text()
     assert page.count('src="data:image/png') == page.count("src=") == len(FIGURES) + 2
     assert "http" not in re.sub(r'src="[^"]*"', "", page) and "Provenance" in page
+    assert (
+        page.index("sound: agrees with the exact")
+        < page.index("<img")
+        < page.index("Terms and forms</h2>")
+    )
+    listed, papers = (
+        [list(row.values())[:5] for row in rows_of(folder / "estimates.csv")]
+        for folder in (tmp_path, tmp_path / "paper")
+    )
+    assert all(row in listed for row in papers)
     for name in FIGURES:
         assert (tmp_path / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
     table = rows_of(tmp_path / "tables" / "clusters.csv")
     [backbone] = (row for row in table if row["observable"] == "C_bf")
-    assert backbone["d"] == measured(*estimate_in(tmp_path, "C_bf")).plain
+    assert backbone["d"] == measured(*estimate_in(tmp_path / "paper", "C_bf")).plain
     assert backbone["d"] in (tmp_path / "tables" / "clusters.md").read_text()
     assert backbone["d"].replace(" ", r"\,") in (tmp_path / "tables" / "clusters.tex").read_text()
 
@@ -102,7 +115,8 @@ def test_other_models_get_their_own_fits_and_references(tmp_path, output):
     ]
     write_checkpoint(output, merged(list(map(simulate, runs))))
     printed = percgeom("tables", output, "--out", tmp_path).stdout
-    cubic, ising = printed.split("random-cluster, q = 2")
+    cubic, ising, _ = printed.split("random-cluster, q = 2")
+    assert "q = 2" in (tmp_path / "tables" / "summary.md").read_text()
     assert "2.522 7(6)" in cubic and "d_F" not in cubic
     assert "1.732 27(8)" in ising and "1.875 " in ising
     assert "L = 64 is left out of the fits: the chains are too short" in ising
@@ -122,6 +136,25 @@ def test_too_little_data_still_makes_an_honest_report(tmp_path, output, campaign
     write_checkpoint(output, simulate(campaign))
     assert "no good fit" in percgeom("report", output, "--out", tmp_path).stdout
     assert rows_of(tmp_path / "estimates.csv") == []
+
+
+def test_a_failed_fit_shows_its_residuals_and_what_to_run(tmp_path):
+    rows = [
+        f"{L},C_bf,{L**1.6 * (1 + 0.01 * (-1) ** i)},0.001" for i, L in enumerate(range(8, 70, 8))
+    ]
+    (tmp_path / "t.csv").write_text("\n".join(["L,observable,mean,error", *rows]))
+    assert "To run next: L = " in percgeom("figures", tmp_path / "t.csv").stdout
+    assert (tmp_path / "t" / "figures" / "residuals.png").exists()
+
+
+def test_the_papers_method_gives_the_released_numbers(tmp_path):
+    folder = DATA / "released-fits"
+    percgeom("fit", folder / "means.csv", "--method", "paper", "--out", tmp_path)
+    ours, released = (rows_of(one / "estimates.csv") for one in (tmp_path, folder))
+    assert [list(row.values())[:5] for row in ours] == [list(row.values())[:5] for row in released]
+    for column in ("value", "stat_error", "sys_error"):
+        numbers = [[float(row[column]) for row in rows] for rows in (ours, released)]
+        assert numbers[0] == pytest.approx(numbers[1], rel=1e-5, nan_ok=True)
 
 
 def write_nasty_inputs(folder):

@@ -1,0 +1,163 @@
+"""The default method for one observable: a constrained fit, and the reasons to doubt it."""
+
+import contextlib
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.fits.constrained import Constrained, UnfittableError, fit_constrained
+from analysis.fits.estimates import Estimate
+from analysis.fits.forms import form_for
+from analysis.means.data import Curve
+from campaign.catalogue.corrections import Assumption
+from campaign.catalogue.observables import Trend
+
+SPARE_SIZES = 2
+LEAST_P_VALUE, _DOUBTFUL_P_VALUE = 1e-4, 2e-3
+_NOTABLE_SURPRISE, _NOTABLE_CHANCE, _GROSS_SURPRISE = 2.7, 0.2, 4.5
+_MOST_CUTOFFS = 8
+_SHARES_OF_THE_ASSUMPTION = (0.25, 0.5, 0.75, 1.25, 1.5)
+# Odds of 20 to 1.
+_STRONG_LOG_EVIDENCE = 3
+_WAVY = 0.9
+_MOSTLY_SYSTEMATIC = 2.5
+# Beyond this error of y1, the form is not linear over it.
+_LOOSEST_Y1 = 0.2
+
+
+@dataclass(frozen=True)
+class Assessment:
+    trend: Trend
+    assumption: Assumption
+    fit: Constrained | None = None  # a failed one too, for its residuals
+    failure: str | None = None
+    advice: str = ""  # on what to run next
+    doubts: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # that are no reason to doubt
+    alternatives: list[Constrained] = field(default_factory=list)  # under other assumptions
+
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        return self.fit.estimates if self.fit and not self.failure else {}
+
+
+def assess(curve: Curve, trend: Trend, assumption: Assumption) -> Assessment:
+    found = _best_fit(curve, Assessment(trend, assumption))
+    if trend is Trend.APPROACH and not _determines_y1(found):
+        found = _best_fit(curve, Assessment(Trend.LIMIT, assumption))
+        found = replace(found, advice=found.advice or "more samples, above all at the small sizes")
+    if found.fit is None or found.failure:
+        return found
+    found = replace(found, alternatives=_alternatives(found.fit))
+    return replace(found, doubts=found.doubts + _doubts(found), remarks=_remarks(found))
+
+
+def _determines_y1(found: Assessment) -> bool:
+    y1 = found.estimates.get("y1")
+    return y1 is not None and y1.error < min(_LOOSEST_Y1, y1.value / 4)
+
+
+def _best_fit(curve: Curve, blank: Assessment) -> Assessment:
+    needed = SPARE_SIZES + {Trend.LIMIT: 1, Trend.APPROACH: 3}.get(blank.trend, 2)
+    if (count := len(curve.sizes)) < needed:
+        failure = f"too few sizes: {count} with usable errors, and {needed} are needed"
+        return replace(blank, failure=failure, advice=f"{needed - count} more size(s) at least")
+
+    def fit_of(part: Curve) -> Constrained:
+        return fit_constrained(part, form_for(blank.trend, part), blank.assumption.exponent)
+
+    try:
+        whole = fit_of(curve)
+    except UnfittableError:
+        advice = "a fit by the paper's method, with an ansatz of your own"
+        return replace(blank, failure="the means do not have this form", advice=advice)
+    if whole.p_value >= LEAST_P_VALUE:
+        return replace(blank, fit=whole)
+    for kept, reason in _cuts(whole, needed + 1):
+        with contextlib.suppress(UnfittableError):
+            fit = fit_of(curve.where(kept))
+            if fit.p_value >= _DOUBTFUL_P_VALUE and fit.posterior.waviness < _WAVY:
+                return replace(blank, fit=fit, doubts=[reason])
+    worst = curve.sizes[np.abs(whole.surprises()).argmax()]
+    return replace(
+        blank,
+        fit=whole,
+        failure=f"bad fit: chi2 = {whole.posterior.chi2:.3g} for {whole.freedom} degrees",
+        advice=f"L = {worst:.0f} with a new seed, to test its error; if it stands, sizes above "
+        f"{curve.sizes[-1]:.0f}, and a scan of p to test the threshold",
+    )
+
+
+def _cuts(fit: Constrained, fewest: int) -> list[tuple[NDArray[np.bool_], str]]:
+    """What may be left out of a fit that fails: one gross outlier, or the smallest sizes."""
+    sizes, surprises = fit.curve.sizes, np.abs(fit.surprises())
+    worst, cuts = sizes[surprises.argmax()], []
+    if surprises.max() > _GROSS_SURPRISE:
+        reason = (
+            f"L = {worst:.0f} lies {surprises.max():.1f} errors off the others, and is left out"
+        )
+        cuts.append((sizes != worst, f"{reason}; check that mean and its error"))
+    counts = np.geomspace(1, len(sizes) // 2, _MOST_CUTOFFS).round().astype(int)
+    cuts += [
+        (sizes >= sizes[count], f"sizes below {sizes[count]:.0f} do not fit, and are left out")
+        for count in sorted(set(counts.tolist()))
+    ]
+    return [cut for cut in cuts if cut[0].sum() >= fewest]
+
+
+def _alternatives(fit: Constrained) -> list[Constrained]:
+    fits = [fit]
+    for share in _SHARES_OF_THE_ASSUMPTION:
+        with contextlib.suppress(UnfittableError):
+            other = fit_constrained(fit.curve, fit.form, share * fit.slowest)
+            fits += [other] if other.p_value >= LEAST_P_VALUE else []
+    return sorted(fits, key=lambda one: one.slowest)
+
+
+def _doubts(found: Assessment) -> list[str]:
+    fit, doubts = found.fit, []
+    assert fit is not None
+    name = found.trend.value[0]
+    slower = (one for one in found.alternatives if one.slowest <= fit.slowest)
+    best = max(slower, key=lambda one: one.posterior.log_evidence)
+    if best.posterior.log_evidence > fit.posterior.log_evidence + _STRONG_LOG_EVIDENCE:
+        doubts.append(
+            f"the data ask for a correction slower than L^-{fit.slowest:.3g}, so the error is too "
+            f"small; with slowest_correction {best.slowest:.3g}, {_quoted(best, name)}"
+        )
+    if fit.posterior.waviness > _WAVY:
+        doubts.append(
+            "the means go up and down with L, as they would if their errors were too small"
+        )
+    if fit.p_value < _DOUBTFUL_P_VALUE:
+        doubts.append(f"the fit is poor: chi2 = {fit.posterior.chi2:.3g} for {fit.freedom} degrees")
+    if fit.estimates[name].sys_error > _MOSTLY_SYSTEMATIC * fit.estimates[name].stat_error:
+        doubts.append("these sizes cannot fix the corrections, so the error is mostly assumed")
+    return doubts
+
+
+def _remarks(found: Assessment) -> list[str]:
+    fit = found.fit
+    assert fit is not None
+    sizes, surprises = fit.curve.sizes, fit.surprises()
+    worst = np.abs(surprises).argmax()
+    chance = len(sizes) * math.erfc(abs(surprises[worst]) / math.sqrt(2))
+    if abs(surprises[worst]) < _NOTABLE_SURPRISE or chance > _NOTABLE_CHANCE:
+        return []
+    remark = (
+        f"L = {sizes[worst]:.0f} lies {surprises[worst]:+.1f} errors from what the other sizes "
+        f"predict, as one size does by chance in 1 fit of {1 / max(chance, 1e-9):.0f}. It is kept"
+    )
+    with contextlib.suppress(UnfittableError):
+        without = fit_constrained(fit.curve.where(sizes != sizes[worst]), fit.form, fit.slowest)
+        if without.p_value >= LEAST_P_VALUE:
+            remark += f"; without it, {_quoted(without, found.trend.value[0])}"
+    return [remark]
+
+
+def _quoted(fit: Constrained, name: str) -> str:
+    estimate = fit.estimates[name]
+    decimals = max(0, 1 - math.floor(math.log10(estimate.error)))
+    return f"{name} = {estimate.value:.{decimals}f} +- {estimate.error:.{decimals}f}"

@@ -1,0 +1,91 @@
+"""Both methods on one observable, and which of them gives each estimate."""
+
+import math
+from dataclasses import dataclass
+
+from analysis.fits.assessment import Assessment, assess
+from analysis.fits.constrained import Constrained
+from analysis.fits.estimates import Estimate
+from analysis.fits.fitting import Fit
+from analysis.fits.scan import Advance, Scan, estimates_from, ignore, scan
+from analysis.fits.settings import Plan, Settings
+from analysis.means.data import Curve, System
+from campaign.catalogue.observables import Trend
+
+
+@dataclass(frozen=True)
+class Finding:
+    curve: Curve
+    scans: list[Scan]  # the paper's method: of the main ansatz, then of its variations
+    assessment: Assessment | None  # None if only the paper's method is wanted
+    lowest_l_min: int
+
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        """The amplitudes of an ansatz's corrections have a meaning only in the paper's method."""
+        return estimates_from(self.scans[0], self.scans[1:]) | self.constrained_estimates
+
+    @property
+    def constrained_estimates(self) -> dict[str, Estimate]:
+        return self.assessment.estimates if self.assessment else {}
+
+    @property
+    def preferred(self) -> Fit | None:
+        return self.scans[0].preferred
+
+    @property
+    def best_fit(self) -> Constrained | Fit | None:
+        """The one behind the results."""
+        has_results = self.assessment and self.assessment.estimates
+        return self.assessment.fit if self.assessment and has_results else self.preferred
+
+    @property
+    def shown_fit(self) -> Constrained | Fit | None:
+        """That one, or one that failed."""
+        failed = self.assessment and self.assessment.fit
+        return self.best_fit or failed or next((f for f in self.scans[0].fits if f.values), None)
+
+    @property
+    def form(self) -> str:
+        if self.assessment is None:
+            return str(self.scans[0].hypothesis)
+        return "a power of L" if self.assessment.trend is Trend.POWER else "a limit"
+
+    def doubts(self, parameter: str) -> list[str]:
+        """About an estimate that exists."""
+        if self.assessment and parameter in self.constrained_estimates:
+            return self.assessment.doubts
+        doubts = []
+        if self.assessment:
+            doubts.append(
+                f"{parameter} is by the paper's method; in ours, {self.why_not(parameter)}"
+            )
+        if self.preferred and self.preferred.l_min < self.lowest_l_min:
+            doubts.append(
+                f"too few sizes from L = {self.lowest_l_min} up, so smaller ones are fitted; "
+                "corrections that the ansatz leaves out may bias the result"
+            )
+        if math.isnan(self.estimates[parameter].sys_error):
+            doubts.append(f"no other fit is good, so {parameter} has no systematic error")
+        return doubts
+
+    def why_not(self, parameter: str) -> str:
+        """Why the method in use gives no estimate, and what would."""
+        if self.assessment is None:
+            return f"{self.scans[0].failure}. To run next: larger sizes, and more of them"
+        cause = self.assessment.failure or f"the data do not determine {parameter}"
+        return f"{cause}. To run next: {self.assessment.advice}"
+
+
+def finding_of(
+    curve: Curve, plan: Plan, system: System, settings: Settings, advance: Advance = ignore
+) -> Finding:
+    floor, hypotheses = settings.floor(system), plan.recipe.hypotheses(system)
+    scans = [
+        scan(curve, one, settings.rule, floor, lambda share: advance(share / len(hypotheses)))
+        for one in hypotheses
+    ]
+    if plan.assumption is None:
+        return Finding(curve, scans, None, floor)
+    used = curve.where(curve.sizes >= plan.smallest_size)
+    return Finding(curve, scans, assess(used, plan.trend, plan.assumption), floor)

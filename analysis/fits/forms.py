@@ -1,0 +1,125 @@
+"""The forms of the constrained fit, each made linear in its parameters.
+
+With K(L) the unknown corrections of marginal.py:
+
+    a power       log |mean| = d log L + log |a0| + K
+    a limit       mean = rho0 + (the largest |mean|) K
+    an approach   mean = rho0 + a1 L^-y1 (1 + K),  about a guess that is then improved
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.fits.estimates import Estimate
+from analysis.means.data import Curve, Floats
+from campaign.catalogue.observables import Trend
+
+_GUESSES_OF_Y1 = np.arange(0.25, 4.01, 0.125)
+
+
+@dataclass(frozen=True)
+class Form:
+    """A limit; the other forms change what they must."""
+
+    scale: float
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """What the leading terms measure, in order."""
+        return ("rho0",)
+
+    def leading(self, sizes: Floats) -> Floats:
+        return np.ones((len(sizes), 1))
+
+    def envelope(self, sizes: Floats) -> Floats:
+        """What the corrections are a share of."""
+        return np.full(len(sizes), self.scale)
+
+    def linear(self, curve: Curve) -> Curve:
+        return curve
+
+    def means(self, linear: Floats) -> Floats:
+        return linear
+
+    def estimates(self, fitted: list[Estimate]) -> dict[str, Estimate]:
+        return {"rho0": fitted[0]}
+
+    def improved(self, fitted: list[Estimate]) -> "Form":
+        """Itself, if there is nothing to improve."""
+        return self
+
+
+@dataclass(frozen=True)
+class Power(Form):
+    """Its `scale` is the sign of the means."""
+
+    decays: bool
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("y1", "a1") if self.decays else ("d", "a0")
+
+    def leading(self, sizes: Floats) -> Floats:
+        return np.column_stack([np.log(sizes) * (-1 if self.decays else 1), np.ones(len(sizes))])
+
+    def linear(self, curve: Curve) -> Curve:
+        size = self.scale * curve.values
+        return Curve(curve.sizes, np.log(size), curve.errors / size)
+
+    def means(self, linear: Floats) -> Floats:
+        return self.scale * np.exp(linear)
+
+    def estimates(self, fitted: list[Estimate]) -> dict[str, Estimate]:
+        amplitude = self.scale * float(np.exp(fitted[1].value))
+        found = fitted[0], fitted[1].scaled(amplitude, amplitude)
+        return dict(zip(self.parameters, found, strict=True))
+
+
+@dataclass(frozen=True)
+class Approach(Form):
+    """Its `scale` is the guess of a1."""
+
+    y1: float
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return "rho0", "y1", "a1"
+
+    def leading(self, sizes: Floats) -> Floats:
+        slope = -self.envelope(sizes) * np.log(sizes)
+        return np.column_stack([np.ones(len(sizes)), slope, sizes**-self.y1])
+
+    def envelope(self, sizes: Floats) -> Floats:
+        return self.scale * sizes**-self.y1
+
+    def estimates(self, fitted: list[Estimate]) -> dict[str, Estimate]:
+        limit, step, amplitude = fitted
+        return {"rho0": limit, "y1": step._replace(value=self.y1 + step.value), "a1": amplitude}
+
+    def improved(self, fitted: list[Estimate]) -> Form:
+        _, step, amplitude = fitted
+        if abs(step.value) < 0.01 * step.error and math.isclose(
+            amplitude.value, self.scale, rel_tol=0.01
+        ):
+            return self
+        share = min(1, 0.25 / abs(step.value or 1))
+        change = np.clip(share * (amplitude.value / self.scale - 1), -1, 1)
+        return replace(self, y1=self.y1 + share * step.value, scale=self.scale * math.exp(change))
+
+
+def form_for(trend: Trend, curve: Curve) -> Form:
+    if trend is Trend.LIMIT:
+        return Form(float(np.abs(curve.values).max()))
+    if trend is not Trend.APPROACH:
+        return Power(float(np.sign(curve.values[-1])), decays=trend is Trend.DECAY)
+
+    def misfit_and_amplitude(y1: float) -> tuple[float, float, float]:
+        # Small sizes would decide alone by their errors, and have the largest corrections.
+        errors = curve.errors + np.ptp(curve.values) * 0.01 * (curve.sizes / curve.sizes[0]) ** -2.5
+        design = np.column_stack([np.ones(len(errors)), curve.sizes**-y1]) / errors[:, np.newaxis]
+        solution = np.linalg.lstsq(design, curve.values / errors)[0]
+        return np.linalg.norm(design @ solution - curve.values / errors).item(), solution[1], y1
+
+    return Approach(*min(map(misfit_and_amplitude, _GUESSES_OF_Y1))[1:])

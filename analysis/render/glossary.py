@@ -1,0 +1,66 @@
+"""The words and forms that a report uses, so that it can be read without the manual."""
+
+from collections.abc import Sequence
+
+from analysis.render.notation import prose, symbol, words
+from analysis.render.tables import Table
+from analysis.studies.study import Study
+from campaign.catalogue.observables import OBSERVABLES
+
+_EXPONENTS = {
+    "d_F": "the fractal dimension of clusters",
+    "d_B": "the fractal dimension of the backbone",
+    "d_H": "the fractal dimension of hulls",
+    "d_E": "the fractal dimension of external perimeters",
+    "d_R": "the fractal dimension of red bonds",
+    "x_2": "the two-arm exponent",
+}
+_TERMS = {
+    "L": "the side of the periodic lattice, in unit cells",
+    "d": "the exponent of a mean that grows as a0 L^d (1 + corrections)",
+    "a0": "the amplitude of that power",
+    "rho0": "the limit of a mean that goes as rho0 + corrections",
+    "y1": "the exponent of a mean that goes as rho0 + a1 L^-y1 (1 + corrections)",
+    "corrections": "any sum of powers of L, none slower than the one that is assumed. All sizes "
+    "are fitted, and the unknown amplitudes are integrated out",
+    "1.643 3(15)": "1.6433 with a total error of 0.0015: one standard deviation",
+    "stat., sys.": "the parts of that error, in quadrature, that are due to the samples' noise and "
+    "to the unknown corrections",
+    "pull": "the gap to an exact or published value, in errors; beyond 3 it is a disagreement",
+    "control": "a quantity whose mean is known exactly. It tests the samples, and its chance "
+    "excess is used to correct the other means",
+    "scaling": "the paper's ansatz c0 + L^d (a0 + a1 L^-y1 + a2 L^-y2)",
+    "density": "the paper's ansatz rho0 + a1 L^-y1 + a2 L^-y2",
+    "L_min/DF/chi2": "of a fit by the paper's method: the smallest size used, the degrees of "
+    "freedom and chi-square",
+}
+_CONTROLS = {
+    "bond_density": "the share of edges that are occupied",
+    "site_density": "the share of sites that are occupied",
+    "wrap_rank": "the number of directions in which clusters wrap, which averages 1",
+    "dual_cluster": "C1 less the largest dual cluster, which averages 0",
+    "loop_lemma": "bonds beside one loop less those beside two, which averages 0",
+    "bridge_identity": "bonds less (1 - p)(1 - q) bridges, for each edge, which averages p",
+}
+
+
+def definition_of(name: str) -> str:
+    return OBSERVABLES[name].definition if name in OBSERVABLES else "from your table"
+
+
+def glossary(studies: Sequence[Study]) -> Table:
+    shown = {name: definition_of(name) for study in studies for name in study.findings}
+    named = {row.exact.name for study in studies for row in study.comparisons() if row.exact}
+    checked = {check.name for study in studies for check in study.checks()}
+    entries = shown | {name: text for name, text in _EXPONENTS.items() if name in named} | _TERMS
+    rows = [[symbol(name), prose(text)] for name, text in entries.items()]
+    rows += [
+        [words(name), prose(f"a control: {text}")]
+        for name, text in _CONTROLS.items()
+        if name in checked
+    ]
+    caption = (
+        "A bridge is a bond whose deletion splits its cluster. A loop runs between a cluster and a "
+        "dual one; that round a lone site has length 1."
+    )
+    return Table("glossary", caption, [words("term"), words("meaning")], rows)

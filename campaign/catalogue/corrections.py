@@ -1,0 +1,51 @@
+"""The slowest correction to scaling that a fit allows for each model, and why."""
+
+from typing import NamedTuple
+
+from campaign.catalogue.coulomb_gas import correction_exponents
+from campaign.catalogue.observables import Observable, Trend
+
+# Slower than this, a power cannot be told from a logarithm.
+_SLOWEST = 0.15
+
+
+class Assumption(NamedTuple):
+    exponent: float
+    reason: str
+
+
+_PERCOLATION = {
+    2: Assumption(
+        1,
+        "a shift of L by a constant gives L^-1, and the known corrections of two-dimensional "
+        "percolation, L^-5/4 and L^-3/2, are faster",
+    ),
+    3: Assumption(
+        1,
+        "a shift of L by a constant gives L^-1, and the leading correction in three dimensions, "
+        "measured as 1.2(2) by Wang et al. 2013, is no slower",
+    ),
+}
+UNKNOWN_MODEL = Assumption(1, "nothing is known of this model; it is what holds for percolation")
+
+
+def slowest_correction(dimension: int, q: float, observable: Observable | None) -> Assumption:
+    if q == 1:
+        return _PERCOLATION.get(dimension, UNKNOWN_MODEL)
+    exponents = correction_exponents(q)
+    candidates = [
+        Assumption(1, "a shift of L by a constant gives L^-1, and no known correction is slower"),
+        Assumption(exponents["leading"], "the slower of the two-arm and second thermal exponents"),
+    ]
+    if observable and observable.is_bridge_free:
+        reason = "red bonds of the external perimeter, which are ever less irrelevant as q nears 4"
+        candidates.append(Assumption(exponents["perimeter"], reason))
+    if observable and observable.trend in (Trend.LIMIT, Trend.APPROACH):
+        candidates.append(Assumption(exponents["energy"], "the energy's exponent, 2 - y_t"))
+    if observable and observable.trend is Trend.APPROACH:
+        gap = abs(exponents["energy"] - exponents["x2"])
+        candidates.append(Assumption(gap, "the gap between the energy's and the two-arm exponent"))
+    slowest = min(candidates, key=lambda one: one.exponent)
+    if slowest.exponent < _SLOWEST:
+        return Assumption(_SLOWEST, f"it stands for a logarithm; the cause is {slowest.reason}")
+    return slowest

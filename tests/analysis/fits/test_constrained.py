@@ -1,0 +1,121 @@
+"""The default method."""
+
+from dataclasses import replace
+
+import families
+import numpy as np
+import pytest
+from families import SIZES, TRUTH, USUAL, curve_of, power
+from helpers import ROOT
+
+from analysis.fits import marginal
+from analysis.fits.assessment import assess
+from analysis.fits.settings import read_settings
+from analysis.means.data import Curve
+from analysis.means.inputs import read_inputs
+from analysis.studies.study import study_of
+from campaign import InputError
+from campaign.catalogue.corrections import Assumption
+from campaign.catalogue.observables import Trend
+
+
+def test_the_posterior_is_the_plain_sum_over_priors():
+    rng = np.random.default_rng(0)
+    leading = np.column_stack([np.log(SIZES), SIZES**0]) / 1e-3
+    corrections = marginal.correction_terms(SIZES, 1) / 1e-3
+    data = leading @ [1.5, 0.2] + 300 * SIZES**-1.3 + rng.normal(size=len(SIZES))
+    rows, largest = [], 1e-3 * corrections[0]
+    log_prior = marginal.log_prior(largest)
+    for shape, size in np.argwhere(np.isfinite(log_prior)):
+        spread = corrections * marginal._WIDTHS[shape] * marginal._SIZES[size]
+        weight = np.linalg.inv(np.eye(len(SIZES)) + spread @ spread.T)
+        covariance = np.linalg.inv(leading.T @ weight @ leading)
+        best = covariance @ leading.T @ weight @ data
+        misfit = (data - leading @ best) @ weight @ (data - leading @ best)
+        volume = np.linalg.slogdet(weight)[1] + np.linalg.slogdet(covariance)[1]
+        rows.append((log_prior[shape, size] + (volume - misfit) / 2, best[0], covariance[0, 0]))
+    log_weights, means, variances = np.transpose(rows)
+    weights = np.exp(log_weights - log_weights.max())
+    mean = np.average(means, weights=weights)
+    found = marginal.posterior(leading, corrections, data, largest)
+    assert found.mean[0] == pytest.approx(mean, abs=1e-8)
+    total = np.average(variances + (means - mean) ** 2, weights=weights)
+    assert np.sum(found.root[0] ** 2) == pytest.approx(total, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["two", "two; a density's exponent"])
+def test_pulls_on_a_few_trials(name):
+    pulls, warned = families.trials(families.WITHIN[name], 50, seed=1)
+    assert 0.6 < np.sqrt(np.mean(pulls**2)) < 1.4 and warned.mean() < 0.1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [*families.WITHIN, *families.BEYOND])
+def test_calibration_on_synthetic_families(name):
+    pulls, warned = families.trials((families.WITHIN | families.BEYOND)[name], 400, seed=2)
+    rms = np.sqrt(np.mean(pulls**2))
+    print(f"\n{name:32} rms pull {rms:.2f}; warned {warned.mean():.0%}")
+    # The range is 0.7 to 1.3, and so many trials fix an rms to 3.5%.
+    assert 0.7 < rms < 1.35 if name in families.WITHIN else rms > 1.3 or warned.mean() > 0.5
+
+
+def test_a_slower_correction_is_asked_for_and_can_be_allowed():
+    curve = curve_of(np.random.default_rng(0), lambda rng, L: L**-0.5)
+    assert "ask for a correction slower than L^-1" in assess(curve, Trend.POWER, USUAL).doubts[0]
+    allowed = assess(curve, Trend.POWER, Assumption(0.5, ""))
+    assert not allowed.doubts
+    assert abs(allowed.estimates["d"].value - TRUTH["d"]) < 3 * allowed.estimates["d"].error
+
+
+@pytest.mark.parametrize(("shift", "said"), [(4, "It is kept"), (30, "is left out")])
+def test_one_size_that_is_off_is_named_and_does_no_harm(shift, said):
+    curve = curve_of(np.random.default_rng(1), power([1.25]))
+    before = assess(curve, Trend.POWER, USUAL).estimates["d"]
+    curve.values[5] += shift * curve.errors[5]
+    after = assess(curve, Trend.POWER, USUAL)
+    [message] = after.doubts + after.remarks
+    assert message.startswith("L = 48 lies") and said in message
+    assert abs(after.estimates["d"].value - before.value) < before.error
+    assert after.estimates["d"].error < 1.3 * before.error
+
+
+def test_failures_give_a_cause_and_what_to_run():
+    curve = curve_of(np.random.default_rng(1), power([1.25]))
+    for broken, cause, advice in (
+        (curve.where(SIZES < 20), "too few sizes: 3", "1 more size"),
+        (replace(curve, errors=curve.errors / 100), "bad fit", "with a new seed"),
+        (replace(curve, values=curve.values - 1000), "do not have this form", "ansatz of your own"),
+    ):
+        found = assess(broken, Trend.POWER, USUAL)
+        assert not found.estimates and cause in found.failure and advice in found.advice
+
+
+def test_a_flat_density_gets_a_limit_and_no_exponent():
+    flat = Curve(SIZES, np.random.default_rng(0).normal(0.3, 1e-5, len(SIZES)), 1e-5 + 0 * SIZES)
+    [(name, limit)] = assess(flat, Trend.APPROACH, USUAL).estimates.items()
+    assert name == "rho0" and abs(limit.value - 0.3) < 3 * limit.error < 1e-4
+
+
+@pytest.fixture(scope="module")
+def released():
+    return read_inputs([ROOT / "tests" / "data" / "tables" / "wide.csv"], False).datasets[0]
+
+
+def test_the_assumption_can_be_changed_and_an_ansatz_brings_the_papers_method(tmp_path, released):
+    def study(text="", **options):
+        (tmp_path / "mine.yaml").write_text(text)
+        settings = read_settings(tmp_path / "mine.yaml", [released])
+        return study_of(released, replace(settings, **options))
+
+    usual, paper = (study(only_paper=flag).findings["C_bf"].estimates for flag in (False, True))
+    assert usual.keys() == paper.keys() and usual["d"] != paper["d"] and usual["a1"] == paper["a1"]
+    slower = study(slowest=0.5)
+    assert slower.estimate("C_bf", "d").error > usual["d"].error
+    assert slower.methods() == ["errors assume no correction slower than L^-0.5 (you chose it)"]
+    for text in ("{slowest_correction: 1/2}", "{C_bf: {slowest_correction: 0.5}}"):
+        assert study(f"square-bond: {text}").estimate("C_bf", "d") == slower.estimate("C_bf", "d")
+    shipped = (ROOT / "configs" / "fits.yaml").read_text()
+    assert study(shipped).findings["C_bf"].estimates == paper
+    for text in ("{slowest_correction: -1}", "{C_bf: {slowest_correction: 1, y1: 1}}"):
+        with pytest.raises(InputError, match="line 1"):
+            study(f"square-bond: {text}")
