@@ -15,7 +15,7 @@ def main() -> int:
     [square] = studies["square-bond"]
     plots = (
         figures.backbone(square),
-        diagnostics.stability(square),
+        diagnostics.assumption(square),
         dimensions_against_q(studies["random-cluster"]),
     )
     (DOCS / "figures").mkdir(exist_ok=True)

@@ -8,10 +8,11 @@ from analysis.fits.settings import read_settings
 from analysis.means.inputs import Inputs, read_inputs
 from analysis.render.formats import markdown_grid
 from analysis.render.notation import rounded, words
+from analysis.render.summaries import summary_table
 from analysis.render.tables import Table, checks_table, comparison_table
 from analysis.studies.study import Study, study_of
 from campaign.shared import Harvest
-from docs.rebuild import potts, square
+from docs.rebuild import square
 
 DOCS = Path(__file__).parent.parent
 MODELS = ("square-bond", "triangular-site", "cubic-bond", "random-cluster")
@@ -52,12 +53,9 @@ def _tables(studies: Studies) -> dict[str, Table]:
         "headlines": square.headlines(study),
         "square-further": square.further_values(study, harvests["square-bond"]),
         "square-amplitudes": square.amplitudes(study),
-        "square-follow-up": square.nonbridge_follow_up(study),
         "square-checks": checks_table(study),
         **{model: comparison_table(studies[model][0]) for model in MODELS[:3]},
-        "leaf-free": potts.leaf_free(at_each_q),
-        "bridge-free": potts.bridge_free(at_each_q),
-        "pseudobridges": potts.pseudobridges(at_each_q),
+        "random-cluster": summary_table(at_each_q),
     }
 
 

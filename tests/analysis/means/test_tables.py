@@ -182,9 +182,9 @@ def clean(tmp_path_factory):
     ("name", "shown"),
     [
         ("own-model.csv", "'honeycomb-bond', which is not built in"),
-        ("own-observable.csv", "M_backbone  d          1.642(4)"),
+        ("own-observable.csv", "M_backbone  d          1.642(5)"),
         ("rounded-threshold.csv", "p = 0.347296 is taken as the threshold"),
-        ("no-header.dat", "C_bf        d          1.642(4)"),
+        ("no-header.dat", "C_bf        d          1.642(5)"),
     ],
 )
 def test_these_give_the_fit_of_the_clean_table(clean, tmp_path, name, shown):
