@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from campaign.terminal.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from campaign.api.configurations import classify, measure
+    from campaign.api.measuring import classify, measure
     from campaign.api.results import load
     from campaign.terminal.errors import InputError
 
@@ -18,7 +18,7 @@ __all__ = ["InputError", "classify", "load", "measure"]
 __getattr__ = lazy_names(
     __name__,
     {
-        "campaign.api.configurations": "classify measure",
+        "campaign.api.measuring": "classify measure",
         "campaign.api.results": "load",
         "campaign.terminal.errors": "InputError",
     },

@@ -15,7 +15,8 @@ from campaign.terminal.shipped import shipped
 from campaign.terminal.surroundings import Load
 
 if TYPE_CHECKING:
-    from campaign.api.configurations import Configuration, checked, drawn
+    from campaign.api.arrays import checked
+    from campaign.api.configurations import Configuration, drawn
     from campaign.sampling.costs import seconds_a_sample
     from campaign.statistics.estimates import PointResult
     from campaign.storage.harvest import Harvest, Sampled, read_harvest
@@ -26,6 +27,7 @@ __getattr__ = lazy_names(
         "campaign.sampling.costs": "seconds_a_sample",
         "campaign.statistics.estimates": "PointResult",
         "campaign.storage.harvest": "Harvest Sampled read_harvest",
-        "campaign.api.configurations": "Configuration checked drawn",
+        "campaign.api.configurations": "Configuration drawn",
+        "campaign.api.arrays": "checked",
     },
 )

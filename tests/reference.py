@@ -165,7 +165,67 @@ def counts(cell, bonds=None, sites=None):
         **{
             name: max(of, default=1) for name, of in zip(("C1", "C_lf", "C_bf"), sizes, strict=True)
         },
+        "n_c": len(sizes[0]),
+        "C2": [*sizes[0], 0, 0][1],
+        "chi": sum(size**2 for size in sizes[0]),
+        "l_max": max(
+            (
+                nx.eccentricity(graph.subgraph(one), min(one))
+                for one in nx.connected_components(graph)
+            ),
+            default=0,
+        ),
+        **{
+            f"{name}_{2**k}": sum(2**k <= size < 2 ** (k + 1) for size in of)
+            for name, of in zip(("n_s", "n_s_lf", "n_s_bf"), sizes, strict=True)
+            for k in range(12)
+        },
         "R_x": axes.sum(),
         "R_any": axes.any(),
         "R_all": axes.all(),
+    }
+
+
+def planar_loops(lattice, bonds):
+    """The loop observables on any planar lattice, from where its sites lie on the page."""
+    cell, shape = lattice.cell, bonds.shape[1:]
+    arcs = {site: [] for site in range(cell.sites)}
+    for start, end, offset in cell.bonds:
+        arcs[start].append((end, offset))
+        arcs[end].append((start, tuple(-x for x in offset)))
+
+    def angle(site, end, offset):
+        x, y = np.subtract(
+            lattice.shape.on_the_page(end, offset), lattice.shape.on_the_page(site, (0, 0))
+        )
+        return np.arctan2(y, x)
+
+    around = {}
+    for *x, site in np.ndindex(*shape, cell.sites):
+        in_order = sorted(arcs[site], key=lambda arc, site=site: angle(site, *arc))
+        around[(*x, site)] = [
+            (*(np.add(x, offset) % shape).tolist(), end) for end, offset in in_order
+        ]
+
+    def loops_of(graph):
+        """Corner (a, b) lies just before the direction from site a to its neighbour b."""
+        loop_of = {}
+        for start in ((a, b) for a in around for b in around[a]):
+            a, b = start
+            while (a, b) not in loop_of:
+                loop_of[a, b] = start
+                a, b = (b, a) if graph.has_edge(a, b) else (a, b)
+                b = around[a][(around[a].index(b) + 1) % len(around[a])]
+        return loop_of
+
+    graph = cell_graph(cell, bonds, None)
+    leaf_free, bridge_free = pruned(graph)
+    loop_of = loops_of(graph)
+    one_loop = [edge for edge in graph.edges if loop_of[edge] == loop_of[edge[::-1]]]
+    return {
+        "H_lf": max(Counter(loops_of(leaf_free).values()).values()) / len(arcs[0]),
+        "H_bf": max(Counter(loops_of(bridge_free).values()).values()) / len(arcs[0]),
+        "rho_1": len(one_loop) / bonds.size,
+        "rho_2": (graph.number_of_edges() - len(one_loop)) / bonds.size,
+        "rho_pb": sum(bridge_free.has_edge(*edge) for edge in one_loop) / bonds.size,
     }

@@ -11,6 +11,7 @@ from analysis.means.inputs import read_inputs
 from analysis.studies.study import Study, study_of
 from campaign.catalogue.dynamics import DEFAULT_CHAINS
 from campaign.catalogue.observables import OBSERVABLES
+from campaign.catalogue.own import as_mapping
 from campaign.shared import InputError, unknown
 
 
@@ -59,10 +60,13 @@ def _target(study: Study, name: str) -> tuple[str, str]:
     targets = {
         f"{observable}.{parameter}": (observable, parameter)
         for observable, finding in study.findings.items()
-        for parameter in finding.scans[0].hypothesis.free
+        for parameter in finding.parameters
+        if finding.scans
     }
     for observable, one in OBSERVABLES.items():
-        if one.exponent and (observable, one.results[0]) in targets.values():
+        # The default observables come first; of two of them with one exponent, the later is meant.
+        is_free = one.group is None or one.exponent not in targets
+        if one.exponent and is_free and (observable, one.results[0]) in targets.values():
             targets[one.exponent] = observable, one.results[0]
     if name not in targets:
         raise InputError(unknown("target", name, targets))
@@ -90,6 +94,9 @@ def _campaign_file(pilot: Pilot, seed: int, hours: float, design: Design) -> str
     model, p, q = pilot.system[:3]
     lines = [f"# {hours:g} core-hours: predicted {design.promise}"]
     lines += [f"model: {model}", f"seed: {seed}", f"p: {p!r}"]
+    lines += (
+        [f"lattice: {as_mapping(cell)}".replace("'", "")] if (cell := pilot.model.own_cell) else []
+    )
     lines += [f"q: {q!r}"] if pilot.system.has_q else []
     lines += [f"chains: {pilot.chains}"] if pilot.chains not in (0, DEFAULT_CHAINS) else []
     lines += [f"observables: [{', '.join(pilot.groups)}]"] if pilot.groups else []

@@ -7,9 +7,7 @@ from analysis.fits.exponents import correction_exponent
 from campaign.catalogue.models import DEFAULT_MODEL, MODELS
 from campaign.shared import Load, Verb, exact_number, option, probability, seed_number, whole_number
 
-_DRAWN_MODELS = [
-    name for name, model in MODELS.items() if model.lattice.dimension == 2 and not model.max_q
-]
+_DRAWN_MODELS = [name for name, model in MODELS.items() if model.lattice.shape and not model.max_q]
 
 
 def _positive(text: str) -> float:

@@ -26,11 +26,9 @@ def main(arguments: argparse.Namespace) -> int:
             arguments.seed or 0,
             arguments.size,
         )
-    if large.bonds.shape[1] > MAX_SIZE:
-        raise InputError(
-            f"L = {large.bonds.shape[1]} is too large to draw; the limit is {MAX_SIZE}"
-        )
-    if small.bonds.shape[1] > MAX_SIZE_WITH_LOOPS:
+    if (side := max(large.bonds.shape[1:])) > MAX_SIZE:
+        raise InputError(f"L = {side} is too large to draw; the limit is {MAX_SIZE}")
+    if max(small.bonds.shape[1:]) > MAX_SIZE_WITH_LOOPS:
         print(f"note: loops are drawn only up to L = {MAX_SIZE_WITH_LOOPS}")
     folder = output_directory(arguments.out)
     for plot in pictures_of(small, large):
@@ -46,6 +44,6 @@ def _read_array(path: Path) -> Configuration:
     except (ValueError, EOFError) as error:
         raise InputError(f"{path} is not a .npy file of booleans") from error
     given = checked(array)
-    if given.lattice.dimension != 2:
+    if given.lattice.shape is None:
         raise InputError("only two-dimensional configurations can be drawn")
     return given

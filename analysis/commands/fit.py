@@ -102,7 +102,7 @@ def _folders(studies: list[Study], out: Path) -> list[Path]:
     # A table's own model may have any name, and must not lead out of the directory.
     return [
         out / (f"{urllib.parse.quote(model, safe='')}-q{q!r}" + ("" if p is None else f"-p{p!r}"))
-        for model, p, q in (study.system for study in studies)
+        for model, p, q in (study.system[:3] for study in studies)
     ]
 
 

@@ -11,6 +11,7 @@ from analysis.fits.constrained import Constrained, UnfittableError, fit_constrai
 from analysis.fits.estimates import Estimate
 from analysis.fits.forms import form_for
 from analysis.means.data import Curve
+from campaign.catalogue.cells import Cell
 from campaign.catalogue.corrections import Assumption
 from campaign.catalogue.observables import Trend
 
@@ -43,8 +44,10 @@ class Assessment:
         return self.fit.estimates if self.fit and not self.failure else {}
 
 
-def assess(curve: Curve, trend: Trend, assumption: Assumption) -> Assessment:
-    found = _best_fit(curve, Assessment(trend, assumption))
+def assess(
+    curve: Curve, trend: Trend, assumption: Assumption, cell: Cell | None = None
+) -> Assessment:
+    found = _best_fit(curve, Assessment(trend, assumption), cell)
     if trend is Trend.APPROACH and not _determines_y1(found):
         found = _best_fit(curve, Assessment(Trend.LIMIT, assumption))
         found = replace(found, advice=found.advice or "more samples, above all at the small sizes")
@@ -59,14 +62,14 @@ def _determines_y1(found: Assessment) -> bool:
     return y1 is not None and y1.error < min(_LOOSEST_Y1, y1.value / 4)
 
 
-def _best_fit(curve: Curve, blank: Assessment) -> Assessment:
+def _best_fit(curve: Curve, blank: Assessment, cell: Cell | None = None) -> Assessment:
     needed = SPARE_SIZES + {Trend.LIMIT: 1, Trend.APPROACH: 3}.get(blank.trend, 2)
     if (count := len(curve.sizes)) < needed:
         failure = f"too few sizes: {count} with usable errors, and {needed} are needed"
         return replace(blank, failure=failure, advice=f"{needed - count} more size(s) at least")
 
     def fit_of(part: Curve) -> Constrained:
-        return fit_constrained(part, form_for(blank.trend, part), blank.assumption.exponent)
+        return fit_constrained(part, form_for(blank.trend, part, cell), blank.assumption.exponent)
 
     try:
         whole = fit_of(curve)

@@ -1,7 +1,7 @@
 """Both methods on one observable, and which of them gives each estimate."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.fits.assessment import Assessment, assess
 from analysis.fits.constrained import Constrained
@@ -9,8 +9,10 @@ from analysis.fits.estimates import Estimate
 from analysis.fits.fitting import Fit
 from analysis.fits.scan import Advance, Scan, estimates_from, ignore, scan
 from analysis.fits.settings import Plan, Settings
-from analysis.means.data import Curve, System
-from campaign.catalogue.observables import Trend
+from analysis.means.data import Curve, Dataset, System
+from analysis.means.distributions import pooled_density, sizes_with
+from campaign.catalogue.corrections import Assumption
+from campaign.catalogue.observables import DISTRIBUTIONS, Trend
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,14 @@ class Finding:
     @property
     def estimates(self) -> dict[str, Estimate]:
         """The amplitudes of an ansatz's corrections have a meaning only in the paper's method."""
-        return estimates_from(self.scans[0], self.scans[1:]) | self.constrained_estimates
+        papers = estimates_from(self.scans[0], self.scans[1:]) if self.scans else {}
+        return papers | self.constrained_estimates
+
+    @property
+    def parameters(self) -> list[str]:
+        """All that either method looks for."""
+        papers = self.scans[0].hypothesis.free if self.scans else []
+        return [*papers, *(self.assessment.trend.value if self.assessment else ())]
 
     @property
     def constrained_estimates(self) -> dict[str, Estimate]:
@@ -31,7 +40,7 @@ class Finding:
 
     @property
     def preferred(self) -> Fit | None:
-        return self.scans[0].preferred
+        return self.scans[0].preferred if self.scans else None
 
     @property
     def best_fit(self) -> Constrained | Fit | None:
@@ -43,7 +52,11 @@ class Finding:
     def shown_fit(self) -> Constrained | Fit | None:
         """That one, or one that failed."""
         failed = self.assessment and self.assessment.fit
-        return self.best_fit or failed or next((f for f in self.scans[0].fits if f.values), None)
+        return (
+            self.best_fit
+            or failed
+            or next((f for one in self.scans[:1] for f in one.fits if f.values), None)
+        )
 
     @property
     def form(self) -> str:
@@ -88,4 +101,34 @@ def finding_of(
     if plan.assumption is None:
         return Finding(curve, scans, None, floor)
     used = curve.where(curve.sizes >= plan.smallest_size)
-    return Finding(curve, scans, assess(used, plan.trend, plan.assumption), floor)
+    cell = system.entry.lattice.cell if system.entry else None
+    return Finding(curve, scans, assess(used, plan.trend, plan.assumption, cell), floor)
+
+
+def distribution_findings(dataset: Dataset, settings: Settings) -> dict[str, Finding]:
+    """These are fitted against the size s of a cluster, which the paper's method cannot do."""
+    findings = {}
+    for name, distribution in DISTRIBUTIONS.items():
+        if (sizes := sizes_with(dataset, name)) and not settings.only_paper:
+            largest = dataset.means[distribution.largest][sizes[-1]].value
+            in_length = settings.assumption(dataset.system, distribution.largest)
+            # A cluster of s sites is about s^(1/d) wide.
+            exponent = in_length.exponent / max(1, math.log(max(1, largest), sizes[-1]))
+            assumed = Assumption(exponent, "that of lengths, over the clusters' dimension")
+            curve = pooled_density(dataset, name)
+            found = assess(curve, Trend.DISTRIBUTION, assumed)
+            findings[name] = Finding(curve, [], _in_terms_of_bins(found), 0)
+    return findings
+
+
+def _in_terms_of_bins(found: Assessment) -> Assessment:
+    def reworded(text: str) -> str:
+        return text.replace("L = ", "s = ").replace("L^", "s^").replace("sizes", "bins")
+
+    return replace(
+        found,
+        failure=found.failure and reworded(found.failure),
+        advice="a larger L, since only clusters much smaller than the lattice count",
+        doubts=list(map(reworded, found.doubts)),
+        remarks=list(map(reworded, found.remarks)),
+    )

@@ -5,6 +5,7 @@ With K(L) the unknown corrections of marginal.py:
     a power       log |mean| = d log L + log |a0| + K
     a limit       mean = rho0 + (the largest |mean|) K
     an approach   mean = rho0 + a1 L^-y1 (1 + K),  about a guess that is then improved
+    an excess     mean = rho0 + (b + K) / (the number of sites)
 """
 
 import math
@@ -14,6 +15,7 @@ import numpy as np
 
 from analysis.fits.estimates import Estimate
 from analysis.means.data import Curve, Floats
+from campaign.catalogue.cells import Cell
 from campaign.catalogue.observables import Trend
 
 _GUESSES_OF_Y1 = np.arange(0.25, 4.01, 0.125)
@@ -44,7 +46,7 @@ class Form:
         return linear
 
     def estimates(self, fitted: list[Estimate]) -> dict[str, Estimate]:
-        return {"rho0": fitted[0]}
+        return dict(zip(self.parameters, fitted, strict=True))
 
     def improved(self, fitted: list[Estimate]) -> "Form":
         """Itself, if there is nothing to improve."""
@@ -55,11 +57,15 @@ class Form:
 class Power(Form):
     """Its `scale` is the sign of the means."""
 
-    decays: bool
+    exponent: str = "d"
+
+    @property
+    def decays(self) -> bool:
+        return self.exponent != "d"
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        return ("y1", "a1") if self.decays else ("d", "a0")
+        return self.exponent, "a1" if self.decays else "a0"
 
     def leading(self, sizes: Floats) -> Floats:
         return np.column_stack([np.log(sizes) * (-1 if self.decays else 1), np.ones(len(sizes))])
@@ -109,11 +115,31 @@ class Approach(Form):
         return replace(self, y1=self.y1 + share * step.value, scale=self.scale * math.exp(change))
 
 
-def form_for(trend: Trend, curve: Curve) -> Form:
+@dataclass(frozen=True)
+class Excess(Form):
+    """Its `scale` is one over the sites of a cell."""
+
+    dimension: int
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return "rho0", "b"
+
+    def leading(self, sizes: Floats) -> Floats:
+        return np.column_stack([np.ones(len(sizes)), self.envelope(sizes)])
+
+    def envelope(self, sizes: Floats) -> Floats:
+        return self.scale * sizes**-self.dimension
+
+
+def form_for(trend: Trend, curve: Curve, cell: Cell | None = None) -> Form:
+    if trend is Trend.EXCESS:
+        assert cell is not None
+        return Excess(1 / cell.sites, cell.dimension)
     if trend is Trend.LIMIT:
         return Form(float(np.abs(curve.values).max()))
     if trend is not Trend.APPROACH:
-        return Power(float(np.sign(curve.values[-1])), decays=trend is Trend.DECAY)
+        return Power(float(np.sign(curve.values[-1])), trend.value[0])
 
     def misfit_and_amplitude(y1: float) -> tuple[float, float, float]:
         # Small sizes would decide alone by their errors, and have the largest corrections.

@@ -22,6 +22,7 @@ _STAND_INS: dict[Trend | None, str] = {
     Trend.DECAY: "rho_pb",
     Trend.APPROACH: "rho_n",
     Trend.LIMIT: "burnt_share",
+    Trend.EXCESS: "burnt_share",
 }
 
 
@@ -68,15 +69,17 @@ class Settings:
             [*(n for n in section.recipes if n in dataset.means), *dataset.means]
         ):
             trend = _trend_of(name, dataset.curve(name))
+            if trend is Trend.EXCESS and (dataset.system.q != 1 or dataset.system.entry is None):
+                trend = Trend.LIMIT  # with q, the energy's correction hides the excess
             if recipe := section.recipes.get(name) or section.recipes.get(
                 _STAND_INS.get(trend, "")
             ):
                 is_papers = self.only_paper or name in section.own_recipes
-                assumption = None if is_papers else self._assumption(dataset.system, name)
+                assumption = None if is_papers else self.assumption(dataset.system, name)
                 plans[name] = Plan(recipe, trend or Trend.LIMIT, assumption, section.smallest_size)
         return plans
 
-    def _assumption(self, system: System, name: str) -> Assumption:
+    def assumption(self, system: System, name: str) -> Assumption:
         given = self.section_for(system).slowest
         if exponent := self.slowest or given.get(name) or given.get(None):
             return Assumption(exponent, "you chose it")

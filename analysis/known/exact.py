@@ -11,13 +11,17 @@ def exponents(q: float) -> dict[str, float]:
     """Eq. (1) of Xu et al., the two-arm exponent, and the backbone."""
     g = coupling(q)
     two_arms = correction_exponents(q)["x2"]
+    cluster, backbone = 2 - (6 - g) * (g - 2) / (8 * g), backbone_dimension(16 / g)
     return {
-        "d_F": 2 - (6 - g) * (g - 2) / (8 * g),
+        "d_F": cluster,
         "d_H": 1 + 2 / g,
         "d_E": 1 + g / 8,
         "d_R": 2 - two_arms,
         "x_2": two_arms,
-        "d_B": backbone_dimension(16 / g),
+        "d_B": backbone,
+        "gamma/nu": 2 * cluster - 2,
+        "tau_F": 1 + 2 / cluster,
+        "tau_B": 1 + 2 / backbone,
     }
 
 

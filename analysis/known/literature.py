@@ -24,7 +24,37 @@ class Exact(NamedTuple):
 
 
 _FANG = "Fang et al. 2022"  # arXiv:2112.10162
-_CUBIC_TWO_ARMS = Published(3 - 1.1410, 15e-4, "3 - y_t of Wang et al. 2013")  # arXiv:1302.0421
+_WANG, _ZHANG = "Wang et al. 2013", "Zhang et al. 2021"  # arXiv:1302.0421 and 2004.11289
+
+
+def _universal(dimension: int, source: str, **known: tuple[float, float]) -> dict[str, Published]:
+    """With the exponents that follow from those by scaling."""
+    (thermal, thermal_error), (cluster, error) = known.pop("y_t"), known["d_F"]
+    known["x_2"] = dimension - thermal, thermal_error
+    known["gamma/nu"] = 2 * cluster - dimension, 2 * error
+    for letter in "FB":
+        if f"d_{letter}" in known:
+            value, error = known[f"d_{letter}"]
+            known[f"tau_{letter}"] = 1 + dimension / value, dimension * error / value**2
+    return {name: Published(*pair, source) for name, pair in known.items()}
+
+
+# For percolation on any lattice, by dimension.
+_EXPONENTS = {
+    2: {"d_min": Published(1.13077, 2e-5, "Zhou et al. 2012")},
+    3: _universal(3, _WANG, y_t=(1.1410, 15e-4), d_F=(2.52295, 15e-5), d_min=(1.3756, 3e-4)),
+    4: _universal(
+        4, _ZHANG, y_t=(1.461, 5e-3), d_F=(3.0446, 7e-4), d_B=(1.9844, 11e-4), d_min=(1.6042, 5e-4)
+    ),
+    5: _universal(
+        5,
+        _ZHANG,
+        y_t=(1.743, 10e-3),
+        d_F=(3.5260, 14e-4),
+        d_B=(2.0226, 27e-4),
+        d_min=(1.8137, 16e-4),
+    ),
+}
 _SQUARE = {
     # The paper's summary gives this as 1.89584(4), and its analysis as 1.89584(6).
     ("C_lf", "d"): Published(1.89584, 6e-5),
@@ -46,23 +76,28 @@ _PUBLISHED: dict[tuple[str, float], dict[Key, Published]] = {
     ("random-cluster", 2): {("C_bf", "d"): Published(1.73227, 8e-5, _FANG)},
     ("random-cluster", 3): {("C_bf", "d"): Published(1.7938, 3e-4, _FANG)},
     ("triangular-site", 1): {("C_lf", "d"): Published(1.8957, 2e-4)},
-    ("cubic-bond", 1): {
-        ("C_lf", "d"): Published(2.5227, 6e-4),
-        ("C1", "d"): Published(2.52295, 15e-5, "Wang et al. 2013"),
-        ("rho_j", "y1"): _CUBIC_TWO_ARMS,
-        ("rho_n", "y1"): _CUBIC_TWO_ARMS,
-    },
+    ("cubic-bond", 1): {("C_lf", "d"): Published(2.5227, 6e-4)},
 }
 _EXACT_LIMITS = {
     # From the neighbour connectivity of Hu, Bloete, Ziff and Deng, arXiv:1406.0130.
     "triangular-bond": {"rho_n": 0.19526480},
+    "square-bond": {"n_c": (3 * math.sqrt(3) - 5) / 2},
 }
 # For percolation on a torus in the shape of a square: Pinson (1994).
 _PINSON = {"R_x": 0.521058290, "R_any": 0.690473725, "R_all": 0.351642855}
+_EXCESS_CLUSTERS = 0.8835763
 
 
 def published(system: System) -> dict[Key, Published]:
-    return _PUBLISHED.get((system.model, system.q), {}) if system.is_critical else {}
+    if not system.is_critical:
+        return {}
+    known = _EXPONENTS.get(system.dimension or 0, {}) if system.q == 1 else {}
+    values = {
+        (name, one.results[0]): known[one.exponent]
+        for name, one in OBSERVABLES.items()
+        if one.exponent in known
+    }
+    return values | _PUBLISHED.get((system.model, system.q), {})
 
 
 def exact(system: System) -> dict[Key, Exact]:
@@ -79,7 +114,9 @@ def exact(system: System) -> dict[Key, Exact]:
         del values["rho_j", "y1"], values["rho_n", "y1"]
     limits = dict(_EXACT_LIMITS.get(system.model, {}))
     if system.entry.lattice == SQUARE:
-        limits |= _PINSON if system.q == 1 else {}
+        if system.q == 1:
+            limits |= _PINSON
+            values["n_c", "b"] = Exact(_EXCESS_CLUSTERS)
         if system.entry.kind is Kind.BOND:
             # Half of the edges are occupied, and 1 / (2 (1 + sqrt(q))) of them all are bridges.
             limits["rho_n"] = 0.5 - 0.5 / (1 + math.sqrt(system.q))

@@ -24,6 +24,7 @@ class System(NamedTuple):
     model: str
     p: float | None  # None: a table's own model, at a threshold that it does not give
     q: float
+    own: Model | None = None  # on a lattice that is not built in
 
     def __str__(self) -> str:
         weight = f", q = {digits(self.q)}" if self.has_q else ""
@@ -32,7 +33,7 @@ class System(NamedTuple):
     @property
     def entry(self) -> Model | None:
         """None for a table's own model."""
-        return MODELS.get(self.model)
+        return self.own or MODELS.get(self.model)
 
     @property
     def has_q(self) -> bool:

@@ -49,7 +49,8 @@ def read_inputs(
 def datasets_of(harvest: Harvest, plain_means: bool) -> dict[System, Dataset]:
     datasets: dict[System, Dataset] = {}
     for point, sets in harvest.points.items():
-        system = System(point.model, point.p, point.q)
+        model = sets[0].model
+        system = System(point.model, point.p, point.q, model if model and model.own_cell else None)
         dataset = datasets.setdefault(system, Dataset(system))
         _add_point(dataset, point.L, sets, plain_means)
     return datasets

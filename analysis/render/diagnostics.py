@@ -19,7 +19,7 @@ def residuals(study: Study) -> Plot | None:
     figure, all_axes = panels(len(shown))
     for axes, (name, finding) in zip(all_axes, shown.items(), strict=True):
         _plot_residuals(axes, finding)
-        axes.set_ylabel(label(name))
+        axes.set(ylabel=label(name), xlabel="$L$" if finding.scans else "$s$")
     caption = (
         "Each mean less its fit, in errors. Open squares are sizes that the fit leaves out; they "
         "may lie off the scale."

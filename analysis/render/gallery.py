@@ -7,6 +7,7 @@ from typing import NamedTuple
 from analysis.means.data import System
 from analysis.render import diagnostics, figures
 from analysis.render.against_q import dimensions_against_q
+from analysis.render.size_figures import distributions
 from analysis.render.style import PAGE_INCHES, Plot, save
 from analysis.studies.study import Study
 
@@ -16,6 +17,7 @@ _FIGURES = {
     "backbone": figures.backbone,
     "hulls": figures.hulls,
     "own": figures.own,
+    "sizes": distributions,
     "residuals": diagnostics.residuals,
     "assumption": diagnostics.assumption,
     "stability": diagnostics.stability,
@@ -37,7 +39,7 @@ def write_gallery(
     for study, folder in zip(studies, folders, strict=True):
         plots = {name: make(study) for name, make in _FIGURES.items()}
         model = study.system.entry
-        if pictures and model and model.lattice.dimension == 2 and study.system.q == 1:
+        if pictures and model and model.lattice.shape and study.system.q == 1:
             from analysis.render.pictures import pictures_of, random_bonds  # starts numba
 
             bonds = random_bonds(model, study.system.p, _PICTURE_SEED, None)

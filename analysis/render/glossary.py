@@ -13,6 +13,10 @@ _EXPONENTS = {
     "d_H": "the fractal dimension of hulls",
     "d_E": "the fractal dimension of external perimeters",
     "d_R": "the fractal dimension of red bonds",
+    "d_min": "the fractal dimension of shortest paths",
+    "gamma/nu": "the exponent of the susceptibility, 2 d_F less the dimension of space",
+    "tau_F": "1 + the dimension of space over d_F",
+    "tau_B": "1 + the dimension of space over d_B",
     "x_2": "the two-arm exponent",
 }
 _TERMS = {
@@ -21,6 +25,8 @@ _TERMS = {
     "a0": "the amplitude of that power",
     "rho0": "the limit of a mean that goes as rho0 + corrections",
     "y1": "the exponent of a mean that goes as rho0 + a1 L^-y1 (1 + corrections)",
+    "b": "the excess number of clusters: n_c goes as rho0 + b over the number of sites",
+    "tau": "the exponent with which the number of clusters falls with their size s",
     "corrections": "any sum of powers of L, none slower than the one that is assumed. All sizes "
     "are fitted, and the unknown amplitudes are integrated out",
     "1.643 3(15)": "1.6433 with a total error of 0.0015: one standard deviation",
@@ -37,6 +43,7 @@ _TERMS = {
 _CONTROLS = {
     "bond_density": "the share of edges that are occupied",
     "site_density": "the share of sites that are occupied",
+    "lone_sites": "the share of sites that are occupied and have no bond",
     "wrap_rank": "the number of directions in which clusters wrap, which averages 1",
     "dual_cluster": "C1 less the largest dual cluster, which averages 0",
     "loop_lemma": "bonds beside one loop less those beside two, which averages 0",

@@ -14,7 +14,7 @@ Rows = Iterator[list[object]]
 
 def _means(study: Study) -> Rows:
     for name, by_size in study.dataset.means.items():
-        if name not in OBSERVABLES or OBSERVABLES[name].formula is None:
+        if name not in OBSERVABLES or OBSERVABLES[name].is_counted or OBSERVABLES[name].group:
             for size, mean in sorted(by_size.items()):
                 yield [size, for_spreadsheet(name), mean.samples, mean.value, mean.error]
 
@@ -84,5 +84,5 @@ def write_all(studies: Sequence[Study], folder: Path) -> None:
             writer = csv.writer(file, lineterminator="\n")
             writer.writerow(["model", "p", "q", *header])
             for study in studies:
-                model, p, q = study.system
+                model, p, q = study.system[:3]
                 writer.writerows([for_spreadsheet(model), p, q, *row] for row in rows_of(study))

@@ -24,7 +24,7 @@ _LATEX_TO_HTML = (
     (r"\\mathrm\{([^{}]*)\}", r"\1"),
     (r"_\{([^{}]*)\}", r"<sub>\1</sub>"),
     (r"\^\{([^{}]*)\}", r"<sup>\1</sup>"),
-    (r"\\(rho|chi)", r"&\1;"),
+    (r"\\(rho|chi|tau|gamma|nu)", r"&\1;"),
     (r"\\ ", " "),
 )
 _LARGEST_WHOLE_ERROR = 35.5

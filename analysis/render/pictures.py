@@ -9,62 +9,80 @@ from scipy.sparse.csgraph import connected_components
 
 from analysis.means.data import Floats
 from analysis.render.style import CLASS_COLOURS, COLUMN_INCHES, LineCollection, Plot, new_figure
+from campaign.catalogue.lattices import Lattice
 from campaign.catalogue.models import Model
-from campaign.shared import Configuration, InputError, checked, drawn
+from campaign.shared import Configuration, InputError, drawn
 
 MAX_SIZE, MAX_SIZE_WITH_LOOPS = 1024, 48
-Bonds = NDArray[np.bool_]
 _CLASS_NAMES = {3: "nonbridge", 2: "junction", 1: "branch"}
-# Where a step along each axis of the array leads on the page.
-_BASES = {2: np.eye(2), 3: np.array([[1, 0], [-0.5, np.sqrt(3) / 2]])}
 
 
 def random_bonds(model: Model, p: float | None, seed: int, size: int | None) -> list[Configuration]:
     """A configuration for each picture."""
     if size and size > MAX_SIZE:
         raise InputError(f"L = {size} is too large to draw; the limit is {MAX_SIZE}")
-    p = model.critical_p(1) if p is None else p
-    return [drawn(model, p, length, seed) for length in (size or 8, size or 100)]
+    p, across = model.critical_p(1) if p is None else p, model.lattice.cell.sites**0.5
+    return [drawn(model, p, size or round(usual / across), seed) for usual in (8, 100)]
 
 
 def pictures_of(small: Configuration, large: Configuration) -> list[Plot]:
-    has_loops = small.bonds.shape[1] <= MAX_SIZE_WITH_LOOPS
+    has_loops = max(small.bonds.shape[1:]) <= MAX_SIZE_WITH_LOOPS
     return [*([_classes_and_loops(small)] if has_loops else []), _largest_cluster(large)]
 
 
-def _steps(bonds: Bonds) -> NDArray[np.int64]:
-    return np.array([bond.offset for bond in checked(bonds).lattice.cell.bonds])
+def _on_the_page(lattice: Lattice, sites: Any, cells: Any) -> Floats:
+    assert lattice.shape is not None
+    origins = np.array([lattice.shape.on_the_page(s, (0, 0)) for s in range(lattice.cell.sites)])
+    axes = np.array([lattice.shape.on_the_page(0, step) for step in ((1, 0), (0, 1))]) - origins[0]
+    return origins[sites] + cells @ axes
 
 
-def _segments(bonds: Bonds) -> Floats:
+def _ends(lattice: Lattice, bonds: NDArray[np.bool_]) -> list[Any]:
+    """For each bond: its start, its cell, its end, and that one's cell on the unrolled lattice."""
+    found = np.argwhere(bonds)
+    starts, ends, offsets = (
+        np.array(part)[found[:, 0]] for part in zip(*lattice.cell.bonds, strict=True)
+    )
+    return [starts, found[:, 1:], ends, found[:, 1:] + offsets]
+
+
+def _segments(lattice: Lattice, bonds: NDArray[np.bool_]) -> Floats:
     """A bond across the seam is drawn as two halves."""
-    found, size = np.argwhere(bonds), bonds.shape[1]
-    starts, steps = found[:, 1:], _steps(bonds)[found[:, 0]]
-    ends, wraps = (starts + steps) % size, np.any(starts + steps >= size, axis=1, keepdims=True)
-    leaving = np.stack([starts, starts + np.where(wraps, steps / 2, steps)], axis=1)
-    entering = np.stack([ends - steps / 2, ends], axis=1)[wraps[:, 0]]
-    return np.concatenate([leaving, entering]) @ _BASES[len(bonds)]
+    starts, cells, ends, reached = _ends(lattice, bonds)
+    here, there = _on_the_page(lattice, starts, cells), _on_the_page(lattice, ends, reached)
+    wraps = np.any(reached % bonds.shape[1:] != reached, axis=1, keepdims=True)
+    arrival, half = _on_the_page(lattice, ends, reached % bonds.shape[1:]), (there - here) / 2
+    leaving = np.stack([here, there - half * wraps], axis=1)
+    return np.concatenate([leaving, np.stack([arrival - half, arrival], axis=1)[wraps[:, 0]]])
 
 
-def _loop_arcs(bonds: Bonds) -> Floats:
+def _loop_arcs(given: Configuration) -> Floats:
     """Two arcs round the middle of each edge: along it if it is occupied, across it if not."""
-    steps, basis = _steps(bonds), _BASES[len(bonds)]
-    around = np.concatenate([steps, -steps]) @ basis
-    corners = (around + np.roll(around, 1, axis=0)) / 4  # corner d lies just before direction d
-    t = np.linspace(0, 1, 12)[:, np.newaxis]
-    arcs = []
-    for k, *site in np.ndindex(bonds.shape):
-        here, opposite = site @ basis, k + len(steps)
-        there = here + around[k]
-        ends = [here + corners[k], here + corners[k + 1], there + corners[opposite]]
-        ends.append(there + corners[(opposite + 1) % len(corners)])
-        for a, b in ((0, 3), (1, 2)) if bonds[(k, *site)] else ((0, 1), (2, 3)):
+    lattice, degree = given.lattice, max(given.lattice.cell.degrees)
+    around, turns = np.zeros((lattice.cell.sites, degree, 2)), lattice.directions_of_bonds()
+    for (start, end, offset), (out, back) in zip(lattice.cell.bonds, turns, strict=True):
+        step = _on_the_page(lattice, end, np.array(offset)) - _on_the_page(
+            lattice, start, np.zeros(2)
+        )
+        around[start, out], around[end, back] = step, -step
+    corners = (around + np.roll(around, 1, axis=1)) / 4  # corner d lies just before direction d
+    corners *= np.maximum(
+        1, 0.3 * np.linalg.norm(step) / np.linalg.norm(corners, axis=2, keepdims=True)
+    )
+    t, arcs = np.linspace(0, 1, 12)[:, np.newaxis], []
+    for k, *cell in np.ndindex(given.bonds.shape):
+        (start, end, _), (out, back) = lattice.cell.bonds[k], turns[k]
+        here = _on_the_page(lattice, start, np.array(cell))
+        there = here + around[start, out]
+        ends = [here + corners[start, (out + i) % degree] for i in (0, 1)]
+        ends += [there + corners[end, (back + i) % degree] for i in (0, 1)]
+        for a, b in ((0, 3), (1, 2)) if given.bonds[(k, *cell)] else ((0, 1), (2, 3)):
             arcs.append((1 - t) ** 2 * ends[a] + t * (1 - t) * (here + there) + t**2 * ends[b])
     return np.array(arcs)
 
 
-def _canvas(bonds: Bonds) -> tuple[Any, Any]:
-    is_square = len(bonds) == 2
+def _canvas(lattice: Lattice) -> tuple[Any, Any]:
+    is_square = lattice.shape is not None and lattice.shape.degrees == 90
     figure = new_figure(COLUMN_INCHES, COLUMN_INCHES * (1.08 if is_square else 0.7))
     axes = figure.subplots()
     axes.set_aspect("equal")
@@ -72,16 +90,13 @@ def _canvas(bonds: Bonds) -> tuple[Any, Any]:
     return figure, axes
 
 
-def _draw_classes(axes: Any, classes: NDArray[np.uint8], styles: dict[int, dict[str, Any]]) -> None:
+def _draw_classes(
+    axes: Any, lattice: Lattice, classes: NDArray[np.uint8], styles: dict[int, dict[str, Any]]
+) -> None:
     for value, name in _CLASS_NAMES.items():
-        lines = LineCollection(
-            list(_segments(classes == value)),
-            color=CLASS_COLOURS[name],
-            label=name,
-            zorder=value + 1,
-            **styles[value],
-        )
-        axes.add_collection(lines)
+        segments = list(_segments(lattice, classes == value))
+        look = {"color": CLASS_COLOURS[name], **styles[value]}
+        axes.add_collection(LineCollection(segments, label=name, zorder=value + 1, **look))
     axes.margins(0.01)
     axes.autoscale_view()
     legend = axes.figure.legend(
@@ -91,34 +106,43 @@ def _draw_classes(axes: Any, classes: NDArray[np.uint8], styles: dict[int, dict[
         line.set_linewidth(1.2)
 
 
+def _sites_across(given: Configuration) -> float:
+    return float(max(given.bonds.shape[1:]) * given.lattice.cell.sites**0.5)
+
+
+def _torus(given: Configuration) -> str:
+    return f"a torus with L = {' by '.join(map(str, dict.fromkeys(given.bonds.shape[1:])))}"
+
+
 def _classes_and_loops(given: Configuration) -> Plot:
-    bonds = given.bonds
-    figure, axes = _canvas(bonds)
-    width = 16 / bonds.shape[1]
-    axes.add_collection(
-        LineCollection(list(_loop_arcs(bonds)), color="0.45", linewidth=width / 4, label="loop")
-    )
-    sites = np.argwhere(np.ones(bonds.shape[1:])) @ _BASES[len(bonds)]
-    axes.plot(*sites.T, "o", color="black", markersize=1.4 * width, markeredgewidth=0, zorder=5)
-    styles: dict[int, dict[str, Any]] = {
-        3: {"linewidth": width},
-        2: {"linewidth": width, "linestyle": (0, (1.5, 0.8))},
-        1: {"linewidth": width},
-    }
-    _draw_classes(axes, given.classes(), styles)
-    caption = f"The three bond classes and the BKW loops on a torus with L = {bonds.shape[1]}."
-    return Plot("classes", caption, figure)
+    figure, axes = _canvas(given.lattice)
+    width = 16 / _sites_across(given)
+    loops = LineCollection(list(_loop_arcs(given)), color="0.45", linewidth=width / 4, label="loop")
+    axes.add_collection(loops)
+    every = np.ones((given.lattice.cell.sites, *given.bonds.shape[1:]), bool)
+    occupied = every if given.sites is None else given.sites
+    for chosen, fill in ((occupied, "black"), (~occupied, "white")):
+        found = np.argwhere(chosen)
+        dots = _on_the_page(given.lattice, found[:, 0], found[:, 1:]).T
+        axes.plot(*dots, "ok", mfc=fill, markersize=1.3 * width, mew=width / 8, zorder=5)
+    styles: dict[int, dict[str, Any]] = {value: {"linewidth": width} for value in _CLASS_NAMES}
+    styles[2]["linestyle"] = (0, (1.5, 0.8))
+    _draw_classes(axes, given.lattice, given.classes(), styles)
+    return Plot("classes", f"The three bond classes and the loops on {_torus(given)}.", figure)
 
 
 def _largest_cluster(given: Configuration) -> Plot:
-    bonds = given.bonds
-    size, found = bonds.shape[1], np.argwhere(bonds)
-    ends = (found[:, 1:] + _steps(bonds)[found[:, 0]]) % size
-    pairs = found[:, 1:] @ (size, 1), ends @ (size, 1)
-    graph = coo_array((np.ones(len(found)), pairs), shape=(size**2, size**2))
-    cluster_of = connected_components(graph, directed=False)[1].reshape(size, size)
-    inside = cluster_of == np.bincount(cluster_of.ravel()).argmax()
-    figure, axes = _canvas(bonds)
-    line = {"linewidth": min(2, 80 / size), "capstyle": "round"}
-    _draw_classes(axes, given.classes() * inside, dict.fromkeys(_CLASS_NAMES, line))
-    return Plot("cluster", f"The largest cluster on a torus with L = {size}.", figure)
+    shape = (given.lattice.cell.sites, *given.bonds.shape[1:])
+    starts, cells, ends, reached = _ends(given.lattice, given.bonds)
+    a, b = (
+        np.ravel_multi_index((s, *x.T), shape, "wrap")
+        for s, x in ((starts, cells), (ends, reached))
+    )
+    graph = coo_array((np.ones(len(a)), (a, b)), shape=(np.prod(shape),) * 2)
+    cluster_of = connected_components(graph, directed=False)[1]
+    classes = given.classes()
+    classes[given.bonds] *= cluster_of[a] == np.bincount(cluster_of).argmax()
+    figure, axes = _canvas(given.lattice)
+    line = {"linewidth": min(2, 80 / _sites_across(given)), "capstyle": "round"}
+    _draw_classes(axes, given.lattice, classes, dict.fromkeys(_CLASS_NAMES, line))
+    return Plot("cluster", f"The largest cluster on {_torus(given)}.", figure)

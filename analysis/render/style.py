@@ -82,6 +82,11 @@ def points(index: int = 0) -> dict[str, Any]:
     }
 
 
+def shades(count: int) -> list[Any]:
+    """For curves of rising L."""
+    return list(mpl.colormaps["viridis"](np.linspace(0.85, 0, count)))
+
+
 def frame(axes: Any, values: Floats, errors: Floats) -> None:
     """Set the vertical range by the precise points; a noisy one may run out of it."""
     sharp = errors <= np.median(errors)

@@ -81,7 +81,11 @@ def _systematic(error: float) -> Text:
 
 
 def _fit_table(study: Study, name: str, title: str, observables: tuple[str, ...]) -> Table:
-    scans = {key: study.findings[key].scans[0] for key in observables if key in study.findings}
+    scans = {
+        key: study.findings[key].scans[0]
+        for key in observables
+        if key in study.findings and study.findings[key].scans
+    }
     free = {parameter for scan in scans.values() for parameter in scan.hypothesis.free}
     columns = [p for p in ("d", "rho0", "a0", "y1", "a1", "y2", "a2", "c0") if p in free]
     rows = []

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scipy.special import chdtrc
 
 from analysis.fits.estimates import Estimate
-from analysis.fits.findings import Finding, finding_of
+from analysis.fits.findings import Finding, distribution_findings, finding_of
 from analysis.fits.scan import Advance, ignore
 from analysis.fits.settings import Settings
 from analysis.known import literature
@@ -17,7 +17,7 @@ from campaign.catalogue.models import DEFAULT_MODEL
 from campaign.catalogue.observables import OBSERVABLES
 
 _SUSPICIOUS_P_VALUE = 1e-4
-_ORDER = ("d", "y1", "rho0", "a0")
+_ORDER = ("d", "y1", "tau", "rho0", "b", "a0")
 _LEADING = ("d", "rho0")  # the results for an observable of the user's own
 
 
@@ -79,7 +79,7 @@ class Study:
         return [
             Comparison(*key, self.estimate(*key), published.get(key), exact.get(key))
             for key in keys
-            if key[0] in self.findings and key[1] in self.findings[key[0]].scans[0].hypothesis.free
+            if key[0] in self.findings and key[1] in self.findings[key[0]].parameters
         ]
 
     def checks(self) -> list[Check]:
@@ -92,16 +92,17 @@ class Study:
         """How the results were fitted, and on what assumption."""
         names = defaultdict(list)
         for name, finding in self.findings.items():
-            names[finding.assessment and finding.assessment.assumption].append(name)
+            variable = "L" if finding.scans else "s"
+            names[finding.assessment and finding.assessment.assumption, variable].append(name)
         return [
             (f"{', '.join(some)}: " if len(names) > 1 else "")
             + (
-                f"errors assume no correction slower than L^-{assumed.exponent:.3g} "
+                f"errors assume no correction slower than {variable}^-{assumed.exponent:.3g} "
                 f"({assumed.reason})"
                 if assumed
                 else "by the paper's method, whose systematic error is the largest shift among fits"
             )
-            for assumed, some in names.items()
+            for (assumed, variable), some in names.items()
         ]
 
     def doubts(self) -> list[str]:
@@ -143,7 +144,7 @@ class Study:
             if name in self.guessed:
                 remarks.append(f"{name} has no fit settings, so its trend chose: {finding.form}")
             usable = dataset.untrusted_sizes | set(finding.curve.sizes)
-            if left_out := sorted(dataset.means[name].keys() - usable):
+            if left_out := sorted(dataset.means.get(name, {}).keys() - usable):
                 sizes = ", ".join(map(str, left_out))
                 remarks.append(f"{name}: L = {sizes} left out, for a zero or unknown error")
             if finding.assessment:
@@ -157,6 +158,7 @@ def study_of(dataset: Dataset, settings: Settings, advance: Advance = ignore) ->
         name: finding_of(dataset.curve(name), plan, dataset.system, settings, advance)
         for name, plan in settings.plans_for(dataset).items()
     }
+    findings |= distribution_findings(dataset, settings)
     section = settings.section_for(dataset.system)
     guessed = frozenset(findings.keys() - {*section.recipes, *OBSERVABLES})
     return Study(dataset, findings, section.lowest_l_min, guessed)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from campaign.statistics.chain_checks import doubts_about
-from campaign.statistics.estimates import PointResult, estimate
+from campaign.statistics.estimates import PointResult, estimate, with_formulas
 from campaign.storage.files import read_checkpoint
 
 
@@ -23,5 +23,8 @@ def load(path: str | os.PathLike[str]) -> Results:
     checkpoint = read_checkpoint(Path(path), doubts.append)
     for doubt in doubts + doubts_about(checkpoint):
         warnings.warn(doubt, stacklevel=2)
-    points = tuple(estimate(point, record) for point, record in sorted(checkpoint.points.items()))
+    points = tuple(
+        with_formulas(estimate(point, record))
+        for point, record in sorted(checkpoint.points.items())
+    )
     return Results(name=checkpoint.name, seeds=tuple(checkpoint.seeds), points=points)

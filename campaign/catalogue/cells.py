@@ -13,6 +13,15 @@ class Bond(NamedTuple):
     end: int
     offset: Offset
 
+    @property
+    def reversed(self) -> "Bond":
+        return Bond(self.end, self.start, tuple(-step for step in self.offset))
+
+    @property
+    def mirrored(self) -> "Bond":
+        """In axis 0."""
+        return self._replace(offset=(-self.offset[0], *self.offset[1:]))
+
 
 class Cell(NamedTuple):
     sites: int

@@ -19,6 +19,10 @@ def site_density(mean: float) -> Control:
     return Control("site_density", {"rho_s": 1}, mean)
 
 
+def lone_sites(mean: float) -> Control:
+    return Control("lone_sites", {"n_1": 1}, mean)
+
+
 def bridge_identity(p: float, q: float) -> Control:
     """bonds - (1 - p)(1 - q) bridges = p: Elci, Weigel and Fytas, arXiv:1509.00668."""
     bridge = 1 - (1 - p) * (1 - q)

@@ -25,6 +25,12 @@ _PERCOLATION = {
         "a shift of L by a constant gives L^-1, and the leading correction in three dimensions, "
         "measured as 1.2(2) by Wang et al. 2013, is no slower",
     ),
+    4: Assumption(
+        1, "a shift of L by a constant gives L^-1, and the leading correction is near 1.2"
+    ),
+    5: Assumption(0.6, "the leading correction in five dimensions has an exponent of about 0.7"),
+    6: Assumption(_SLOWEST, "it stands for the logarithms of the upper critical dimension"),
+    7: Assumption(1 / 3, "above six dimensions, corrections on a torus go as L^(2 - dimension/3)"),
 }
 UNKNOWN_MODEL = Assumption(1, "nothing is known of this model; it is what holds for percolation")
 
@@ -40,7 +46,7 @@ def slowest_correction(dimension: int, q: float, observable: Observable | None) 
     if observable and observable.is_bridge_free:
         reason = "red bonds of the external perimeter, which are ever less irrelevant as q nears 4"
         candidates.append(Assumption(exponents["perimeter"], reason))
-    if observable and observable.trend in (Trend.LIMIT, Trend.APPROACH):
+    if observable and observable.trend in (Trend.LIMIT, Trend.APPROACH, Trend.EXCESS):
         candidates.append(Assumption(exponents["energy"], "the energy's exponent, 2 - y_t"))
     if observable and observable.trend is Trend.APPROACH:
         gap = abs(exponents["energy"] - exponents["x2"])

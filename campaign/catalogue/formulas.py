@@ -26,3 +26,8 @@ def branch_share(means: Means) -> Result:
 def burnt_share(means: Means) -> Result:
     kept = means["C_lf"] / means["C1"]
     return 1 - kept, {"C_lf": -1 / means["C1"], "C1": kept / means["C1"]}
+
+
+def moment_ratio(means: Means) -> Result:
+    ratio = means["C1_squared"] / means["C1"] ** 2
+    return ratio, {"C1_squared": 1 / means["C1"] ** 2, "C1": -2 * ratio / means["C1"]}

@@ -1,10 +1,11 @@
 """The built-in lattices: their cells, thresholds and limits. Each threshold makes a model."""
 
 import enum
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from campaign.catalogue.cells import Cell, bravais, unit_steps
+from campaign.catalogue.cells import Cell, bravais, cell_of, unit_steps
 from campaign.catalogue.controls import BALANCED_WRAPPING, SELF_DUALITY, Control
 
 MOST_SITES = 2**31 - 1
@@ -27,6 +28,21 @@ class Kernel(enum.Enum):
     GENERAL = enum.auto()
 
 
+Position = tuple[float, float]
+
+
+class Shape(NamedTuple):
+    """How a planar lattice lies on the page: its axes' angle, and its sites in units of those."""
+
+    degrees: float
+    sites: tuple[Position, ...] = ((0, 0),)
+
+    def on_the_page(self, site: int, cell: tuple[int, ...]) -> Position:
+        a, b = (x + step for x, step in zip(self.sites[site], cell, strict=True))
+        angle = math.radians(self.degrees)
+        return a + b * math.cos(angle), b * math.sin(angle)
+
+
 @dataclass(frozen=True)
 class Lattice:
     name: str
@@ -37,7 +53,9 @@ class Lattice:
     kernel_limit: int = MOST_SITES  # on L
     bytes_a_site: tuple[float, float] = (12, 28)  # resident: at the threshold, and at any p
     loop_divisor: int | None = None  # of the kernel's count of a loop; None if there are no loops
+    shape: Shape | None = None
     counts_sites: bool = True
+    counts_faces: bool = False
 
     @property
     def dimension(self) -> int:
@@ -62,6 +80,18 @@ class Lattice:
     def edges(self, size: int) -> int:
         return len(self.cell.bonds) * self.cells(size)
 
+    def directions_of_bonds(self) -> list[tuple[int, int]]:
+        """Each bond's number among the directions of its start, and of its end, going round."""
+        assert self.shape is not None
+        arcs = [arc for bond in self.cell.bonds for arc in (bond, bond.reversed)]
+        angles = {}
+        for arc in arcs:
+            x, y = self.shape.on_the_page(arc.start, (0, 0))
+            u, v = self.shape.on_the_page(arc.end, arc.offset)
+            angles[arc] = math.atan2(v - y, u - x)
+        ranks = [sum(b.start == a.start and angles[b] < angles[a] for b in arcs) for a in arcs]
+        return list(zip(ranks[::2], ranks[1::2], strict=True))
+
     def row_width(self, size: int) -> int:
         """Bit planes are drawn a row at a time, so this is part of what a seed gives."""
         return size if self.dimension == 2 or self.kernel is Kernel.CUBIC else self.cells(size)
@@ -69,15 +99,22 @@ class Lattice:
 
 _SYKES_ESSAM = "Sykes and Essam 1964"
 _TWO_SIN_PI_OVER_18 = 0.3472963553338607
+# Kagome's sites are the honeycomb's bonds, and the honeycomb is the triangular lattice's dual.
+_HONEYCOMB_BOND = Threshold(0.6527036446661393, 0, _SYKES_ESSAM, BALANCED_WRAPPING)
+_XU = "Xu et al. 2014, arXiv:1310.5399"
+_MERTENS_MOORE = "Mertens and Moore 2018, arXiv:1806.08067"
 
 SQUARE = Lattice(
     "square",
     bravais((1, 0), (0, 1)),
     bond=Threshold(0.5, 0, "Kesten 1980", SELF_DUALITY),
+    site=Threshold(0.59274605079, 1e-11, "Jacobsen 2015"),
     kernel=Kernel.PLANAR,
     kernel_limit=32768,
     bytes_a_site=(7, 11),
     loop_divisor=2,
+    shape=Shape(90),
+    counts_faces=True,
 )
 TRIANGULAR = Lattice(
     "triangular",
@@ -89,15 +126,80 @@ TRIANGULAR = Lattice(
     kernel_limit=16384,
     bytes_a_site=(21, 28),
     loop_divisor=4,
+    shape=Shape(120),
+    counts_faces=True,
     counts_sites=False,  # its released checkpoints have no such column
 )
 CUBIC = Lattice(
     "cubic",
     bravais(*unit_steps(3)),
     bond=Threshold(0.24881182, 10e-8, "Wang et al. 2013, arXiv:1302.0421"),
+    site=Threshold(0.31160768, 15e-8, _XU),
     kernel=Kernel.CUBIC,
     kernel_limit=512,
     bytes_a_site=(7, 17),
 )
+HONEYCOMB = Lattice(
+    "honeycomb",
+    cell_of(2, (0, 1, (0, 0)), (0, 1, (-1, 0)), (0, 1, (0, -1))),
+    bond=_HONEYCOMB_BOND,
+    site=Threshold(0.697040230, 5e-9, "Jacobsen 2014"),
+    kernel=Kernel.PLANAR,
+    kernel_limit=16384,
+    bytes_a_site=(13, 18),
+    loop_divisor=2,
+    shape=Shape(60, ((0, 0), (1 / 3, 1 / 3))),
+)
+KAGOME = Lattice(
+    "kagome",
+    cell_of(
+        3,
+        *((0, 1, (0, 0)), (0, 2, (0, 0)), (1, 2, (0, 0))),
+        *((1, 0, (1, 0)), (0, 2, (0, -1)), (1, 2, (1, -1))),
+    ),
+    bond=Threshold(0.5244049991674, 1e-13, "Scullard and Jacobsen 2020"),
+    site=_HONEYCOMB_BOND,
+    kernel=Kernel.PLANAR,
+    kernel_limit=8192,
+    bytes_a_site=(26, 36),
+    loop_divisor=8,
+    shape=Shape(60, ((0, 0), (1 / 2, 0), (0, 1 / 2))),
+)
+# The cells of these three are primitive, so their tori are rhombohedra.
+BCC = Lattice(
+    "bcc",
+    bravais(*unit_steps(3), (1, 1, 1)),
+    bond=Threshold(0.18028762, 20e-8, _XU),
+    site=Threshold(0.2459615, 2e-7, _XU),
+)
+FCC = Lattice(
+    "fcc",
+    bravais(*unit_steps(3), (1, -1, 0), (1, 0, -1), (0, 1, -1)),
+    bond=Threshold(0.12016377, 15e-8, _XU),
+    site=Threshold(0.19923517, 20e-8, _XU),
+)
+DIAMOND = Lattice(
+    "diamond",
+    cell_of(2, (0, 1, (0, 0, 0)), (0, 1, (-1, 0, 0)), (0, 1, (0, -1, 0)), (0, 1, (0, 0, -1))),
+    bond=Threshold(0.3895892, 5e-7, _XU),
+    site=Threshold(0.4299870, 4e-7, _XU),
+)
+_HYPERCUBIC = (
+    Lattice(
+        f"hypercubic{dimension}",
+        bravais(*unit_steps(dimension)),
+        bond=Threshold(*bond, _MERTENS_MOORE),
+        site=Threshold(*site, _MERTENS_MOORE),
+    )
+    for dimension, bond, site in (
+        (4, (0.16013122, 6e-8), (0.19688561, 3e-8)),
+        (5, (0.11817145, 3e-8), (0.14079633, 4e-8)),
+        (6, (0.09420165, 2e-8), (0.109016661, 8e-9)),
+        (7, (0.078675230, 2e-9), (0.088951121, 1e-9)),
+    )
+)
 
-LATTICES = {lattice.name: lattice for lattice in (SQUARE, TRIANGULAR, CUBIC)}
+LATTICES = {
+    lattice.name: lattice
+    for lattice in (SQUARE, TRIANGULAR, HONEYCOMB, KAGOME, CUBIC, BCC, FCC, DIAMOND, *_HYPERCUBIC)
+}

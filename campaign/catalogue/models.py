@@ -6,10 +6,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from campaign.catalogue import controls
+from campaign.catalogue.cells import Cell
 from campaign.catalogue.controls import Control
 from campaign.catalogue.dynamics import dynamics_at
 from campaign.catalogue.lattices import LATTICES, SQUARE, Lattice, Threshold
 from campaign.catalogue.observables import OBSERVABLES, Needs, Per
+from campaign.catalogue.own import own_lattice
 from campaign.catalogue.points import Column, Point
 
 # Part of the stream's definition: changing it changes every sample.
@@ -29,6 +31,11 @@ class Model:
     lattice: Lattice
     kind: Kind
     max_q: float | None = None  # None: the model has no q
+
+    @property
+    def own_cell(self) -> Cell | None:
+        """None if its name says what it is."""
+        return None if self.name in MODELS else self.lattice.cell
 
     @property
     def threshold(self) -> Threshold | None:
@@ -55,32 +62,41 @@ class Model:
             Needs.NOTHING: True,
             Needs.LOOPS: self.lattice.loop_divisor is not None,
             Needs.SITES: self.kind is Kind.SITE and self.lattice.counts_sites,
+            Needs.FACES: self.lattice.counts_faces,
         }[needs]
 
     def columns(self, size: int, groups: Collection[str] = ()) -> tuple[Column, ...]:
+        return self.columns_for(self.lattice.sites(size), self.lattice.edges(size), groups)
+
+    def columns_for(self, sites: int, edges: int, groups: Collection[str]) -> tuple[Column, ...]:
         lattice = self.lattice
         divisors = {
             Per.SAMPLE: 1,
-            Per.SITE: lattice.sites(size),
-            Per.EDGE: lattice.edges(size),
+            Per.SITE: sites,
+            Per.EDGE: edges,
             Per.AXIS: lattice.dimension,
             Per.LOOP_UNIT: lattice.loop_divisor or 1,
         }
         return tuple(
             Column(one.name, divisors[one.per], one.is_reported)
             for one in OBSERVABLES.values()
-            if one.formula is None and one.group in (None, *groups) and self.has(one.needs)
+            if one.is_counted and one.group in (None, *groups)
+            if self.has(one.needs) and one.least_size <= sites
         )
 
-    def controls(self, point: Point) -> tuple[Control, ...]:
+    def controls(self, point: Point, groups: Collection[str] = ()) -> tuple[Control, ...]:
         if point.q != 1:
             return (controls.bridge_identity(point.p, point.q),)
         found = [controls.bond_density(point.p if self.kind is Kind.BOND else point.p**2)]
-        if self.has(Needs.SITES):
-            found.append(controls.site_density(point.p))
+        found.append(controls.site_density(point.p))
         if self.threshold and point.p == self.threshold.value:
             found += self.threshold.controls
-        return tuple(found)
+        lone = [(1 - point.p) ** degree for degree in self.lattice.cell.degrees]
+        found.append(
+            controls.lone_sites(sum(lone) / len(lone) * (point.p if self.kind is Kind.SITE else 1))
+        )
+        names = {column.name for column in self.columns(point.L, groups)}
+        return tuple(control for control in found if control.weights.keys() <= names)
 
     def working_bytes(self, point: Point, groups: Collection[str] = ()) -> float:
         at_threshold, at_most = self.lattice.bytes_a_site
@@ -92,6 +108,11 @@ class Model:
 def percolation_on(lattice: Lattice) -> dict[str, Model]:
     models = (Model(f"{lattice.name}-{kind.value}", lattice, kind) for kind in Kind)
     return {model.name: model for model in models}
+
+
+def own_model(name: str, cell: Cell) -> Model:
+    """The name ends in -bond or -site."""
+    return percolation_on(own_lattice(name.rpartition("-")[0], cell))[name]
 
 
 MODELS = {

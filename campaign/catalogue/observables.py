@@ -1,7 +1,9 @@
 """Everything that is measured, in the order of a checkpoint's columns."""
 
 import enum
+from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple
 
 from campaign.catalogue import formulas
 
@@ -20,6 +22,7 @@ class Needs(enum.Enum):
     NOTHING = enum.auto()
     LOOPS = enum.auto()
     SITES = enum.auto()
+    FACES = enum.auto()
 
 
 class Trend(enum.Enum):
@@ -29,6 +32,8 @@ class Trend(enum.Enum):
     DECAY = ("y1",)  # to zero
     APPROACH = ("y1", "rho0")  # to a limit, as a power that is of interest too
     LIMIT = ("rho0",)
+    EXCESS = ("rho0", "b")  # a limit, plus b over the number of sites
+    DISTRIBUTION = ("tau",)  # a power of the cluster size, not of L
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,11 @@ class Observable:
     needs: Needs = Needs.NOTHING
     is_reported: bool = True  # or it only serves a control or a formula
     formula: formulas.Formula | None = None  # None: a kernel counts it
+    least_size: int = 0  # of the clusters in a bin of a distribution
+
+    @property
+    def is_counted(self) -> bool:
+        return self.formula is None and self.trend is not Trend.DISTRIBUTION
 
     @property
     def results(self) -> tuple[str, ...]:
@@ -159,7 +169,7 @@ _FOR_CONTROLS = (
         "C_dual",
         r"C_{\mathrm{dual}}",
         "faces in the largest dual cluster",
-        needs=Needs.LOOPS,
+        needs=Needs.FACES,
         is_reported=False,
     ),
     Observable(
@@ -220,9 +230,111 @@ _WRAPPING = (
         group="wrapping",
     ),
 )
+_CLUSTERS = (
+    Observable(
+        "n_c",
+        r"n_{\mathrm{c}}",
+        "clusters for each lattice site",
+        per=Per.SITE,
+        trend=Trend.EXCESS,
+        group="clusters",
+    ),
+    Observable(
+        "C2",
+        "C_{2}",
+        "sites in the second largest cluster",
+        trend=Trend.POWER,
+        exponent="d_F",
+        group="clusters",
+    ),
+    Observable(
+        "chi",
+        r"\chi",
+        "sum of the squares of all cluster sizes, for each lattice site",
+        per=Per.SITE,
+        trend=Trend.POWER,
+        exponent="gamma/nu",
+        group="clusters",
+    ),
+    Observable("C1_squared", "C_{1}^{2}", "the square of C1", group="clusters", is_reported=False),
+    Observable(
+        "n_1",
+        "n_{1}",
+        "occupied sites with no bond, for each lattice site",
+        per=Per.SITE,
+        group="clusters",
+        is_reported=False,
+    ),
+    Observable(
+        "Q1",
+        "Q_{1}",
+        "mean of the square of C1, over the square of its mean",
+        trend=Trend.LIMIT,
+        group="clusters",
+        formula=formulas.moment_ratio,
+    ),
+)
+_PATHS = Observable(
+    "l_max",
+    r"l_{\mathrm{max}}",
+    "longest of the shortest paths from a cluster's first site",
+    trend=Trend.POWER,
+    exponent="d_min",
+    group="paths",
+)
+
+
+class Distribution(NamedTuple):
+    of: str
+    symbol: str
+    largest: str  # the observable that is its largest cluster
+    exponent: str
+
+
+DISTRIBUTIONS = {
+    "n_s": Distribution("clusters", "n_{s}", "C1", "tau_F"),
+    "n_s_lf": Distribution("leaf-free clusters", r"n_{s}^{\mathrm{lf}}", "C_lf", "tau_F"),
+    "n_s_bf": Distribution("bridge-free clusters", r"n_{s}^{\mathrm{bf}}", "C_bf", "tau_B"),
+}
+
+
+def bin_names(distribution: str) -> dict[str, int]:
+    """With the least size in each; a bin ends where the next begins."""
+    return {f"{distribution}_{2**power}": 2**power for power in range(31)}
+
+
+def _sizes() -> Iterator[Observable]:
+    for name, (of, symbol, _, exponent) in DISTRIBUTIONS.items():
+        definition = f"{of} of s sites, for each lattice site"
+        yield Observable(
+            name, symbol, definition, trend=Trend.DISTRIBUTION, exponent=exponent, group="sizes"
+        )
+        for column, least in bin_names(name).items():
+            definition = f"{of} of {least} to {2 * least - 1} sites, for each lattice site"
+            yield Observable(
+                column,
+                f"{symbol}({least})",
+                definition,
+                per=Per.SITE,
+                group="sizes",
+                least_size=least,
+            )
+
 
 OBSERVABLES = {
-    one.name: one for one in (*_BONDS, *_LARGEST, *_LOOPS, *_FOR_CONTROLS, *_DERIVED, *_WRAPPING)
+    one.name: one
+    for some in (
+        _BONDS,
+        _LARGEST,
+        _LOOPS,
+        _FOR_CONTROLS,
+        _DERIVED,
+        _WRAPPING,
+        _CLUSTERS,
+        [_PATHS],
+        _sizes(),
+    )
+    for one in some
 }
 
 

@@ -10,6 +10,10 @@ from campaign.terminal.surroundings import Load
 _CHECKPOINT = "a checkpoint, or the campaign file that made it"
 
 
+def _nothing(_parser: ArgumentParser) -> None:
+    pass
+
+
 def _config(parser: ArgumentParser) -> None:
     parser.add_argument("config", type=Path, help="the campaign file")
 
@@ -62,6 +66,7 @@ SAMPLING = tuple(
         ("merge", "combine checkpoints, counting every sample once", _merge, Load.ARRAYS),
         ("strip", "copy a checkpoint without its host names, to share it", _strip, Load.ARRAYS),
         ("check", "read a campaign file and say what it means", _config, Load.NONE),
+        ("models", "list the built-in models, their thresholds and limits", _nothing, Load.NONE),
         ("plan", "estimate core-hours and memory", _config, Load.KERNELS),
         ("example", "write example campaign files, settings and job scripts", _example, Load.NONE),
     )

@@ -8,6 +8,9 @@ from campaign.reading.config import read_campaign
 def main(arguments: argparse.Namespace) -> int:
     campaign = read_campaign(arguments.config)
     print(f"{campaign.name}: seed {campaign.seed}")
+    if cell := campaign.model.own_cell:
+        degrees = ", ".join(map(str, cell.degrees))
+        print(f"lattice: {cell.dimension} dimensions; its sites have {degrees} neighbours")
     if campaign.groups:
         print(f"observables: the default ones, and {', '.join(campaign.groups)}")
     for point, samples in campaign.samples.items():

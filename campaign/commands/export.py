@@ -5,7 +5,7 @@ import csv
 import sys
 
 from campaign.statistics.chain_checks import doubts_about
-from campaign.statistics.estimates import estimate
+from campaign.statistics.estimates import estimate, with_formulas
 from campaign.storage.files import read_checkpoint
 from campaign.storage.finding import located
 from campaign.terminal.console import warn
@@ -18,8 +18,9 @@ def main(arguments: argparse.Namespace) -> int:
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(COLUMNS)
     for point, record in checkpoint.points.items():
-        result = estimate(point, record)
-        for name in (column.name for column in record.columns if column.is_observable):
+        result = with_formulas(estimate(point, record))
+        hidden = {column.name for column in record.columns if not column.is_observable}
+        for name in (name for name in result.mean if name not in hidden):
             if result.samples:
                 writer.writerow(
                     [*point, name, result.samples, result.mean[name], result.error[name]]

@@ -37,6 +37,15 @@ def _lowest_index(_context: Any, _word: Any) -> Any:
 
 
 @intrinsic
+def _highest_index(_context: Any, _word: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        zeros = builder.ctlz(arguments[0], ir.Constant(ir.IntType(1), 0))
+        return builder.sub(zeros.type(63), zeros)
+
+    return types.int64(types.uint64), build
+
+
+@intrinsic
 def _pick(_context: Any, _condition: Any, _if_true: Any, _if_false: Any) -> Any:
     def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         choice = builder.select(*arguments)
@@ -51,6 +60,7 @@ def _pick(_context: Any, _condition: Any, _if_true: Any, _if_false: Any) -> Any:
 signed: Any = np.int64
 popcount: Any = _popcount
 lowest_index: Any = _lowest_index
+highest_index: Any = _highest_index
 # `pick(condition, a, b)` is `a if condition else b` with no branch to mispredict.
 pick: Any = _pick
 

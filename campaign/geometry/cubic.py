@@ -21,7 +21,7 @@ from campaign.geometry.adjacency import (
     read_planes,
     toggle_bond,
 )
-from campaign.geometry.batch import Batch, Booleans
+from campaign.geometry.batch import Batch
 from campaign.geometry.bits import popcount, signed
 from campaign.geometry.instrument import BASICS, Counts, Instrument
 from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer
@@ -152,7 +152,7 @@ def measure_samples(
 
 
 class CubicInstrument(Instrument):
-    offers = BASICS
+    offers, takes_sites = BASICS, False
 
     def __init__(self, lattice: Lattice, wanted: Collection[str]) -> None:
         super().__init__(lattice, wanted)
@@ -168,8 +168,3 @@ class CubicInstrument(Instrument):
         counts = np.empty((len(batch), COUNTS), np.int64)
         measure_samples(self._graph, self._search, Buffer(batch.bonds), Buffer(counts), len(batch))
         return dict(zip(BASICS, counts.T, strict=True))
-
-    def what_remains(self, batch: Batch) -> tuple[Booleans, Booleans]:
-        bonds = self._graph.bonds.array.reshape(batch.shape)
-        nonbridges = np.array([bonds >> 2 * axis & 1 for axis in range(3)], bool)
-        return bonds[np.newaxis] >= IN_CORE, nonbridges

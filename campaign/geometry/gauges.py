@@ -20,25 +20,33 @@ _TUNED: dict[Kernel, type[Instrument]] = {
 INSTRUMENTS: list[type[Instrument]] = [SiteCounter, GeneralInstrument]
 
 
+def _worth(kind: type[Instrument], left: set[str]) -> tuple[bool, int]:
+    """The planar kernels are so much faster that they count whatever they can."""
+    offered = left.intersection(kind.offers)
+    return kind is PlanarInstrument and bool(offered), len(offered)
+
+
 class Gauge:
-    def __init__(self, lattice: Lattice, names: Sequence[str]) -> None:
+    def __init__(self, lattice: Lattice, names: Sequence[str], has_bonds: bool = True) -> None:
+        """Without `has_bonds`, batches give only their sites."""
         self.names = list(names)
-        tuned = [_TUNED[lattice.kernel]] if lattice.kernel in _TUNED else []
+        kind = _TUNED.get(lattice.kernel)
+        tuned = [kind] if kind and (has_bonds or kind.takes_sites) else []
         candidates, left = [*tuned, *INSTRUMENTS], set(names)
         self.instruments: list[Instrument] = []
         while left:
-            best = max(candidates, key=lambda kind: len(left.intersection(kind.offers)))
+            best = max(candidates, key=lambda kind: _worth(kind, left))
             if not (wanted := left.intersection(best.offers)):
                 raise NotImplementedError(f"no kernel counts {', '.join(sorted(left))}")
             self.instruments.append(best(lattice, wanted))
             left -= wanted
 
-    def measure(self, batch: Batch) -> NDArray[np.int64]:
-        """Counts indexed [sample, column]."""
+    def measure(self, batch: Batch, names: Sequence[str] | None = None) -> NDArray[np.int64]:
+        """Counts indexed [sample, column], of all its columns or of some."""
         counts = {
             name: column
             for instrument in self.instruments
             for name, column in instrument.measure(batch).items()
             if name in instrument.wanted
         }
-        return np.array([counts[name] for name in self.names], np.int64).T
+        return np.array([counts[name] for name in names or self.names], np.int64).T

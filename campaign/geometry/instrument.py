@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from campaign.catalogue.lattices import Lattice
-from campaign.geometry.batch import Batch, Booleans
+from campaign.geometry.batch import Batch
 from campaign.geometry.jit import Buffer
 
 Counts = Mapping[str, NDArray[np.int64]]  # by name, then sample
@@ -19,6 +19,7 @@ class Instrument:
     """Counts some columns. It keeps the memory of the largest size that it has met."""
 
     offers: ClassVar[tuple[str, ...]]
+    takes_sites: ClassVar[bool] = True  # in place of bonds
 
     def __init__(self, lattice: Lattice, wanted: Collection[str]) -> None:
         self.lattice, self.wanted = lattice, frozenset(wanted)
@@ -28,17 +29,17 @@ class Instrument:
         """At least the wanted columns."""
         raise NotImplementedError
 
-    def what_remains(self, batch: Batch) -> tuple[Booleans, Booleans]:
-        """The sites that survived burning, and the nonbridges, of the last sample measured."""
-        raise NotImplementedError
-
 
 class SiteCounter(Instrument):
     offers = ("rho_s",)
 
     def measure(self, batch: Batch) -> Counts:
-        assert batch.sites is not None
-        return {"rho_s": np.bitwise_count(batch.sites).sum(axis=(1, 2), dtype=np.int64)}
+        return {"rho_s": occupied_sites(batch)}
+
+
+def occupied_sites(batch: Batch) -> NDArray[np.int64]:
+    assert batch.sites is not None
+    return np.bitwise_count(batch.sites).sum(axis=(1, 2), dtype=np.int64)
 
 
 def wrapping_counts(axes: NDArray[np.int64], dimension: int) -> Counts:

@@ -6,10 +6,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from campaign.catalogue.models import MODELS, Model
+from campaign.catalogue.dynamics import DEFAULT_CHAINS, dynamics_at
+from campaign.catalogue.lattices import Lattice
+from campaign.catalogue.models import Model
 from campaign.catalogue.observables import group_names
 from campaign.catalogue.points import Column, Point, near_twins
 from campaign.reading.document import Entry, Value, read_document
+from campaign.reading.lattice import read_model
 from campaign.reading.numbers import exact_number, probability, seed_number, whole_number
 from campaign.reading.text import is_checkpoint
 from campaign.terminal.console import warn
@@ -20,7 +23,19 @@ MAX_SAMPLES = 10**15
 MAX_CHAINS = 4096
 MAX_BURN_IN = 10**12
 _ALMOST_CRITICAL = 1e-6
-_KEYS = ("name", "model", "seed", "sizes", "samples", "p", "q", "observables", "chains", "burn_in")
+_KEYS = (
+    "name",
+    "model",
+    "lattice",
+    "seed",
+    "sizes",
+    "samples",
+    "p",
+    "q",
+    "observables",
+    "chains",
+    "burn_in",
+)
 
 Counts = dict[int, int]  # of samples, by L
 
@@ -43,9 +58,29 @@ def read_campaign(path: Path) -> Campaign:
     if is_checkpoint(path) and path.exists():
         raise InputError(f"{path} is a checkpoint; this command wants the campaign file (YAML)")
     campaign = _parsed(path)
+    _refuse_overflow(path, campaign)
     for doubt in _doubts_about(campaign):
         warn(f"{path}: {doubt}")
     return campaign
+
+
+def _refuse_overflow(path: Path, campaign: Campaign) -> None:
+    """A chain's bins have 64 bits, and a squared cluster size takes many of them."""
+    for point, samples in campaign.samples.items():
+        most = (
+            2**63
+            // campaign.model.lattice.sites(point.L) ** 2
+            * (campaign.chains or DEFAULT_CHAINS)
+        )
+        if (
+            dynamics_at(point)
+            and samples >= most
+            and any(c.name == "chi" for c in campaign.columns(point))
+        ):
+            raise InputError(
+                f"{path}: with the group `clusters`, {point} must have "
+                f"under {most} samples, or more chains"
+            )
 
 
 def _doubts_about(campaign: Campaign) -> list[str]:
@@ -65,7 +100,7 @@ def _doubts_about(campaign: Campaign) -> list[str]:
 def _parsed(path: Path) -> Campaign:
     document = read_document(path)
     fields = document.fields(_KEYS, required=("model", "seed"))
-    model = MODELS[fields["model"].choice(MODELS, "model")]
+    model = read_model(fields)
     if model.max_q is None:
         for key in fields.keys() & {"q", "chains", "burn_in"}:
             raise fields[key].error(f"the model {model.name} takes no {key}")
@@ -79,6 +114,10 @@ def _parsed(path: Path) -> Campaign:
     else:
         raise document.error("the key 'sizes' is missing")
     probabilities = _values(fields["p"], _probability) if "p" in fields else [None]
+    if None in probabilities and model.threshold is None:
+        raise fields.get("p", fields["model"]).error(
+            f"the threshold of {model.name} is not known, so the key 'p' must give a number"
+        )
     points = sum(map(len, sizes_at.values())) * len(probabilities)
     if points > MAX_POINTS:
         raise listing.error(f"{points} points (p, q, L) are past the limit of {MAX_POINTS}")
@@ -151,11 +190,20 @@ def _sizes(model: Model, sizes: Entry, samples: Entry | None) -> Counts:
         raise sizes.error("no size is given")
     counts: Counts = {}
     for size_entry, count_entry in pairs:
-        size = _whole(size_entry, model.lattice.min_size, model.lattice.max_size)
+        size = _size(model.lattice, size_entry)
         if size in counts:
             raise size_entry.error(f"duplicate size {size}")
         counts[size] = _whole(count_entry, 1, MAX_SAMPLES)
     return counts
+
+
+def _size(lattice: Lattice, entry: Entry) -> int:
+    if (size := _whole(entry, 3, lattice.max_size)) < lattice.min_size:
+        raise entry.error(
+            f"L = {size} is too small: it must exceed twice the longest offset, so be at least "
+            f"{lattice.min_size}"
+        )
+    return size
 
 
 def _refuse_decimal_commas(entry: Entry) -> None:

@@ -1,9 +1,11 @@
 """Carrying out tasks: draw, measure, accumulate."""
 
 import dataclasses
+import functools
 import time
 from collections.abc import Callable
 
+from campaign.catalogue.models import Kind
 from campaign.geometry.batch import Batch
 from campaign.geometry.gauges import Gauge
 from campaign.models.chains import chain_at
@@ -23,8 +25,9 @@ class Sampler:
 
     def __init__(self, campaign: Campaign, should_stop: Callable[[], bool] = lambda: False) -> None:
         self._model = campaign.model
+        self._names = functools.cache(lambda point: [c.name for c in campaign.columns(point)])
         largest = max(campaign.samples, key=lambda point: point.L)
-        self.gauge = Gauge(self._model.lattice, [c.name for c in campaign.columns(largest)])
+        self.gauge = Gauge(self._model.lattice, self._names(largest), self._model.kind is Kind.BOND)
         self.should_stop = should_stop
 
     def run(self, task: Task) -> Outcome:
@@ -38,17 +41,17 @@ class Sampler:
         return Outcome(task.point, task.start, steps, moments, time.thread_time() - started, chain)
 
     def _draw_blocks(self, task: Task) -> Moments:
-        point, moments = task.point, Moments.empty(len(self.gauge.names))
+        point, moments = task.point, Moments.empty(len(self._names(task.point)))
         block_length = self._model.block_samples(point.L)
         while moments.count < task.steps and not self.should_stop():
             block, skipped = divmod(task.start + moments.count, block_length)
             drawn = min(block_length, skipped + task.steps - moments.count)
             batch = draw(self._model, point, open_stream(task.seed, point, block), drawn)
-            moments += Moments.of(self.gauge.measure(batch.after(skipped)))
+            moments += Moments.of(self.gauge.measure(batch.after(skipped), self._names(point)))
         return moments
 
     def _advance_chain(self, task: Task, chain: Chain) -> tuple[Moments, Chain]:
-        point, moments = task.point, Moments.empty(len(self.gauge.names))
+        point, moments = task.point, Moments.empty(len(self._names(task.point)))
         dynamics = chain_at(point)
         stream = open_stream(task.seed, point, chain.index)
         if chain.sweeps:
@@ -70,7 +73,9 @@ class Sampler:
                 configuration=planes[-1].copy(),
             )
             if not burning_in:
-                counts = self.gauge.measure(Batch((point.L, point.L), point.L, planes))
+                counts = self.gauge.measure(
+                    Batch((point.L, point.L), point.L, planes), self._names(point)
+                )
                 moments += Moments.of(counts)
                 bins = binned(chain.bins, chain.samples, counts)
                 chain = dataclasses.replace(chain, bins=bins, samples=chain.samples + sweeps)

@@ -1,11 +1,12 @@
 """From a point's exact sums to means and errors."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from campaign.catalogue.observables import OBSERVABLES, groups_of
 from campaign.catalogue.points import Point
 from campaign.statistics.batches import batch_means
 from campaign.statistics.records import PointRecord
@@ -48,6 +49,25 @@ def estimate(point: Point, record: PointRecord) -> PointResult:
         tau=tau,
         independent_units=units,
     )
+
+
+def with_formulas(result: PointResult) -> PointResult:
+    """With the observables of optional groups that are formed from its means."""
+    for name, one in OBSERVABLES.items():
+        if one.formula is None or one.group not in groups_of(list(result.mean)):
+            continue
+        value, slopes = one.formula(result.mean)
+        jacobian = np.vstack(
+            [np.eye(len(result.mean)), [slopes.get(key, 0) for key in result.mean]]
+        )
+        covariance = jacobian @ result.covariance @ jacobian.T
+        result = replace(
+            result,
+            mean={**result.mean, name: value},
+            error={**result.error, name: float(np.sqrt(covariance[-1, -1].clip(0)))},
+            covariance=covariance,
+        )
+    return result
 
 
 def longest_tau(result: PointResult) -> float | None:

@@ -26,12 +26,21 @@ class Moments:
     def of(cls, samples: NDArray[np.int64]) -> Self:
         """From one row for each sample."""
         largest = int(np.abs(samples).max(initial=0))
-        # Floats are the fastest, and are exact while every partial sum stays below 2^53.
-        in_floats = len(samples) * largest**2 < 2**53
-        table = samples.astype(float if in_floats else object)
-        products = table.T @ table
-        exact = products.astype(np.int64) if in_floats else products
-        return cls(len(samples), samples.sum(axis=0).astype(object), exact.astype(object))
+        # Floats are the fastest, and are exact while every partial sum stays below 2^53. Larger
+        # counts are cut into limbs that keep to that.
+        bits = (53 - len(samples).bit_length()) // 2
+        shifts = range(0, max(1, largest.bit_length()), bits)
+        if len(samples) < len(shifts) ** 2:
+            table = samples.astype(object)
+            return cls(len(samples), table.sum(axis=0), table.T @ table)
+        limbs = {shift: samples >> shift & (1 << bits) - 1 for shift in shifts[:-1]}
+        limbs[shifts[-1]] = samples >> shifts[-1]
+        sums = sum(limb.sum(axis=0).astype(object) << shift for shift, limb in limbs.items())
+        tables = [(shift, limb.astype(float)) for shift, limb in limbs.items()]
+        products = sum(
+            (a.T @ b).astype(np.int64).astype(object) << i + j for i, a in tables for j, b in tables
+        )
+        return cls(len(samples), np.asarray(sums), np.asarray(products))
 
     def __add__(self, other: "Moments") -> "Moments":
         return Moments(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from campaign.catalogue.cells import Cell
 from campaign.catalogue.controls import Control
 from campaign.catalogue.points import Column, Point
 from campaign.statistics.chains import Chain
@@ -56,6 +57,7 @@ class PointRecord:
     controls: tuple[Control, ...]
     sites: int
     series: dict[int, Series] = field(default_factory=dict)  # by seed
+    cell: Cell | None = None  # of a lattice that is not built in
 
     @property
     def moments(self) -> Moments:

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from campaign.catalogue.controls import Control
+from campaign.catalogue.own import as_mapping, checked_cell
 from campaign.catalogue.points import Column, Point
 from campaign.statistics.chains import Chain
 from campaign.statistics.estimates import estimate
 from campaign.statistics.moments import Moments
 from campaign.statistics.records import Checkpoint, PointRecord, Series
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SIGNATURE = b"percgeom checkpoint\nsha256 "
 _HEADER_BYTES = 512  # an HDF5 user block, which HDF5 readers skip
 
@@ -32,13 +33,20 @@ class NewerFormatError(Exception):
 def encode(checkpoint: Checkpoint) -> bytes:
     image = io.BytesIO()
     with h5py.File(image, "w", userblock_size=_HEADER_BYTES, libver=("v108", "v110")) as file:
-        file.attrs.update(format="percgeom", format_version=FORMAT_VERSION, name=checkpoint.name)
+        file.attrs.update(
+            format="percgeom", format_version=_version_of(checkpoint), name=checkpoint.name
+        )
         file["runs"] = np.array([json.dumps(run) for run in checkpoint.runs], h5py.string_dtype())
         points = file.create_group("points")
         for index, point in enumerate(sorted(checkpoint.points)):
             _write_point(points.create_group(f"{index:04d}"), point, checkpoint.points[point])
     body = image.getvalue()[_HEADER_BYTES:]
     return _header(body) + body
+
+
+def _version_of(checkpoint: Checkpoint) -> int:
+    """The oldest that can hold it. A release that knows no cells would mix two of them up."""
+    return FORMAT_VERSION if any(record.cell for record in checkpoint.points.values()) else 1
 
 
 def verify(data: bytes) -> None:
@@ -77,6 +85,8 @@ def _write_point(group: Any, point: Point, record: PointRecord) -> None:
         is_observable=[column.is_observable for column in record.columns],
         controls=json.dumps(controls),
     )
+    if record.cell:
+        group["lattice"] = json.dumps(as_mapping(record.cell))
     group["mean"] = list(result.mean.values())
     group["covariance"] = result.covariance
     seeds = group.create_group("seeds")
@@ -94,6 +104,7 @@ def _read_point(group: Any) -> tuple[Point, PointRecord]:
         controls=tuple(Control(**control) for control in json.loads(attrs["controls"])),
         sites=int(attrs["sites"]),
         series={int(seed): _read_series(series) for seed, series in group["seeds"].items()},
+        cell=checked_cell(json.loads(group["lattice"][()])) if "lattice" in group else None,
     )
 
 

@@ -4,20 +4,19 @@ Files may hold different groups of observables. Each column then rests on all th
 have it, and comes with the columns that the same samples have too.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from campaign.catalogue.controls import Control
-from campaign.catalogue.models import MODELS, Model
+from campaign.catalogue.models import MODELS, Model, own_model
 from campaign.catalogue.points import Point
 from campaign.statistics.chain_checks import chain_warnings
 from campaign.statistics.estimates import PointResult, estimate, longest_tau
 from campaign.statistics.records import Checkpoint, PointRecord
 from campaign.storage.files import read_checkpoint
-from campaign.storage.merge import merged_record, merged_runs
+from campaign.storage.merge import merged_record, merged_runs, records_by_point
 
 
 @dataclass(frozen=True)
@@ -50,10 +49,7 @@ def read_harvest(paths: Sequence[Path], warn: Callable[[str], None]) -> Harvest:
 
 
 def harvest_of(checkpoints: Sequence[Checkpoint]) -> Harvest:
-    copies: dict[Point, list[PointRecord]] = defaultdict(list)
-    for checkpoint in checkpoints:
-        for point, record in checkpoint.points.items():
-            copies[point].append(record)
+    copies = records_by_point(checkpoints)
     records = {point: _sets_of_samples(point, copies[point]) for point in sorted(copies)}
     every = [one for sets in records.values() for record in sets for one in record.series.values()]
     return Harvest(
@@ -86,7 +82,7 @@ def _sets_of_samples(point: Point, copies: list[PointRecord]) -> list[PointRecor
 def _sampled(point: Point, record: PointRecord) -> Sampled:
     result, first = estimate(point, record), next(iter(record.series.values()))
     return Sampled(
-        model=MODELS.get(point.model),
+        model=own_model(point.model, record.cell) if record.cell else MODELS.get(point.model),
         result=result,
         reported=tuple(column.name for column in record.columns if column.is_observable),
         controls=record.controls,

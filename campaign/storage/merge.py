@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from operator import itemgetter
 from typing import Any
 
+from campaign.catalogue.cells import Cell
 from campaign.catalogue.points import Point
 from campaign.statistics.records import Checkpoint, PointRecord, Series
 from campaign.statistics.spans import length, united
@@ -13,12 +14,20 @@ from campaign.terminal.errors import InputError
 
 
 def merged(checkpoints: Sequence[Checkpoint]) -> Checkpoint:
-    copies: dict[Point, list[PointRecord]] = defaultdict(list)
-    for checkpoint in checkpoints:
-        for point, record in checkpoint.points.items():
-            copies[point].append(record)
+    copies = records_by_point(checkpoints)
     points = {point: merged_record(point, records) for point, records in copies.items()}
     return Checkpoint(checkpoints[0].name, points, merged_runs(checkpoints))
+
+
+def records_by_point(checkpoints: Sequence[Checkpoint]) -> dict[Point, list[PointRecord]]:
+    copies: dict[Point, list[PointRecord]] = defaultdict(list)
+    cells: dict[str, Cell | None] = {}
+    for checkpoint in checkpoints:
+        for point, record in checkpoint.points.items():
+            if cells.setdefault(point.model, record.cell) != record.cell:
+                raise InputError(f"the files hold two different cells under the name {point.model}")
+            copies[point].append(record)
+    return copies
 
 
 def merged_runs(checkpoints: Sequence[Checkpoint]) -> list[dict[str, Any]]:
@@ -41,7 +50,9 @@ def merged_record(point: Point, records: Sequence[PointRecord]) -> PointRecord:
 
 def holds_all_of(whole: Checkpoint, part: Checkpoint) -> bool:
     for point, record in part.points.items():
-        if point in whole.points and not set(record.columns) <= set(whole.points[point].columns):
+        if (kept := whole.points.get(point)) and (
+            kept.cell != record.cell or not set(record.columns) <= set(kept.columns)
+        ):
             return False
         for seed, series in record.series.items():
             ours = whole.points[point].series.get(seed) if point in whole.points else None

@@ -1,6 +1,7 @@
 """Entering a campaign in a checkpoint, new or old, or refusing to."""
 
 from campaign.catalogue.observables import groups_of
+from campaign.catalogue.own import as_mapping
 from campaign.catalogue.points import Point, digits, near_twins
 from campaign.reading.config import Campaign
 from campaign.sampling.series import new_series
@@ -15,7 +16,12 @@ def enrol(campaign: Campaign, checkpoint: Checkpoint) -> dict[Point, Series]:
     model, ours = campaign.model, {}
     for point, samples in campaign.samples.items():
         fresh, sites = new_series(campaign, point), model.lattice.sites(point.L)
-        blank = PointRecord(campaign.columns(point), model.controls(point), sites)
+        blank = PointRecord(
+            campaign.columns(point),
+            model.controls(point, campaign.groups),
+            sites,
+            cell=model.own_cell,
+        )
         record = checkpoint.points.setdefault(point, blank)
         if record.columns != blank.columns:
             raise InputError(f"it holds other quantities for {point} than this version measures")
@@ -45,9 +51,12 @@ def _refuse_other_groups(campaign: Campaign, checkpoint: Checkpoint) -> None:
 
 def _refuse_other_physics(campaign: Campaign, checkpoint: Checkpoint) -> None:
     wanted = {point[:3] for point in campaign.samples}
-    for point in checkpoint.points:
+    for point, record in checkpoint.points.items():
         if point.model != campaign.model.name:
             raise InputError(f"it holds the model {point.model}, not {campaign.model.name}")
+        if record.cell != campaign.model.own_cell:
+            held = as_mapping(record.cell) if record.cell else "the built-in one"
+            raise InputError(f"its {point.model} has another cell: {held}")
         if point[:3] not in wanted:
             twins = near_twins([point[:3], *wanted])
             raise InputError(
@@ -55,8 +64,8 @@ def _refuse_other_physics(campaign: Campaign, checkpoint: Checkpoint) -> None:
                 "ask for" + "".join(f" ({twin})" for twin in twins[:1])
             )
     if checkpoint.points and campaign.seed not in checkpoint.seeds:
-        held = ", ".join(map(str, checkpoint.seeds))
-        raise InputError(f"it was made with seed {held}, not {campaign.seed}")
+        seeds = ", ".join(map(str, checkpoint.seeds))
+        raise InputError(f"it was made with seed {seeds}, not {campaign.seed}")
 
 
 def _refuse_other_stream(campaign: Campaign, point: Point, held: Series, fresh: Series) -> None:

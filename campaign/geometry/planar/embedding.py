@@ -1,44 +1,22 @@
 """The triangular lattice, drawn on a square grid of twice the size.
 
-A site becomes four nodes, joined (= and #) wherever a bond needs it, so one set of kernels serves
-both lattices. Contracting those inner joins changes no cluster, bridge or loop.
+A site becomes four nodes, joined (= and #) wherever a bond needs it; see drawings.py.
 
-        c               `spacing` is the distance between sites: 1 for the square lattice,
-        #               where every node, bond and face counts, and 2 here.
-        a = b - east
-        |   #           Node a, in an even row and column, is the one that counts as the site.
-    south   d - diagonal        The two faces of each even row count as the two triangles.
+        c
+        #               Node a, in an even row and column, is the one that counts as the site.
+        a = b - east    The two faces of each even row count as the two triangles.
+        |   #
+    south   d - diagonal
 """
 
 import numpy as np
 
-from campaign.geometry.bits import ALL, ZERO, Word
+from campaign.geometry.bits import Word
 from campaign.geometry.jit import Buffer, entry_point, inline, kernel
 from campaign.geometry.planes import Grid, after, before, columns_of, last_bit
 
 _EVEN: Word = np.uint64(0x5555_5555_5555_5555)
 _ODD: Word = ~_EVEN
-
-
-@inline
-def lattice_faces(spacing: int, word: int) -> Word:
-    return ZERO if word & (spacing - 1) else ALL
-
-
-@inline
-def lattice_sites(spacing: int, word: int) -> Word:
-    """Also the nodes whose southward join is a bond of the lattice."""
-    return lattice_faces(spacing, word) & (ALL if spacing == 1 else _EVEN)
-
-
-@inline
-def lattice_bonds_east(spacing: int) -> Word:
-    return ALL if spacing == 1 else _ODD
-
-
-@inline
-def is_lattice_bond(spacing: int, x: int, y: int, southward: int) -> int:
-    return (spacing == 1) | (~(x | y) & southward | x & ~southward) & 1
 
 
 @kernel
@@ -68,7 +46,7 @@ def add_closed_triangles(grid: Grid, east: Buffer, south: Buffer, plaquettes: Bu
 
 
 @inline
-def _spread(half: Word) -> Word:
+def spread(half: Word) -> Word:
     """Move bit i of the low 32 to bit 2 i."""
     half &= np.uint64(0xFFFF_FFFF)
     half = (half | half << 16) & np.uint64(0x0000_FFFF_0000_FFFF)
@@ -91,11 +69,11 @@ def embed(lattice: Grid, bonds: Buffer, grid: Grid, joins: Buffer, samples: int)
                 diagonals = bonds[word + lattice.words]
                 entering = bonds[first + lattice.words + western * lattice.size + y] >> edge
                 from_north_west = (diagonals << 1 | entering) & columns_of(lattice, here)
-                south, diagonal = _spread(bonds[word] >> half), _spread(diagonals >> half)
-                east = _spread(bonds[word + 2 * lattice.words] >> half)
+                south, diagonal = spread(bonds[word] >> half), spread(diagonals >> half)
+                east = spread(bonds[word + 2 * lattice.words] >> half)
 
                 row = 2 * sample * grid.words + strip * grid.size + 2 * y
                 joins[row] = south | diagonal << 1
-                joins[row + 1] = south | _spread(from_north_west >> half)
+                joins[row + 1] = south | spread(from_north_west >> half)
                 joins[row + grid.words] = east | diagonal | east << 1
                 joins[row + grid.words + 1] = diagonal << 1

@@ -4,14 +4,18 @@ from collections.abc import Collection
 
 import numpy as np
 
-from campaign.catalogue.lattices import SQUARE, Lattice
-from campaign.geometry.batch import Batch, Booleans, Planes
+from campaign.catalogue.cells import Cell
+from campaign.catalogue.lattices import Lattice
+from campaign.catalogue.own import host_of
+from campaign.geometry.batch import Batch, Planes
 from campaign.geometry.instrument import BASICS, WRAPPING, Counts, Instrument, wrapping_counts
 from campaign.geometry.jit import Buffer
 from campaign.geometry.planar import sample
+from campaign.geometry.planar.drawings import SKETCHES, drawing_of
 from campaign.geometry.planar.embedding import embed
 from campaign.geometry.planar.site_bonds import bonds_between
-from campaign.geometry.planes import grid_of, unpack
+from campaign.geometry.planar.sketching import sketched
+from campaign.geometry.planes import Grid, grid_of
 
 # In the order of the integers that `sample.measure_sample` writes.
 _COUNTED = (*BASICS, "H_lf", "H_bf", "rho_1", "rho_2", "rho_pb", "wrap_rank", "C_dual")
@@ -22,9 +26,11 @@ class PlanarInstrument(Instrument):
 
     def __init__(self, lattice: Lattice, wanted: Collection[str]) -> None:
         super().__init__(lattice, wanted)
-        self._spacing = 1 if lattice.cell == SQUARE.cell else 2
-        self._wraps = not self.wanted.isdisjoint(WRAPPING)
-        self._work = sample.new_planar(3, self._spacing, self._wraps)
+        found = host_of(lattice.cell)
+        assert found is not None
+        self._host, self._is_mirrored = found
+        self._drawing, self._wraps = drawing_of(self._host), not self.wanted.isdisjoint(WRAPPING)
+        self._work = sample.new_planar(3, self._drawing, self._wraps)
 
     def measure(self, batch: Batch) -> Counts:
         counts = np.empty((len(batch), sample.COUNTS), np.int64)
@@ -33,33 +39,45 @@ class PlanarInstrument(Instrument):
         wrapping = wrapping_counts(counts[:, sample.WRAPPED_AXES], 2) if self._wraps else {}
         return dict(zip(_COUNTED, counts.T, strict=False)) | dict(wrapping)
 
-    def what_remains(self, batch: Batch) -> tuple[Booleans, Booleans]:
-        work = self._workspace(batch.width)
-        alive, south, east = (
-            unpack(plane.array[: work.grid.words], work.grid.size)
-            for plane in (work.alive, work.south, work.east)
-        )
-        if self._spacing == 1:
-            return alive[np.newaxis], np.array([south, east])
-        bonds = np.array([south[::2, ::2], east[1::2, 1::2], east[::2, 1::2]])
-        return alive[np.newaxis, ::2, ::2], bonds
-
     def _joins(self, batch: Batch) -> Planes:
         """The bonds, as planes of the square grid that the lattice is drawn on."""
         cells, bonds = grid_of(batch.width), batch.bonds
         if bonds is None:
             assert batch.sites is not None
             bonds = bonds_between(self.lattice.cell, cells, batch.sites)
-        if self._spacing == 1:
+        if self.lattice.cell != self._host.cell:
+            bonds = self._on_the_host(cells, bonds)
+        if self._drawing.spacing == 1:
             return bonds
+        if not self._drawing.is_triangular:
+            return sketched(SKETCHES[self._host], cells, bonds)
         grid = grid_of(2 * batch.width)
         joins = np.empty((len(bonds), 2, grid.words), np.uint64)
         embed(cells, Buffer(bonds), grid, Buffer(joins), len(bonds))
         return joins
 
+    def _on_the_host(self, cells: Grid, bonds: Planes) -> Planes:
+        """Its planes in its order, with those that the lattice lacks left empty."""
+        samples, count, words = bonds.shape
+        # Two more planes: an empty one, and a full one.
+        planes = np.zeros((samples, count + 2, words), np.uint64)
+        planes[:, :count], planes[:, -1] = bonds, ~np.uint64(0)
+        own = self.lattice.cell.bonds
+        if self._is_mirrored:
+            planes = planes.reshape(samples, -1, cells.size)[..., ::-1].reshape(planes.shape)
+            own = tuple(bond.mirrored for bond in own)
+        table = []
+        for bond in self._host.cell.bonds:
+            if bond.reversed in own:
+                table.append(bond._replace(start=count + 1, end=own.index(bond.reversed)))
+            else:
+                plane = own.index(bond) if bond in own else count
+                table.append(bond._replace(start=plane, end=plane, offset=(0, 0)))
+        return bonds_between(Cell(count + 2, tuple(table)), cells, planes)
+
     def _workspace(self, size: int) -> sample.Planar:
         """Smaller sizes borrow the memory of the largest, which spares them its page faults."""
-        grid = grid_of(size * self._spacing)
+        grid = grid_of(size * self._drawing.spacing)
         if grid.size > self._work.grid.size:
-            self._work = sample.new_planar(size, self._spacing, self._wraps)
+            self._work = sample.new_planar(size, self._drawing, self._wraps)
         return self._work._replace(grid=grid)

@@ -10,7 +10,7 @@ A cluster's parent lies due north of its first node. Clusters that wind have no 
 the tree's roots. If they wind in one direction only, each is left with the sum of two winding
 loops, which winding_loops.py parts.
 
-Lengths are in units of one face's corners; a site has `spacing` such units.
+Lengths are in the drawing's unit of corners.
 """
 
 from typing import NamedTuple

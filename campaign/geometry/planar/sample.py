@@ -8,16 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from campaign.geometry.bits import popcount, signed
+from campaign.geometry.bits import Word, popcount, signed
 from campaign.geometry.jit import Buffer, entry_point, inline, kernel
 from campaign.geometry.planar.bridges import keep_only_bridges
-from campaign.geometry.planar.embedding import (
-    add_closed_triangles,
-    lattice_bonds_east,
-    lattice_faces,
-    lattice_sites,
-    revive_whole_sites,
-)
+from campaign.geometry.planar.drawings import Drawing, nodes_of
+from campaign.geometry.planar.embedding import add_closed_triangles, revive_whole_sites
 from campaign.geometry.planar.labelling import (
     Links,
     lengthen_runs,
@@ -75,7 +70,7 @@ class Planar(NamedTuple):
     """A configuration and the room to measure it. Measuring leaves only its nonbridges."""
 
     grid: Grid
-    spacing: int
+    drawing: Drawing
     finds_axes: bool
     east: Buffer
     south: Buffer
@@ -87,11 +82,11 @@ class Planar(NamedTuple):
     dual: Nesting
 
 
-def new_planar(size: int, spacing: int, finds_axes: bool) -> Planar:
-    grid = grid_of(size * spacing)
+def new_planar(size: int, drawing: Drawing, finds_axes: bool) -> Planar:
+    grid = grid_of(size * drawing.spacing)
     return Planar(
         grid,
-        spacing,
+        drawing,
         finds_axes,
         east=new_plane(grid),
         south=new_plane(grid),
@@ -105,16 +100,31 @@ def new_planar(size: int, spacing: int, finds_axes: bool) -> Planar:
 
 
 @inline
+def _sites(work: Planar, word: int) -> Word:
+    return nodes_of(work.drawing, work.drawing.sites, word)
+
+
+@inline
+def _faces(work: Planar, word: int) -> Word:
+    return nodes_of(work.drawing, work.drawing.faces, word)
+
+
+@inline
 def _wrap_rank(dual_span: int) -> int:
     return 2 - popcount(dual_span) // 2
+
+
+@inline
+def _corners(work: Planar, sites: int, faces: int) -> int:
+    return work.drawing.site_corners * sites + work.drawing.face_corners * faces
 
 
 @kernel
 def _count_bonds(work: Planar) -> int:
     total = 0
     for word in range(work.grid.words):
-        total += popcount(work.east[word] & lattice_bonds_east(work.spacing))
-        total += popcount(work.south[word] & lattice_sites(work.spacing, word))
+        total += popcount(work.east[word] & nodes_of(work.drawing, work.drawing.bonds_east, word))
+        total += popcount(work.south[word] & nodes_of(work.drawing, work.drawing.bonds_south, word))
     return total
 
 
@@ -124,9 +134,9 @@ def label_sites(work: Planar, marks: Buffer, faces: np.bool_) -> int:
     grid, links = work.grid, work.links
     link_sites(grid, work.east, work.south, links)
     for word in range(grid.words):
-        sites = lattice_sites(work.spacing, word)
+        sites = _sites(work, word)
         links.counted[word] = links.members[word] & sites
-        links.marked[word] = marks[word] & (lattice_faces(work.spacing, word) if faces else sites)
+        links.marked[word] = marks[word] & (_faces(work, word) if faces else sites)
     lengthen_runs(grid, links)
     return find_clusters(grid, links, work.primal.clusters)[0]
 
@@ -150,7 +160,7 @@ def label_faces(work: Planar) -> tuple[int, int]:
     for word in range(grid.words):
         sides = work.east[word] & work.south[word]
         work.plaquettes[word] = sides & links.west[word] & links.north[word]
-    if work.spacing == 2:
+    if work.drawing.is_triangular:
         add_closed_triangles(grid, work.east, work.south, work.plaquettes)
     for strip in range(grid.strips):
         columns, top = columns_of(grid, strip), strip * grid.size
@@ -158,8 +168,8 @@ def label_faces(work: Planar) -> tuple[int, int]:
             members = links.members[word] = columns & ~work.plaquettes[word]
             links.west[word] = members & ~work.south[word]
             links.north[word] = members & ~work.east[word]
-            links.counted[word] = members & lattice_faces(work.spacing, word)
-            links.marked[word] = columns & ~work.alive[word] & lattice_sites(work.spacing, word)
+            links.counted[word] = members & _faces(work, word)
+            links.marked[word] = columns & ~work.alive[word] & _sites(work, word)
     return find_clusters(grid, links, work.dual.clusters)
 
 
@@ -171,9 +181,9 @@ def delete_junctions(work: Planar, span: int) -> int:
     from_west(grid, work.plaquettes, south)
     for word in range(grid.words):
         east[word] = work.east[word] & ~(east[word] | work.plaquettes[word])
-        east[word] &= lattice_bonds_east(work.spacing)
+        east[word] &= nodes_of(work.drawing, work.drawing.bonds_east, word)
         south[word] = work.south[word] & ~(south[word] | work.plaquettes[word])
-        south[word] &= lattice_sites(work.spacing, word)
+        south[word] &= nodes_of(work.drawing, work.drawing.bonds_south, word)
     spared = keep_only_bridges(grid, work.dual.clusters, span, east, south)
     for word in range(grid.words):
         work.east[word] &= ~east[word]
@@ -187,7 +197,7 @@ def _start_dual_loops(work: Planar, count: int) -> int:
     labelling, largest = work.dual.clusters.labelling, 1
     for cluster in range(count):
         faces = size_of(labelling, cluster)
-        work.dual.loop[cluster] = faces - work.spacing * marked_in(labelling, cluster)
+        work.dual.loop[cluster] = _corners(work, -marked_in(labelling, cluster), faces)
         largest = max(largest, faces)
     return largest
 
@@ -195,17 +205,17 @@ def _start_dual_loops(work: Planar, count: int) -> int:
 @kernel
 def _longest_loop(work: Planar, clusters: int, dual_clusters: int, span: int, sites: int) -> int:
     """The longest loop of the present bonds, which touch so many `sites`, in half units."""
-    grid, spacing, primal, dual = work.grid, work.spacing, work.primal, work.dual
+    grid, drawing, primal, dual = work.grid, work.drawing, work.primal, work.dual
     longest = 2 * longest_contractible_loop(grid, primal, clusters, dual, dual_clusters)
     if _wrap_rank(span) == 1:
         exits = Exits(work.east, work.south, work.links.west, work.links.north)
         from_west(grid, work.east, exits.west)
         from_north(grid, work.south, exits.north)
         longest = longest_with_winding_loops(
-            grid, spacing, exits, work.plaquettes, primal, clusters, dual, span, longest
+            grid, drawing, exits, work.plaquettes, primal, clusters, dual, span, longest
         )
-    has_lone_site = sites < (grid.size // spacing) ** 2
-    return max(longest, 2 * spacing if has_lone_site else 2)
+    has_lone_site = 16 * sites < popcount(np.uint64(drawing.sites)) * grid.size**2
+    return max(longest, 2 * (drawing.site_corners if has_lone_site else drawing.face_corners))
 
 
 @kernel
@@ -217,11 +227,11 @@ def measure_leaf_free(
     for cluster in range(clusters):
         core = marked_in(labelling, cluster)
         largest, largest_core = max(largest, size_of(labelling, cluster)), max(largest_core, core)
-        work.primal.loop[cluster] = work.spacing * core
+        work.primal.loop[cluster] = work.drawing.site_corners * core
         sites += core
     for word in range(work.grid.words):
-        plaquettes[word] = work.plaquettes[word] & lattice_faces(work.spacing, word)
-    tally(work.grid, work.primal.clusters, plaquettes, work.primal.loop, signed(-1))
+        plaquettes[word] = work.plaquettes[word] & _faces(work, word)
+    tally(work.grid, work.primal.clusters, plaquettes, work.primal.loop, -work.drawing.face_corners)
     counts[at + LARGEST], counts[at + LARGEST_LEAF_FREE] = largest, largest_core
     counts[at + LARGEST_DUAL] = _start_dual_loops(work, dual_clusters)
     counts[at + LONGEST_LEAF_FREE] = _longest_loop(work, clusters, dual_clusters, span, sites)
@@ -236,14 +246,14 @@ def measure_bridge_free(
     largest, sites = 1, signed(0)
     for cluster in range(clusters):
         size = size_of(labelling, cluster)
-        work.primal.loop[cluster] = work.spacing * size - marked_in(labelling, cluster)
+        work.primal.loop[cluster] = _corners(work, size, -marked_in(labelling, cluster))
         largest = max(largest, size)
         sites += size
     _start_dual_loops(work, dual_clusters)
     for word in range(work.grid.words):
-        living = work.alive[word] & lattice_sites(work.spacing, word)
+        living = work.alive[word] & _sites(work, word)
         stranded[word] = living & ~work.links.members[word]
-    tally(work.grid, work.dual.clusters, stranded, work.dual.loop, -work.spacing)
+    tally(work.grid, work.dual.clusters, stranded, work.dual.loop, -work.drawing.site_corners)
     counts[at + LARGEST_BRIDGE_FREE] = largest
     counts[at + LONGEST_BRIDGE_FREE] = _longest_loop(work, clusters, dual_clusters, span, sites)
 
@@ -261,7 +271,7 @@ def measure_sample(work: Planar, counts: Buffer, at: int, laps: Buffer | None) -
     """Write the sample's COUNTS integers from `counts[at]` on."""
     occupied = _count_bonds(work)
     burn_leaves(work.grid, work.east, work.south, work.alive, work.burner)
-    if work.spacing == 2:
+    if work.drawing.is_triangular:
         revive_whole_sites(work.grid, work.alive)
     lap(laps, 1)
     clusters = label_sites(work, work.alive, np.bool_(False))

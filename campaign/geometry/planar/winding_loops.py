@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from campaign.geometry.bits import is_set, signed
 from campaign.geometry.jit import Buffer, inline, kernel
-from campaign.geometry.planar.embedding import is_lattice_bond
+from campaign.geometry.planar.drawings import Drawing
 from campaign.geometry.planar.loops import Nesting
 from campaign.geometry.planar.torus import EASTWARD_CLASS, cluster_at
 from campaign.geometry.planes import Grid, before, has_site, last_bit
@@ -60,8 +60,10 @@ def _turn(table: NDArray[np.int64], heading: int, ways: int) -> int:
 
 
 @inline
-def _walk(grid: Grid, spacing: int, exits: Exits, x: int, y: int, heading: int) -> int:
-    """Count the bonds of the loop that has just crossed a seam and arrived at (x, y)."""
+def _walk(
+    grid: Grid, drawing: Drawing, is_square: np.bool_, exits: Exits, x: int, y: int, heading: int
+) -> int:
+    """The length of the loop that has just crossed a seam and arrived at (x, y)."""
     start, passed = (x, y, heading), 0
     while True:
         strip = x >> 6
@@ -72,7 +74,8 @@ def _walk(grid: Grid, spacing: int, exits: Exits, x: int, y: int, heading: int) 
             next_bit = bit - 1 + _turn(_NEXT_X_STEP, heading, ways)
             next_y = y - 1 + _turn(_NEXT_Y_STEP, heading, ways)
             heading = _turn(_NEXT_HEADING, heading, ways)
-            passed += is_lattice_bond(spacing, min(bit, next_bit), min(y, next_y), heading & 1)
+            join = 16 * heading + 4 * (min(y, next_y) & 3) + (min(bit, next_bit) & 3)
+            passed += 1 if is_square else drawing.passing[join]
             bit, y = next_bit, next_y
         x = 64 * strip + bit
         x += grid.size * (signed(x < 0) - signed(x >= grid.size))
@@ -82,17 +85,17 @@ def _walk(grid: Grid, spacing: int, exits: Exits, x: int, y: int, heading: int) 
 
 
 @kernel
-def _loop_length(grid: Grid, spacing: int, exits: Exits, x: int, y: int, heading: int) -> int:
-    # With a constant spacing, the square lattice's walk sheds the test of each bond.
-    if spacing == 1:
-        return _walk(grid, signed(1), exits, x, y, heading)
-    return spacing * _walk(grid, spacing, exits, x, y, heading)
+def _loop_length(grid: Grid, drawing: Drawing, exits: Exits, x: int, y: int, heading: int) -> int:
+    # Given a constant, the square lattice's walk sheds the look-up of each join.
+    if drawing.spacing == 1:
+        return _walk(grid, drawing, np.bool_(True), exits, x, y, heading)
+    return _walk(grid, drawing, np.bool_(False), exits, x, y, heading)
 
 
 @kernel
 def longest_with_winding_loops(
     grid: Grid,
-    spacing: int,
+    drawing: Drawing,
     exits: Exits,
     plaquettes: Buffer,
     primal: Nesting,
@@ -119,7 +122,7 @@ def longest_with_winding_loops(
         ):
             both, primal.loop[cluster] = 2 * primal.loop[cluster], 0
             if both > longest:
-                one = _loop_length(grid, spacing, exits, x, y, _SOUTH if southwards else _EAST)
+                one = _loop_length(grid, drawing, exits, x, y, _SOUTH if southwards else _EAST)
                 longest = max(longest, one, both - one)
             unwalked -= 1
             if not unwalked:

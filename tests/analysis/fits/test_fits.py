@@ -181,6 +181,7 @@ def test_exact_exponents():
         [11 / 12, 5 / 8, 0]
     )
     percolation = {"d_F": 91 / 48, "d_H": 7 / 4, "d_E": 4 / 3, "d_R": 3 / 4, "x_2": 5 / 4}
+    percolation |= {"gamma/nu": 43 / 24, "tau_F": 187 / 91, "tau_B": 1 + 2 / 1.6433331632871}
     assert exponents(1) == pytest.approx(percolation | {"d_B": 1.6433331632871}, abs=1e-12)
     assert [exponents(q)["d_B"] for q in (2, 3)] == pytest.approx([1.732132, 1.794077], abs=1e-6)
     backbone = [exponents(q)["d_B"] for q in np.linspace(0.01, 2, 400) ** 2]

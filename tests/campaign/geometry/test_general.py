@@ -1,15 +1,18 @@
 """The general kernel, and the optional groups, against the plain reference."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import reference
 
-from campaign.catalogue.cells import cell_of
-from campaign.catalogue.lattices import LATTICES, Lattice
-from campaign.geometry.batch import batch_of
+from campaign.catalogue.cells import bravais, cell_of
+from campaign.catalogue.lattices import LATTICES, Kernel, Lattice
+from campaign.catalogue.own import own_lattice
+from campaign.geometry.batch import Batch, batch_of
 from campaign.geometry.gauges import Gauge
 from campaign.geometry.general.instrument import GeneralInstrument
-from campaign.geometry.instrument import WRAPPING
+from campaign.geometry.instrument import BASICS, WRAPPING
 
 
 def random_cell(rng):
@@ -42,6 +45,31 @@ def test_random_cells_shapes_and_occupations(seed):
                 assert {name: counts[name][0] for name in expected} == expected
 
 
+@pytest.mark.parametrize(
+    "steps",
+    [[(0, 1)], [(0, -1), (1, 0)], [(1, 1), (-1, 0)], [(1, -1), (1, 0), (0, 1)], [(-1, 1), (0, -1)]],
+)
+def test_parts_of_the_planar_lattices_use_their_kernels(steps):
+    lattice, rng = own_lattice("", bravais(*steps)), np.random.default_rng(0)
+    tuned = Gauge(lattice, BASICS + WRAPPING)
+    general = GeneralInstrument(lattice, tuned.names)
+    assert [type(one).__name__ for one in tuned.instruments] == ["PlanarInstrument"]
+    for size in [*rng.integers(3, 12, 40), 70]:
+        bonds, sites = rng.random((len(steps), size, size)) < 0.5, rng.random((1, size, size)) < 0.6
+        for batch in (batch_of(bonds), batch_of(None, sites)):
+            counts = general.measure(batch)
+            assert tuned.measure(batch)[0].tolist() == [counts[name][0] for name in tuned.names]
+
+
+def test_every_site_configuration_at_size_three():
+    """Akhunzhanov et al., arXiv:2204.01517."""
+    rows = np.arange(2**9, dtype=np.uint64)[:, np.newaxis] >> np.arange(0, 9, 3, np.uint64) & 7
+    for kernel in (Kernel.PLANAR, Kernel.GENERAL):
+        gauge = Gauge(replace(LATTICES["square"], kernel=kernel), ["rho_s", "R_x"], has_bonds=False)
+        occupied, axes = gauge.measure(Batch((3, 3), 3, sites=rows[:, np.newaxis])).T
+        assert (np.bincount(occupied, axes) / 2).tolist() == [0, 0, 0, 3, 18, 45, 63, 36, 9, 1]
+
+
 def helix(size, turns):
     """One cycle that winds once along axis 0 and `turns` times along axis 1."""
     y, x = np.indices((size, size))
@@ -61,13 +89,13 @@ def test_even_windings_count(turns):
         assert gauge.measure(batch_of(bonds)).tolist() == [[2, 1, 1] if turns else [1, 1, 0]]
 
 
-@pytest.mark.parametrize("name", ["square", "triangular", "cubic"])
+@pytest.mark.parametrize("name", ["square", "triangular", "honeycomb", "kagome", "cubic"])
 def test_the_tuned_kernels_agree_with_it(name):
     lattice, rng = LATTICES[name], np.random.default_rng(0)
     tuned = Gauge(lattice, GeneralInstrument.offers[: 6 if name == "cubic" else 9])
     general = GeneralInstrument(lattice, tuned.names)
     assert not isinstance(tuned.instruments[0], GeneralInstrument)
-    for size in [*rng.integers(3, 20, 300), 66, 70 if name == "cubic" else 300]:
+    for size in [*rng.integers(3, 20, 150), 32, 33, 66, 70 if name == "cubic" else 300]:
         bonds = rng.random((len(lattice.cell.bonds), *[size] * lattice.dimension))
         batch = batch_of(bonds < lattice.bond.value)
         counts = general.measure(batch)

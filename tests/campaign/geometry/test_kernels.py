@@ -8,7 +8,7 @@ import reference
 from helpers import DATA, every_square_configuration
 
 import campaign
-from campaign.api.configurations import checked
+from campaign.api.arrays import checked
 from campaign.catalogue.lattices import CUBIC, SQUARE, TRIANGULAR
 from campaign.catalogue.models import MODELS
 from campaign.geometry.batch import batch_of
@@ -168,7 +168,7 @@ def test_sums_over_every_configuration_at_size_three():
 @pytest.mark.parametrize(
     ("bonds", "cause"),
     [
-        (np.zeros((2, 4, 5)), "shape"),
+        (np.zeros((4, 4, 5)), "shape"),
         (np.zeros(2), "shape"),
         (np.zeros((2, 2, 2)), "L must be"),
         (np.full((2, 3, 3), 0.5), "only True and False"),

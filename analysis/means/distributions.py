@@ -1,0 +1,52 @@
+"""The number of clusters of s sites, against s, where the lattice is too large to matter."""
+
+import math
+
+import numpy as np
+
+from analysis.means.data import Curve, Dataset
+from campaign.catalogue.observables import DISTRIBUTIONS, bin_names
+
+# Smaller clusters show the lattice, and not the power.
+_LEAST_SIZE = 8
+# A cluster feels the torus only by reaching round it, as one this much narrower hardly ever does.
+_NARROWER = 5
+_WORST_RELATIVE_ERROR = 0.1
+
+
+def density_at(dataset: Dataset, name: str, size: int) -> Curve:
+    """At one L. Each bin stands at its lower end, and is divided by its width."""
+    bins = (
+        (least, dataset.means.get(column, {}).get(size))
+        for column, least in bin_names(name).items()
+    )
+    rows = [
+        (least, mean.value / least, mean.error / least)
+        for least, mean in bins
+        if mean and mean.error > 0
+    ]
+    return Curve(*np.array(rows, float).reshape(-1, 3).T)
+
+
+def sizes_with(dataset: Dataset, name: str) -> list[int]:
+    held = dataset.means.get(next(iter(bin_names(name))), {}).keys()
+    return sorted(
+        held & dataset.means.get(DISTRIBUTIONS[name].largest, {}).keys() - dataset.untrusted_sizes
+    )
+
+
+def pooled_density(dataset: Dataset, name: str) -> Curve:
+    sums: dict[float, list[float]] = {}
+    for size in sizes_with(dataset, name):
+        largest = dataset.means[DISTRIBUTIONS[name].largest][size].value
+        most = largest * _NARROWER ** -math.log(largest, size)
+        curve = density_at(dataset, name, size)
+        kept = (curve.sizes >= _LEAST_SIZE) & (2 * curve.sizes <= most)
+        kept &= curve.errors < _WORST_RELATIVE_ERROR * curve.values
+        for least, value, error in zip(*vars(curve.where(kept)).values(), strict=True):
+            total = sums.setdefault(least, [0, 0])
+            total[:] = total[0] + value / error**2, total[1] + error**-2
+    rows = [
+        (least, total / weight, weight**-0.5) for least, (total, weight) in sorted(sums.items())
+    ]
+    return Curve(*np.array(rows, float).reshape(-1, 3).T)

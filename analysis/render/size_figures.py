@@ -1,0 +1,49 @@
+"""The distributions of cluster sizes, scaled so that all L fall on one curve."""
+
+import numpy as np
+
+from analysis.means.distributions import density_at, sizes_with
+from analysis.render.style import Plot, label, panels, shades
+from analysis.render.symbols import latex_of
+from analysis.studies.study import Study
+from campaign.catalogue.observables import DISTRIBUTIONS
+
+_MOST_CURVES = 6
+
+
+def distributions(study: Study) -> Plot | None:
+    names = [name for name in DISTRIBUTIONS if sizes_with(study.dataset, name)]
+    if not names:
+        return None
+    figure, all_axes = panels(len(names), height=2.3)
+    for axes, name in zip(all_axes, names, strict=True):
+        largest, tau = DISTRIBUTIONS[name].largest, study.estimate(name, "tau")
+        sizes, power = sizes_with(study.dataset, name)[-_MOST_CURVES:], tau.value if tau else 2
+        for size, colour in zip(sizes, shades(len(sizes)), strict=True):
+            curve, unit = (
+                density_at(study.dataset, name, size),
+                study.dataset.means[largest][size].value,
+            )
+            scaled = curve.values * curve.sizes**power, curve.errors * curve.sizes**power
+            axes.errorbar(
+                np.sqrt(2) * curve.sizes / unit,
+                *scaled,
+                color=colour,
+                marker=".",
+                markersize=3,
+                label=f"$L = {size}$",
+            )
+        axes.set(
+            xscale="log",
+            xlabel=f"$s$ / {label(largest)}",
+            ylabel=f"$s^{{{power:.4g}}}\\,{latex_of(name)}$",
+        )
+        axes.set_ylim(0, 1.8 * np.quantile(scaled[0], 0.9) if len(scaled[0]) else 1)
+    figure.legend(
+        *all_axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=_MOST_CURVES
+    )
+    caption = (
+        "The distributions of cluster sizes, less their fitted power tau, against the size over "
+        "that of the largest cluster. At the threshold all L tend to one curve."
+    )
+    return Plot("sizes", caption, figure)

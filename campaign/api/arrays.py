@@ -1,0 +1,133 @@
+"""From a user's arrays to a configuration, or to a plain reason why not."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from campaign.api.configurations import Configuration, joined
+from campaign.catalogue.cells import bravais, unit_steps
+from campaign.catalogue.lattices import LATTICES, MOST_SITES, TRIANGULAR, Lattice
+from campaign.catalogue.own import CellError, checked_cell, own_lattice
+from campaign.geometry.batch import Booleans
+from campaign.reading.document import unknown
+from campaign.terminal.errors import InputError
+
+LatticeLike = str | Mapping[str, Any] | None
+Periodic = bool | Sequence[bool]
+
+
+def checked(
+    bonds: ArrayLike | None,
+    lattice: LatticeLike = None,
+    sites: ArrayLike | None = None,
+    periodic: Periodic = True,
+) -> Configuration:
+    if bonds is None and sites is None:
+        raise InputError("give bonds, or sites, or both")
+    present, occupied = _booleans("bonds", bonds), _booleans("sites", sites)
+    chosen = _guessed(present, occupied) if lattice is None else _named(lattice)
+    cell = chosen.cell
+    if occupied is not None and occupied.ndim == cell.dimension and cell.sites == 1:
+        occupied = occupied[np.newaxis]
+    shapes = set()
+    for name, array, planes in (
+        ("bonds", present, len(cell.bonds)),
+        ("sites", occupied, cell.sites),
+    ):
+        if array is not None and (array.ndim != cell.dimension + 1 or len(array) != planes):
+            wanted = ", ".join([str(planes), *(f"L{axis}" for axis in range(cell.dimension))])
+            raise InputError(
+                f"on this lattice {name} must have shape ({wanted}), not {array.shape}"
+            )
+        shapes |= set() if array is None else {array.shape[1:]}
+    if len(shapes) > 1:
+        raise InputError(
+            f"bonds and sites must have the same sides, not {' and '.join(map(str, shapes))}"
+        )
+    [shape] = shapes
+    wraps = _periodic_axes(chosen, shape, periodic)
+    counted = np.ones((len(cell.bonds), *shape), bool) if present is None else present
+    if occupied is not None:
+        counted = counted & joined(chosen, occupied)
+    edges = counted.size
+    if not all(wraps):
+        inside = _inside(chosen, shape, wraps)
+        counted, edges = counted & inside, int(inside.sum())
+    return Configuration(chosen, counted, occupied, edges)
+
+
+def _booleans(name: str, given: ArrayLike | None) -> Booleans | None:
+    if given is None:
+        return None
+    try:
+        array = np.asarray(given)
+    except ValueError as error:
+        raise InputError(f"{name} must be a rectangular array") from error
+    if array.dtype == bool:
+        return array
+    # Image libraries write true as 255.
+    true = 255 if array.dtype == np.uint8 and array.max(initial=0) == 255 else 1
+    if array.dtype.kind not in "iuf" or not ((array == 0) | (array == true)).all():
+        raise InputError(f"{name} must hold only True and False, or 1 and 0")
+    return array.astype(bool)
+
+
+def _named(lattice: str | Mapping[str, Any]) -> Lattice:
+    if isinstance(lattice, str):
+        if lattice.lower() not in LATTICES:
+            raise InputError(unknown("lattice", lattice, LATTICES))
+        return LATTICES[lattice.lower()]
+    try:
+        return own_lattice("", checked_cell(lattice))
+    except CellError as error:
+        raise InputError(f"lattice: {error}") from error
+
+
+def _guessed(bonds: Booleans | None, sites: Booleans | None) -> Lattice:
+    if bonds is not None:
+        shape, dimension = bonds.shape, bonds.ndim - 1
+        if shape[:1] == (3,) and dimension == 2:
+            return TRIANGULAR
+    else:
+        assert sites is not None
+        dimension = sites.ndim - (sites.ndim > 2 and len(sites) == 1)
+        shape = (dimension,)
+    for lattice in LATTICES.values():
+        if shape[:1] == (dimension,) and lattice.cell == bravais(*unit_steps(dimension)):
+            return lattice
+    if bonds is None:
+        raise InputError("without a lattice, sites must have from 2 to 7 axes")
+    raise InputError(
+        f"name a lattice, or give bonds the shape (2, L, L), (3, L, L) or (3, L, L, L), not {shape}"
+    )
+
+
+def _periodic_axes(lattice: Lattice, shape: tuple[int, ...], periodic: Periodic) -> list[bool]:
+    flags = np.array(periodic, object)
+    if flags.shape not in ((), (len(shape),)) or not all(flag in (0, 1) for flag in flags.flat):
+        raise InputError(
+            f"periodic must be True, False, or one of them for each of {len(shape)} axes"
+        )
+    wraps = np.broadcast_to(flags, len(shape)).astype(bool).tolist()
+    for axis, (side, reach) in enumerate(zip(shape, lattice.cell.reach, strict=True)):
+        if side < (least := 2 * reach + 1 if wraps[axis] else 1):
+            kind = "periodic" if wraps[axis] else "open"
+            raise InputError(f"L must be at least {least} along the {kind} axis {axis}, not {side}")
+    if (sites := lattice.cell.sites * math.prod(shape)) > MOST_SITES:
+        raise InputError(f"{sites} sites are past the limit of {MOST_SITES}")
+    return list(wraps)
+
+
+def _inside(lattice: Lattice, shape: tuple[int, ...], wraps: list[bool]) -> Booleans:
+    """The bonds that cross no open boundary."""
+    inside = np.ones((len(lattice.cell.bonds), *shape), bool)
+    for plane, bond in zip(inside, lattice.cell.bonds, strict=True):
+        for axis, step in enumerate(bond.offset):
+            if step and not wraps[axis]:
+                np.moveaxis(plane, axis, 0)[slice(-step, None) if step > 0 else slice(-step)] = (
+                    False
+                )
+    return inside

@@ -1,0 +1,50 @@
+"""The loops of a planar configuration whose sides differ, which the tuned kernels do not take.
+
+Corner (site, d) lies just before the site's direction d, going round it. A loop goes from there to
+the next corner of the same site, or, if that bond is present, of the site at its far end.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from campaign.api.configurations import Configuration, at_far_ends
+from campaign.catalogue.lattices import Lattice
+from campaign.geometry.batch import Booleans
+
+
+def loop_counts(given: Configuration) -> dict[str, int]:
+    """In the units of the tuned kernels."""
+    classes, lattice = given.classes(), given.lattice
+    assert lattice.loop_divisor is not None
+    counts = {}
+    for name, least_class in (("H_lf", 2), ("H_bf", 3)):
+        loops, on_one_loop = _loops(lattice, classes >= least_class)
+        counts[name] = (
+            int(np.bincount(loops).max()) * lattice.loop_divisor // max(lattice.cell.degrees)
+        )
+    pseudobridges, nonbridges = int(np.sum(on_one_loop & (classes == 3))), int(np.sum(classes == 3))
+    two_loops = nonbridges - pseudobridges
+    return counts | {
+        "rho_1": int(given.bonds.sum()) - two_loops,
+        "rho_2": two_loops,
+        "rho_pb": pseudobridges,
+    }
+
+
+def _loops(lattice: Lattice, bonds: Booleans) -> tuple[NDArray[np.int32], Booleans]:
+    """The loop of each corner; and for each bond, whether one loop runs along both its sides."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    degree, cell = max(lattice.cell.degrees), lattice.cell
+    sites = np.arange(cell.sites * bonds[0].size).reshape(cell.sites, *bonds.shape[1:])
+    turns = np.reshape(lattice.directions_of_bonds(), (-1, 2, *[1] * cell.dimension))
+    near = degree * sites[[bond.start for bond in cell.bonds]] + turns[:, 0]
+    far = degree * at_far_ends(lattice, sites).astype(int) + turns[:, 1]
+    corners = np.arange(degree * sites.size)
+    crossed = corners.copy()
+    crossed[near[bonds]], crossed[far[bonds]] = far[bonds], near[bonds]
+    following = crossed - crossed % degree + (crossed + 1) % degree
+    links = coo_array((np.ones(len(corners), bool), (corners, following)), (len(corners),) * 2)
+    loops = connected_components(links, directed=False)[1]
+    return loops, loops[near] == loops[far]

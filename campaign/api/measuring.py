@@ -1,0 +1,82 @@
+"""Measuring a single configuration, given as arrays, with the kernels of a run."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from campaign.api.arrays import LatticeLike, Periodic, checked
+from campaign.api.configurations import Configuration
+from campaign.api.loops import loop_counts
+from campaign.catalogue.lattices import Kernel
+from campaign.catalogue.models import Kind, Model
+from campaign.catalogue.observables import OBSERVABLES, Needs, group_names
+from campaign.geometry.gauges import Gauge
+from campaign.reading.document import unknown
+from campaign.terminal.errors import InputError
+
+
+def measure(
+    bonds: ArrayLike | None = None,
+    lattice: LatticeLike = None,
+    sites: ArrayLike | None = None,
+    observables: Iterable[str] = (),
+    periodic: Periodic = True,
+) -> dict[str, float]:
+    """Every observable of one configuration, by name.
+
+    `bonds[k][x]` says whether bond k of cell x is there, and `sites[s][x]` whether its site s is
+    occupied; `sites` alone means site percolation. `lattice` is a name, or a cell such as
+    {"sites": 1, "bonds": [[0, 0, [1, 0]], [0, 0, [0, 1]]]}; without it, the shapes pick square,
+    triangular or cubic. `observables` names optional groups. `periodic` is for all axes, or each.
+    """
+    groups, given = _groups(observables), checked(bonds, lattice, sites, periodic)
+    model = Model("", given.lattice, Kind.BOND)
+    columns = model.columns_for(
+        given.bonds[0].size * given.lattice.cell.sites, max(1, given.edges), groups
+    )
+    columns = tuple(column for column in columns if column.is_observable)
+    counts = _counts(given, [column.name for column in columns])
+    return {
+        name: counts[name] if divisor == 1 else counts[name] / divisor
+        for name, divisor in ((column.name, column.divisor) for column in columns)
+    }
+
+
+def classify(
+    bonds: ArrayLike | None = None,
+    lattice: LatticeLike = None,
+    sites: ArrayLike | None = None,
+    observables: Iterable[str] = (),
+    periodic: Periodic = True,
+) -> NDArray[np.uint8]:
+    """The class of each bond, indexed [k][x]: 0 empty, 1 branch, 2 junction, 3 nonbridge.
+
+    The arguments are those of `measure`; `observables` has no effect.
+    """
+    _groups(observables)
+    return checked(bonds, lattice, sites, periodic).classes()
+
+
+def _groups(observables: Any) -> list[str]:
+    is_several = isinstance(observables, Iterable) and not isinstance(observables, str)
+    groups = [str(group).lower() for group in (observables if is_several else [observables])]
+    for group in groups:
+        if group not in group_names():
+            raise InputError(unknown("group of observables", group, group_names()))
+    return groups
+
+
+def _counts(given: Configuration, names: list[str]) -> dict[str, int]:
+    lattice, shape, counts = given.lattice, given.bonds.shape[1:], {}
+    if len(set(shape)) > 1 or not lattice.min_size <= shape[0] <= lattice.max_size:
+        # The tuned kernels need equal sides.
+        lattice = replace(lattice, kernel=Kernel.GENERAL)
+        if lattice.loop_divisor:
+            counts = loop_counts(given)
+        names = [name for name in names if OBSERVABLES[name].needs is not Needs.LOOPS]
+    return counts | dict(
+        zip(names, Gauge(lattice, names).measure(given.batch())[0].tolist(), strict=True)
+    )

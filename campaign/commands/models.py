@@ -1,0 +1,55 @@
+"""`models`: what is built in, with thresholds, sources and limits."""
+
+import argparse
+import math
+
+from rich.console import Console
+from rich.table import Table
+
+from campaign.catalogue import own
+from campaign.catalogue.lattices import Threshold
+from campaign.catalogue.models import MODELS
+from campaign.catalogue.observables import OBSERVABLES, group_names
+
+
+def main(_arguments: argparse.Namespace) -> int:
+    headings = (
+        "model",
+        "dimension",
+        "sites a cell",
+        "neighbours",
+        "L",
+        "loops",
+        "threshold",
+        "source",
+    )
+    table = Table(*headings, box=None, pad_edge=False)
+    for name, model in MODELS.items():
+        lattice, threshold = model.lattice, model.threshold
+        assert threshold is not None
+        self_dual = "sqrt(q) / (1 + sqrt(q))", f"self-duality; q up to {model.max_q}"
+        table.add_row(
+            name,
+            *map(str, (lattice.dimension, lattice.cell.sites, max(lattice.cell.degrees))),
+            f"{lattice.min_size} to {lattice.max_size}",
+            "yes" if lattice.loop_divisor else "no",
+            *(self_dual if model.max_q else (_written(threshold), threshold.source)),
+        )
+    Console(width=200, highlight=False).print(table)
+    print("\nFurther observables, for `observables: [...]` in a campaign file:")
+    for group in group_names():
+        members = (n for n, one in OBSERVABLES.items() if one.group == group and one.trend)
+        print(f"  {group}: {', '.join(members)}")
+    print(
+        f"\nA lattice of your own may have {own.MOST_DIMENSIONS} dimensions, {own.MOST_SITES} "
+        f"sites a cell, {own.MOST_NEIGHBOURS} neighbours a site, and bonds "
+        f"{own.LONGEST_OFFSET} cells long."
+    )
+    return 0
+
+
+def _written(threshold: Threshold) -> str:
+    if not threshold.error:
+        return f"{threshold.value:.12g}, exact"
+    decimals = max(len(repr(threshold.value)) - 2, -math.floor(math.log10(threshold.error)))
+    return f"{threshold.value:.{decimals}f}({threshold.error * 10**decimals:.0f})"

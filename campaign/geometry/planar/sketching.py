@@ -1,0 +1,48 @@
+"""From the bonds of a lattice to the joins of its sketch; see drawings.py."""
+
+import numpy as np
+
+from campaign.geometry.batch import Planes
+from campaign.geometry.bits import ALL, ZERO, Word
+from campaign.geometry.jit import Buffer, entry_point, inline
+from campaign.geometry.planar.drawings import Sketch
+from campaign.geometry.planar.embedding import spread
+from campaign.geometry.planes import Grid, columns_of, grid_of
+
+
+@inline
+def _cells_of(bits: Word, spacing: int) -> Word:
+    """Move bit i to bit spacing * i."""
+    return spread(bits) if spacing == 2 else spread(spread(bits))
+
+
+@entry_point
+def _sketch(
+    cells: Grid, bonds: Buffer, count: int, table: Buffer, grid: Grid, joins: Buffer, samples: int
+) -> None:
+    """`table` has four numbers for each join: its bond or -1, way, row, column; and ends in -2."""
+    spacing = grid.size // cells.size
+    for word in range(2 * samples * grid.words):
+        joins[word] = ZERO
+    for sample in range(samples):
+        for strip in range(grid.strips):
+            first = sample * count * cells.words + strip // spacing * cells.size
+            skipped, entry = strip % spacing * (64 // spacing), 0
+            while table[entry] > -2:
+                bond, way = table[entry], table[entry + 1]
+                row, column = table[entry + 2], table[entry + 3]
+                top = (2 * sample + way) * grid.words + strip * grid.size + row
+                source, always = first + max(bond, 0) * cells.words, ALL if bond < 0 else ZERO
+                for y in range(cells.size):
+                    present = _cells_of((bonds[source + y] | always) >> skipped, spacing)
+                    joins[top + spacing * y] |= present << column & columns_of(grid, strip)
+                entry += 4
+
+
+def sketched(sketch: Sketch, cells: Grid, bonds: Planes) -> Planes:
+    grid = grid_of(sketch.spacing * cells.size)
+    joins = np.empty((len(bonds), 2, grid.words), np.uint64)
+    owners = (*enumerate(sketch.bonds), (-1, sketch.always))
+    table = np.array([*(n for bond, some in owners for join in some for n in (bond, *join)), -2])
+    _sketch(cells, Buffer(bonds), len(sketch.bonds), Buffer(table), grid, Buffer(joins), len(bonds))
+    return joins

@@ -1,0 +1,43 @@
+"""The model of a campaign file: built in, or on a unit cell of the user's own."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from campaign.catalogue.models import MODELS, Model, own_model
+from campaign.catalogue.own import CellError, checked_cell
+from campaign.reading.document import Entry, unknown
+
+_NAME = re.compile(r"[a-z0-9][a-z0-9_.+-]{0,59}-(bond|site)")
+
+
+def read_model(fields: Mapping[str, Entry]) -> Model:
+    entry = fields["model"]
+    name = entry.text().lower()
+    if "lattice" not in fields:
+        if name in MODELS:
+            return MODELS[name]
+        own = "; a lattice of your own needs the key 'lattice'" * bool(_NAME.fullmatch(name))
+        raise entry.error(unknown("model", entry.text(), MODELS) + own)
+    if name in MODELS:
+        raise entry.error(f"{name} is built in; give a lattice of your own another name")
+    if not _NAME.fullmatch(name):
+        raise entry.error(
+            "with a lattice of your own, write NAME-bond or NAME-site, where NAME has only "
+            "letters, digits and . _ + -"
+        )
+    parts = fields["lattice"].fields(("sites", "bonds"), required=("sites", "bonds"))
+    try:
+        return own_model(name, checked_cell({key: _tree(part) for key, part in parts.items()}))
+    except CellError as error:
+        place = fields["lattice"] if error.bond is None else parts["bonds"].items()[error.bond]
+        raise place.error(str(error)) from error
+
+
+def _tree(entry: Entry) -> Any:
+    """Lists of whole numbers; anything else stays text, for the check to name."""
+    items = entry.items(or_none=True)
+    if items != [entry]:
+        return list(map(_tree, items))
+    text = entry.text()
+    return int(text) if re.fullmatch(r"[-+]?[0-9]{1,18}", text) else text
