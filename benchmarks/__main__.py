@@ -7,7 +7,7 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from benchmarks import chains, kernel, libraries, planning, ranks, stages
+from benchmarks import chains, general, kernel, libraries, planning, ranks, stages
 
 USUAL = {
     "speed": kernel.speed,
@@ -18,6 +18,7 @@ USUAL = {
 }
 ON_REQUEST = {
     "large": kernel.large_sizes,
+    "growth": general.growth,
     "start": kernel.start_up,
     "ranks": ranks.two_ranks,
     "master": ranks.master,

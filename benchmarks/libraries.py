@@ -19,7 +19,15 @@ _CASES = (
     ("square-bond", 512),
     ("triangular-site", 512),
     ("triangular-bond", 512),
+    ("square-site", 512),
+    ("honeycomb-bond", 362),
+    ("kagome-bond", 296),
+    ("kagome-site", 296),
     ("cubic-bond", 64),
+    ("fcc-bond", 64),
+    ("fcc-site", 64),
+    ("hypercubic5-bond", 12),
+    ("hypercubic5-site", 12),
 )
 
 

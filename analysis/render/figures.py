@@ -12,7 +12,6 @@ from analysis.means.data import Floats
 from analysis.render.notation import measured
 from analysis.render.style import (
     CLASS_COLOURS,
-    COLOURS,
     COLUMN_INCHES,
     GUIDE,
     Plot,
@@ -94,7 +93,7 @@ def _plot_rescaled(axes: Any, finding: Finding, dimension: float, index: int, na
     frame(axes, curve.values * scale, curve.errors * scale)
     if fit := finding.best_fit:
         sizes = _smooth_sizes(finding)
-        axes.plot(sizes**-decay, fit.at(sizes) * sizes**-dimension, color=COLOURS[index])
+        axes.plot(sizes**-decay, fit.at(sizes) * sizes**-dimension, color=points(index)["color"])
     axes.set_xlabel(f"$L^{{-{_power(decay)}}}$")
 
 

@@ -1,11 +1,11 @@
-"""Bit planes: one bit for each site of an L x L torus.
+"""Bit planes: one bit for each site of a torus of `size` rows.
 
 The torus is cut into strips 64 columns wide. A word is one row of one strip, and a strip's words
 are consecutive, so a sweep down a strip stays in cache at any L:
 
-    site (x, y)  is bit  x % 64  of word  (x // 64) * L + y
+    site (x, y)  is bit  x % 64  of word  (x // 64) * size + y
 
-x grows to the east and y to the south. Bits past column L - 1 are always zero. The bond planes
+x grows to the east and y to the south. Bits past the last column are always zero. The bond planes
 `east` and `south` give each site's bonds to (x + 1, y) and (x, y + 1). Face (x, y) is the one
 whose north-west corner is site (x, y).
 """
@@ -23,11 +23,12 @@ class Grid(NamedTuple):
     size: int
     strips: int
     words: int
+    width: int
 
 
-def grid_of(size: int) -> Grid:
-    strips = -(-size // 64)
-    return Grid(size, strips, strips * size)
+def grid_of(size: int, width: int | None = None) -> Grid:
+    strips = -(-(width or size) // 64)
+    return Grid(size, strips, strips * size, width or size)
 
 
 def new_plane(grid: Grid) -> Buffer:
@@ -51,7 +52,7 @@ def unpack(plane: NDArray[np.uint64], size: int) -> NDArray[np.bool_]:
 
 @inline
 def last_bit(grid: Grid, strip: int) -> int:
-    return min(63, grid.size - 1 - 64 * strip)
+    return min(63, grid.width - 1 - 64 * strip)
 
 
 @inline

@@ -1,17 +1,14 @@
 """Lattices drawn on the square grid, so that one set of kernels serves them all.
 
-A cell takes `spacing` x `spacing` nodes. One node counts as each site and one *join* as each bond;
-the other joins only lead there, and contracting them changes no cluster, bridge or loop. Below,
-digits are bonds, = and # are joins that are always there, and capitals are the nodes that count.
+A cell takes a few rows and columns of nodes. One node counts as each site, and one *join* as each
+bond; the other joins only lead there, and contracting them changes no cluster, bridge or loop.
+Below, capitals are the nodes that count, digits are bonds, and = and # are always there. For the
+triangular lattice, see embedding.py.
 
-    honeycomb      . . .1.        kagome      .4.4A1C=         triangular: see embedding.py
-                     1                            0 2
-                   B2A0                         .5B2.
-                   #                            5 3
-                                                . .
-                                                5 3
-                                              .5. . .=
-                                                  3 #
+    honeycomb   . .1        kagome   .4A=.1C=
+                  1                      0 2
+                B2A0                 .=B=.=.
+                #                    5 3
 """
 
 from typing import NamedTuple
@@ -21,6 +18,7 @@ import numpy as np
 from campaign.catalogue.lattices import HONEYCOMB, KAGOME, SQUARE, TRIANGULAR, Lattice
 from campaign.geometry.bits import ALL, Word
 from campaign.geometry.jit import Buffer, inline
+from campaign.geometry.planes import Grid, grid_of
 
 SOUTH, EAST = 0, 1
 Node = tuple[int, int]  # row, column
@@ -28,7 +26,7 @@ Join = tuple[int, int, int]  # SOUTH or EAST, from a row and column
 
 
 class Sketch(NamedTuple):
-    spacing: int
+    spacing: Node
     sites: list[Node]
     faces: list[Node]  # the faces of the grid that count
     bonds: list[list[Join]]  # the first join of each counts
@@ -39,12 +37,13 @@ class Sketch(NamedTuple):
     face_corners: int
     bond_corners: int
     lopsided: dict[int, int] | None = None
+    revives: bool = False  # a site also lives if only the node to its east survives burning
 
 
 SKETCHES: dict[Lattice, Sketch] = {
-    SQUARE: Sketch(1, [(0, 0)], [(0, 0)], [[(SOUTH, 0, 0)], [(EAST, 0, 0)]], [], 1, 1, 1),
+    SQUARE: Sketch((1, 1), [(0, 0)], [(0, 0)], [[(SOUTH, 0, 0)], [(EAST, 0, 0)]], [], 1, 1, 1),
     TRIANGULAR: Sketch(
-        2,
+        (2, 2),
         [(0, 0)],
         [(0, 0), (0, 1)],
         [[(SOUTH, 0, 0)], [(EAST, 1, 1)], [(EAST, 0, 1)]],
@@ -54,7 +53,7 @@ SKETCHES: dict[Lattice, Sketch] = {
         2,
     ),
     HONEYCOMB: Sketch(
-        spacing=2,
+        spacing=(2, 2),
         sites=[(1, 1), (1, 0)],
         faces=[(0, 0)],
         bonds=[[(EAST, 1, 1)], [(SOUTH, 0, 1), (EAST, 0, 1)], [(EAST, 1, 0)]],
@@ -64,18 +63,19 @@ SKETCHES: dict[Lattice, Sketch] = {
         bond_corners=1,
     ),
     KAGOME: Sketch(
-        spacing=4,
-        sites=[(0, 2), (1, 2), (0, 3)],
-        faces=[(0, 2), (1, 1), (0, 0), (0, 1)],  # two triangles, and the hexagon twice
+        spacing=(2, 4),
+        sites=[(0, 1), (1, 1), (0, 3)],
+        faces=[(0, 2), (1, 0), (0, 0), (0, 1)],  # two triangles, and the hexagon twice
         bonds=[
             [(SOUTH, 0, 2)],
             [(EAST, 0, 2)],
-            [(EAST, 1, 2), (SOUTH, 0, 3)],
-            [(SOUTH, 1, 2), (SOUTH, 2, 2), (SOUTH, 3, 2)],
-            [(EAST, 0, 1), (EAST, 0, 0)],
-            [(EAST, 1, 1), (SOUTH, 1, 1), (SOUTH, 2, 1), (EAST, 3, 0)],
+            [(SOUTH, 0, 3)],
+            [(SOUTH, 1, 1)],
+            [(EAST, 0, 0)],
+            [(SOUTH, 1, 0)],
         ],
-        always=[(EAST, 0, 3), (EAST, 3, 3), (SOUTH, 3, 3)],
+        always=[(EAST, 0, 1), (EAST, 0, 3), (EAST, 1, 0), (EAST, 1, 1), (EAST, 1, 2)],
+        revives=True,
         site_corners=4,
         face_corners=3,
         bond_corners=4,
@@ -88,19 +88,27 @@ SKETCHES: dict[Lattice, Sketch] = {
 class Drawing(NamedTuple):
     """A sketch as the kernels take it. A *pattern* has bit 4 * row + column for 4 x 4 nodes."""
 
-    spacing: int
+    is_square: bool
+    is_triangular: bool
     sites: int
+    revived: int
     faces: int
     bonds_south: int
     bonds_east: int
     site_corners: int
     face_corners: int
-    is_triangular: bool
     passing: Buffer  # half units for each step of a walk, indexed [heading, row, column]
 
 
-def _pattern(spacing: int, nodes: list[Node]) -> int:
-    return sum(1 << 4 * y + x for y, x in np.ndindex(4, 4) if (y % spacing, x % spacing) in nodes)
+def _pattern(spacing: Node, nodes: list[Node]) -> int:
+    return sum(
+        1 << 4 * y + x for y, x in np.ndindex(4, 4) if (y % spacing[0], x % spacing[1]) in nodes
+    )
+
+
+def grid_for(lattice: Lattice, size: int) -> Grid:
+    rows, columns = SKETCHES[lattice].spacing
+    return grid_of(rows * size, columns * size)
 
 
 def drawing_of(lattice: Lattice) -> Drawing:
@@ -109,18 +117,20 @@ def drawing_of(lattice: Lattice) -> Drawing:
     passing = np.zeros((4, 4, 4), np.int64)  # east, south, west, north; by the join's own node
     for bond, (way, row, column) in enumerate(counted):
         excess, heading = (sketch.lopsided or {}).get(bond, 0), 1 if way == SOUTH else 0
-        passing[heading, row::spacing, column::spacing] = sketch.bond_corners + excess
-        passing[heading + 2, row::spacing, column::spacing] = sketch.bond_corners - excess
+        places = np.s_[row :: spacing[0], column :: spacing[1]]
+        passing[heading, *places] = sketch.bond_corners + excess
+        passing[heading + 2, *places] = sketch.bond_corners - excess
     south, east = ([join[1:] for join in counted if join[0] == way] for way in (SOUTH, EAST))
     return Drawing(
-        spacing,
+        lattice == SQUARE,
+        lattice == TRIANGULAR,
         _pattern(spacing, sketch.sites),
+        _pattern(spacing, sketch.sites * sketch.revives),
         _pattern(spacing, sketch.faces),
         _pattern(spacing, south),
         _pattern(spacing, east),
         sketch.site_corners,
         sketch.face_corners,
-        lattice == TRIANGULAR,
         Buffer(passing),
     )
 
@@ -128,6 +138,6 @@ def drawing_of(lattice: Lattice) -> Drawing:
 @inline
 def nodes_of(drawing: Drawing, pattern: int, word: int) -> Word:
     """A pattern's nodes in one word of a plane."""
-    if drawing.spacing == 1:
+    if drawing.is_square:
         return ALL
     return np.uint64(pattern >> 4 * (word & 3) & 15) * np.uint64(0x1111_1111_1111_1111)

@@ -11,7 +11,7 @@ from campaign.geometry.batch import Batch, Planes
 from campaign.geometry.instrument import BASICS, WRAPPING, Counts, Instrument, wrapping_counts
 from campaign.geometry.jit import Buffer
 from campaign.geometry.planar import sample
-from campaign.geometry.planar.drawings import SKETCHES, drawing_of
+from campaign.geometry.planar.drawings import SKETCHES, drawing_of, grid_for
 from campaign.geometry.planar.embedding import embed
 from campaign.geometry.planar.site_bonds import bonds_between
 from campaign.geometry.planar.sketching import sketched
@@ -30,7 +30,7 @@ class PlanarInstrument(Instrument):
         assert found is not None
         self._host, self._is_mirrored = found
         self._drawing, self._wraps = drawing_of(self._host), not self.wanted.isdisjoint(WRAPPING)
-        self._work = sample.new_planar(3, self._drawing, self._wraps)
+        self._work = sample.new_planar(grid_of(3), self._drawing, self._wraps)
 
     def measure(self, batch: Batch) -> Counts:
         counts = np.empty((len(batch), sample.COUNTS), np.int64)
@@ -47,11 +47,11 @@ class PlanarInstrument(Instrument):
             bonds = bonds_between(self.lattice.cell, cells, batch.sites)
         if self.lattice.cell != self._host.cell:
             bonds = self._on_the_host(cells, bonds)
-        if self._drawing.spacing == 1:
+        if self._drawing.is_square:
             return bonds
+        grid = grid_for(self._host, batch.width)
         if not self._drawing.is_triangular:
-            return sketched(SKETCHES[self._host], cells, bonds)
-        grid = grid_of(2 * batch.width)
+            return sketched(SKETCHES[self._host], cells, grid, bonds)
         joins = np.empty((len(bonds), 2, grid.words), np.uint64)
         embed(cells, Buffer(bonds), grid, Buffer(joins), len(bonds))
         return joins
@@ -77,7 +77,7 @@ class PlanarInstrument(Instrument):
 
     def _workspace(self, size: int) -> sample.Planar:
         """Smaller sizes borrow the memory of the largest, which spares them its page faults."""
-        grid = grid_of(size * self._drawing.spacing)
+        grid = grid_for(self._host, size)
         if grid.size > self._work.grid.size:
-            self._work = sample.new_planar(size, self._drawing, self._wraps)
+            self._work = sample.new_planar(grid, self._drawing, self._wraps)
         return self._work._replace(grid=grid)

@@ -74,7 +74,7 @@ def new_labelling(grid: Grid) -> Labelling:
     return Labelling(
         run_starts=new_plane(grid),
         runs_before=new_buffer(grid.words, np.int32),
-        label_of_run=new_buffer(grid.size**2 + 1, np.int32),
+        label_of_run=new_buffer(grid.size * grid.width + 1, np.int32),
         cluster_of_label=new_buffer(labels, np.int32),
         first=new_buffer(labels, np.int32),
         weight=new_buffer(labels, np.int64),
@@ -83,7 +83,9 @@ def new_labelling(grid: Grid) -> Labelling:
 
 def most_labels(grid: Grid) -> int:
     """Away from the edges of its strip, a new label takes two nodes that no other can take."""
-    return grid.size**2 // 2 + 2 * grid.words + 2 * grid.size + 2 * _LABELS_OPENED_AT_ONCE
+    return (
+        grid.size * grid.width // 2 + 2 * grid.words + 2 * grid.width + 2 * _LABELS_OPENED_AT_ONCE
+    )
 
 
 @inline

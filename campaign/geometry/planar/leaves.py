@@ -115,21 +115,21 @@ def _burn_tile(
 
 
 @inline
-def _sweep_round_torus(size: int, tile: Burner, old: Buffer, new: Buffer) -> Word:
+def _sweep_round_torus(size: int, edge: int, tile: Burner, old: Buffer, new: Buffer) -> Word:
     """Like `_sweep`, for a tile that is its own neighbour on every side."""
     old[0], old[size + 1] = old[size], old[1]
     changed = ZERO
     for row in range(1, size + 1):
         east_bonds = tile.east[row] & old[row]
-        changed |= _burn_row(tile, row, old, new, old[row] << size - 1, east_bonds >> size - 1)
+        changed |= _burn_row(tile, row, old, new, old[row] << edge, east_bonds >> edge)
     return changed
 
 
 @kernel
 def _burn_small_torus(grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Burner) -> None:
     size = _load_tile(grid, east, south, alive, tile, signed(0), signed(0))
-    while _sweep_round_torus(size, tile, tile.alive, tile.alive_next):
-        _sweep_round_torus(size, tile, tile.alive_next, tile.alive)
+    while _sweep_round_torus(size, grid.width - 1, tile, tile.alive, tile.alive_next):
+        _sweep_round_torus(size, grid.width - 1, tile, tile.alive_next, tile.alive)
     for row in range(size):
         alive[row] = tile.alive[row + 1]
 

@@ -33,7 +33,6 @@ from campaign.geometry.planes import (
     from_north,
     from_south,
     from_west,
-    grid_of,
     new_plane,
 )
 from campaign.geometry.stopwatch import lap
@@ -82,8 +81,7 @@ class Planar(NamedTuple):
     dual: Nesting
 
 
-def new_planar(size: int, drawing: Drawing, finds_axes: bool) -> Planar:
-    grid = grid_of(size * drawing.spacing)
+def new_planar(grid: Grid, drawing: Drawing, finds_axes: bool) -> Planar:
     return Planar(
         grid,
         drawing,
@@ -126,6 +124,15 @@ def _count_bonds(work: Planar) -> int:
         total += popcount(work.east[word] & nodes_of(work.drawing, work.drawing.bonds_east, word))
         total += popcount(work.south[word] & nodes_of(work.drawing, work.drawing.bonds_south, word))
     return total
+
+
+@kernel
+def _revive_from_the_east(work: Planar) -> None:
+    from_east(work.grid, work.alive, work.links.west)
+    for word in range(work.grid.words):
+        work.alive[word] |= work.links.west[word] & nodes_of(
+            work.drawing, work.drawing.revived, word
+        )
 
 
 @kernel
@@ -214,7 +221,7 @@ def _longest_loop(work: Planar, clusters: int, dual_clusters: int, span: int, si
         longest = longest_with_winding_loops(
             grid, drawing, exits, work.plaquettes, primal, clusters, dual, span, longest
         )
-    has_lone_site = 16 * sites < popcount(np.uint64(drawing.sites)) * grid.size**2
+    has_lone_site = 16 * sites < popcount(np.uint64(drawing.sites)) * grid.size * grid.width
     return max(longest, 2 * (drawing.site_corners if has_lone_site else drawing.face_corners))
 
 
@@ -273,6 +280,8 @@ def measure_sample(work: Planar, counts: Buffer, at: int, laps: Buffer | None) -
     burn_leaves(work.grid, work.east, work.south, work.alive, work.burner)
     if work.drawing.is_triangular:
         revive_whole_sites(work.grid, work.alive)
+    elif work.drawing.revived:
+        _revive_from_the_east(work)
     lap(laps, 1)
     clusters = label_sites(work, work.alive, np.bool_(False))
     if work.finds_axes:

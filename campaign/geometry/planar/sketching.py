@@ -7,7 +7,7 @@ from campaign.geometry.bits import ALL, ZERO, Word
 from campaign.geometry.jit import Buffer, entry_point, inline
 from campaign.geometry.planar.drawings import Sketch
 from campaign.geometry.planar.embedding import spread
-from campaign.geometry.planes import Grid, columns_of, grid_of
+from campaign.geometry.planes import Grid, columns_of
 
 
 @inline
@@ -21,7 +21,7 @@ def _sketch(
     cells: Grid, bonds: Buffer, count: int, table: Buffer, grid: Grid, joins: Buffer, samples: int
 ) -> None:
     """`table` has four numbers for each join: its bond or -1, way, row, column; and ends in -2."""
-    spacing = grid.size // cells.size
+    rows, spacing = grid.size // cells.size, grid.width // cells.width
     for word in range(2 * samples * grid.words):
         joins[word] = ZERO
     for sample in range(samples):
@@ -35,12 +35,11 @@ def _sketch(
                 source, always = first + max(bond, 0) * cells.words, ALL if bond < 0 else ZERO
                 for y in range(cells.size):
                     present = _cells_of((bonds[source + y] | always) >> skipped, spacing)
-                    joins[top + spacing * y] |= present << column & columns_of(grid, strip)
+                    joins[top + rows * y] |= present << column & columns_of(grid, strip)
                 entry += 4
 
 
-def sketched(sketch: Sketch, cells: Grid, bonds: Planes) -> Planes:
-    grid = grid_of(sketch.spacing * cells.size)
+def sketched(sketch: Sketch, cells: Grid, grid: Grid, bonds: Planes) -> Planes:
     joins = np.empty((len(bonds), 2, grid.words), np.uint64)
     owners = (*enumerate(sketch.bonds), (-1, sketch.always))
     table = np.array([*(n for bond, some in owners for join in some for n in (bond, *join)), -2])

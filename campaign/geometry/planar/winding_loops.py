@@ -78,7 +78,7 @@ def _walk(
             passed += 1 if is_square else drawing.passing[join]
             bit, y = next_bit, next_y
         x = 64 * strip + bit
-        x += grid.size * (signed(x < 0) - signed(x >= grid.size))
+        x += grid.width * (signed(x < 0) - signed(x >= grid.width))
         y += grid.size * (signed(y < 0) - signed(y >= grid.size))
         if (x == start[0]) & (y == start[1]) & (heading == start[2]):
             return passed
@@ -87,7 +87,7 @@ def _walk(
 @kernel
 def _loop_length(grid: Grid, drawing: Drawing, exits: Exits, x: int, y: int, heading: int) -> int:
     # Given a constant, the square lattice's walk sheds the look-up of each join.
-    if drawing.spacing == 1:
+    if drawing.is_square:
         return _walk(grid, drawing, np.bool_(True), exits, x, y, heading)
     return _walk(grid, drawing, np.bool_(False), exits, x, y, heading)
 
@@ -108,10 +108,12 @@ def longest_with_winding_loops(
     unwalked = 0
     for cluster in range(clusters):
         unwalked += (primal.clusters.winds[cluster] != 0) & (primal.loop[cluster] > 0)
-    southwards, last = span >> EASTWARD_CLASS & 1 == 0, grid.size - 1
-    for along in range(grid.size):
+    southwards = span >> EASTWARD_CLASS & 1 == 0
+    for along in range(grid.width if southwards else grid.size):
         x, y = (along, 0) if southwards else (0, along)
-        face_x, face_y = (x, last) if southwards else (last, before(y, grid.size))
+        face_x, face_y = (
+            (x, grid.size - 1) if southwards else (grid.width - 1, before(y, grid.size))
+        )
         cluster = cluster_at(grid, primal.clusters, x, y)
         if (
             has_site(grid, exits.north if southwards else exits.west, x, y)

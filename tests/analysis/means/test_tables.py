@@ -181,7 +181,7 @@ def clean(tmp_path_factory):
 @pytest.mark.parametrize(
     ("name", "shown"),
     [
-        ("own-model.csv", "'honeycomb-bond', which is not built in"),
+        ("own-model.csv", "honeycomb-bond, p = 0.6527036447"),
         ("own-observable.csv", "M_backbone  d          1.642(5)"),
         ("rounded-threshold.csv", "p = 0.347296 is taken as the threshold"),
         ("no-header.dat", "C_bf        d          1.642(5)"),

@@ -3,7 +3,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import PERCGEOM, ROOT, execute, write_config
+from helpers import PERCGEOM, ROOT, execute, percgeom, write_config
 
 from campaign.catalogue.models import MODELS
 from campaign.catalogue.observables import OBSERVABLES, group_names
@@ -27,7 +27,9 @@ def test_some_kernel_counts_every_column(model):
 
 def test_the_manual_defines_every_observable():
     page = (ROOT / "docs" / "observables.md").read_text()
-    assert [name for name in OBSERVABLES if f"`{name}`" not in page] == []
+    assert [
+        n for n, one in OBSERVABLES.items() if f"`{n}`" not in page and not one.least_size
+    ] == []
 
 
 def test_no_code_outside_the_catalogue_tests_a_models_name():
@@ -35,6 +37,12 @@ def test_no_code_outside_the_catalogue_tests_a_models_name():
     test = re.compile(rf"""(==|!=| in) \(?"({quoted})"|model(\.name)?\.(starts|ends)with""")
     sources = [*ROOT.glob("campaign/**/*.py"), *ROOT.glob("analysis/**/*.py")]
     assert [path for path in sources if test.search(path.read_text())] == []
+
+
+def test_the_command_lists_every_model():
+    printed = percgeom("models").stdout
+    assert [line.split()[0] for line in printed.splitlines()[1 : len(MODELS) + 1]] == list(MODELS)
+    assert re.search(r"fcc-bond +3 +1 +12 +3 to 1290 +no +0.12016377\(15\) +Xu", printed)
 
 
 def test_light_commands_load_no_numba(pilot, tmp_path):

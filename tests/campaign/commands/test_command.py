@@ -22,7 +22,8 @@ import campaign
 from campaign.storage.files import write_checkpoint
 from campaign.storage.resume import enrol
 
-VERBS = "run status export merge strip check plan example fit tables figures report allocate draw"
+VERBS = "run status export merge strip check models plan example "
+VERBS += "fit tables figures report allocate draw"
 
 
 def test_it_has_every_verb_and_a_version():

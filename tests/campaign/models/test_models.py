@@ -126,10 +126,11 @@ def test_every_field_of_the_key_picks_another_stream():
     assert len(np.unique(words)) == words.size
 
 
-@pytest.mark.parametrize("largest", [10, 2**22, 2**31])
+@pytest.mark.parametrize("largest", [10, 2**22, 2**31, 2**62])
 def test_moments_are_exact_however_samples_are_grouped(largest):
     samples = np.random.default_rng(0).integers(largest - 5, largest, (1000, 3))
     whole, parts = Moments.of(samples), Moments.of(samples[7:]) + Moments.of(samples[:7])
     expected = sum(int(a) * int(b) for a, b, _ in samples)
     assert whole.products[0, 1] == parts.products[0, 1] == expected
+    assert whole.sums[2] == sum(map(int, samples[:, 2]))
     assert whole.covariance([1, 1, 1]) == pytest.approx(np.cov((samples - largest).T), rel=1e-12)

@@ -146,7 +146,7 @@ BOMB = "a: &a [x,x,x,x,x,x,x,x,x]\n" + "".join(
         (BY_Q + "  2:\n  3: {8: 1}", "line 4: q 2: the value is missing"),
         (BY_Q + "  {}", "line 4: q: no value"),
         (BY_Q + "  - 2", "the key 'sizes' is missing"),
-        (PLAIN.replace("square-bond", "square"), "line 3: .* did you mean 'square-bond'"),
+        (PLAIN.replace("square-bond", "square"), "line 3: .* did you mean 'square-"),
         ("", "line 1: the file is empty"),
         ("# only a comment\n", "line 1: the file is empty"),
         ("just words", "line 1: expected lines of the form"),

@@ -14,6 +14,7 @@ from campaign.storage.files import read_checkpoint, repair, write_checkpoint
 from campaign.storage.resume import enrol
 from campaign.terminal.errors import InputError
 
+GROUPS = ("wrapping", "clusters", "paths", "sizes")
 PINNED = json.loads((DATA / "format-1" / "pinned.json").read_text())
 
 
@@ -27,6 +28,23 @@ def test_a_format_1_file_opens_and_resumes_to_pinned_values(output, model):
     assert [[pt.samples, list(pt.mean.values())] for pt in points] == [p[:2] for p in PINNED[model]]
     errors = [point.error["C_bf"] for point in points]
     assert errors == pytest.approx([pinned[2] for pinned in PINNED[model]], rel=1e-12)
+
+
+def test_a_format_2_file_opens_and_resumes_to_pinned_values(output):
+    folder = DATA / "format-2"
+    shutil.copy(folder / "own-cell.h5", output)
+    with h5py.File(output) as file:
+        assert file.attrs["format_version"] == 2
+        assert json.loads(file["points/0000/lattice"][()])["sites"] == 2
+    percgeom("run", folder / "own-cell.yaml", "--output", output)
+    found = [point.mean for point in campaign.load(output).points]
+    assert found == json.loads((folder / "own-cell.json").read_text())
+
+
+def test_every_models_seed_gives_its_pinned_samples():
+    for model, sums in json.loads((DATA / "format-2" / "samples.json").read_text()).items():
+        [record] = simulate(campaign_of({5: 3}, model, groups=GROUPS)).points.values()
+        assert record.moments.sums.tolist() == sums, model
 
 
 def test_plain_h5py_reads_it_as_documented(pilot):
@@ -140,9 +158,9 @@ def test_a_later_format_is_refused_not_taken_for_damage(output, monkeypatch):
     checkpoint = simulate(campaign_of({8: 10}))
     write_checkpoint(output, checkpoint)
     with monkeypatch.context() as later:
-        later.setattr(format, "FORMAT_VERSION", 2)
+        later.setattr(format, "_version_of", lambda checkpoint: 3)
         write_checkpoint(output, checkpoint)
-    with pytest.raises(InputError, match="format version 2; upgrade"):
+    with pytest.raises(InputError, match="format version 3; upgrade"):
         read_checkpoint(output, pytest.fail)
 
 
