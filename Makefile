@@ -33,7 +33,7 @@ LAST_ANALYSIS = $(lastword $(filter run fits tables figures report,$(MAKECMDGOAL
 analyse = $(PATHS); $(call tools,$(2))/python $(PERCGEOM) $(1) --out="$$out" \
 	$${SETTINGS:+--settings="$$SETTINGS"} $(if $(filter-out $@,$(LAST_ANALYSIS)),--quiet) -- "$$output"
 
-.PHONY: help install run status plan submit fits tables figures report results \
+.PHONY: help install run status plan submit fits tables figures report threshold results \
 	test test-slurm test-system verify lint bench
 
 help: ## list the targets and variables
@@ -70,6 +70,9 @@ figures: $(BASE) ## the fits, and their figures as PDF and PNG
 
 report: $(BASE) ## all of those, and one HTML page
 	@$(call analyse,report)
+
+threshold: $(BASE) ## find the threshold from the scan of CONFIG, and write the next campaign file
+	@$(PATHS); $(PY) $(PERCGEOM) threshold --out="$${OUT:-$$out-threshold}" -- "$$output"
 
 results: $(BASE) ## rebuild the tables and figures of docs/results.md from docs/data
 	@$(PY) -m docs.rebuild

@@ -140,7 +140,7 @@ def pruned(graph):
     return leaf_free, bridge_free
 
 
-def wrapped_axes(graph, dimension):
+def winding_vectors(graph, dimension):
     def step(a, b):
         return graph.edges[a, b]["offset"] * (1 if graph.edges[a, b]["start"] == a else -1)
 
@@ -148,7 +148,7 @@ def wrapped_axes(graph, dimension):
     for a, b in nx.dfs_edges(graph):
         unrolled[b] = unrolled.setdefault(a, np.zeros(dimension, int)) + step(a, b)
     windings = [unrolled[a] + step(a, b) - unrolled[b] for a, b in graph.edges]
-    return np.any([np.zeros(dimension), *windings], axis=0)
+    return np.array([np.zeros(dimension), *windings])
 
 
 def counts(cell, bonds=None, sites=None):
@@ -157,7 +157,8 @@ def counts(cell, bonds=None, sites=None):
     graphs = graph, *pruned(graph)
     edges = [one.number_of_edges() for one in graphs]
     sizes = [sorted(map(len, nx.connected_components(one)), reverse=True) for one in graphs]
-    axes = wrapped_axes(graph, len(cell.bonds[0][2]))
+    windings = winding_vectors(graph, len(cell.bonds[0][2]))
+    axes = windings.any(axis=0)
     return {
         "rho_b": edges[0] - edges[1],
         "rho_j": edges[1] - edges[2],
@@ -183,6 +184,7 @@ def counts(cell, bonds=None, sites=None):
         "R_x": axes.sum(),
         "R_any": axes.any(),
         "R_all": axes.all(),
+        **({"R_rank": np.linalg.matrix_rank(windings)} if len(axes) == 2 else {}),
     }
 
 

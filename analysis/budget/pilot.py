@@ -6,7 +6,6 @@ import numpy as np
 
 from analysis.means.data import Dataset, Floats
 from analysis.means.estimators import FEWEST_UNITS_A_CONTROL
-from campaign import shared
 from campaign.catalogue.dynamics import dynamics_at
 from campaign.catalogue.observables import groups_of
 from campaign.catalogue.points import Point
@@ -38,12 +37,18 @@ class Pilot:
         if beyond := [int(size) for size in sizes if size > largest]:
             model, p, q = self.system[:3]
             points = [Point(model, p or 0, q, size) for size in (largest, *beyond)]
-            first, *others = shared.seconds_a_sample(self.model, points, self.groups)
+            from campaign.shared import seconds_a_sample  # starts numba
+
+            first, *others = seconds_a_sample(self.model, points, self.groups)
             scale = self._seconds[largest] / first
             self._seconds |= {size: scale * cost for size, cost in zip(beyond, others, strict=True)}
 
     def seconds(self, sizes: Floats) -> Floats:
-        return _interpolated(list(self._seconds), list(self._seconds.values()), sizes)
+        """Past the sizes that were timed, a site is not taken to get any cheaper."""
+        largest = max(self._seconds)
+        least = self._seconds[largest] * (sizes / largest) ** self.model.lattice.dimension
+        trend = _interpolated(list(self._seconds), list(self._seconds.values()), sizes)
+        return np.maximum(trend, least * (sizes > largest))
 
     def variance(self, sizes: Floats) -> Floats:
         """Of a mean, times its number of samples."""

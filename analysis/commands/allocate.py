@@ -3,6 +3,7 @@
 import argparse
 import math
 
+from analysis.budget.campaign_file import campaign_file
 from analysis.budget.designs import Design, Request, for_the_constrained_fit, for_the_papers_fit
 from analysis.budget.pilot import Pilot
 from analysis.commands.fit import settings_from
@@ -11,7 +12,6 @@ from analysis.means.inputs import read_inputs
 from analysis.studies.study import Study, study_of
 from campaign.catalogue.dynamics import DEFAULT_CHAINS
 from campaign.catalogue.observables import OBSERVABLES
-from campaign.catalogue.own import as_mapping
 from campaign.shared import InputError, unknown
 
 
@@ -33,7 +33,7 @@ def main(arguments: argparse.Namespace) -> int:
     )
     pilot, design = _designed(study, request)
     seed = max(inputs.harvest.seeds) + 1 if arguments.seed is None else arguments.seed
-    text = _campaign_file(pilot, seed % 2**64, arguments.core_hours, design)
+    text = _campaign_file(pilot, seed, arguments.core_hours, design)
     try:
         with arguments.output.open("x") as file:
             file.write(text)
@@ -91,18 +91,11 @@ def _designed(study: Study, request: Request) -> tuple[Pilot, Design]:
 
 
 def _campaign_file(pilot: Pilot, seed: int, hours: float, design: Design) -> str:
-    model, p, q = pilot.system[:3]
-    lines = [f"# {hours:g} core-hours: predicted {design.promise}"]
-    lines += [f"model: {model}", f"seed: {seed}", f"p: {p!r}"]
-    lines += (
-        [f"lattice: {as_mapping(cell)}".replace("'", "")] if (cell := pilot.model.own_cell) else []
-    )
-    lines += [f"q: {q!r}"] if pilot.system.has_q else []
+    lines, threshold = [f"p: {pilot.system.p!r}"], pilot.model.threshold
     lines += [f"chains: {pilot.chains}"] if pilot.chains not in (0, DEFAULT_CHAINS) else []
-    lines += [f"observables: [{', '.join(pilot.groups)}]"] if pilot.groups else []
-    lines.append("sizes: # L: samples")
-    lines += [
-        f"  {size:.0f}: {float(f'{n:.3g}'):_.0f}"
-        for size, n in zip(design.sizes, design.counts, strict=True)
-    ]
-    return "\n".join(lines) + "\n"
+    if threshold and pilot.model.own_cell:
+        lines.append(f"threshold: {threshold.value!r} +- {threshold.error!r}")
+    comment = f"{hours:g} core-hours: predicted {design.promise}"
+    return campaign_file(
+        comment, pilot.system, seed, lines, pilot.groups, design.sizes, design.counts
+    )

@@ -5,7 +5,16 @@ from pathlib import Path
 
 from analysis.fits.exponents import correction_exponent
 from campaign.catalogue.models import DEFAULT_MODEL, MODELS
-from campaign.shared import Load, Verb, exact_number, option, probability, seed_number, whole_number
+from campaign.shared import (
+    Load,
+    Verb,
+    exact_number,
+    option,
+    probability,
+    seed_number,
+    threshold_from,
+    whole_number,
+)
 
 _DRAWN_MODELS = [name for name, model in MODELS.items() if model.lattice.shape and not model.max_q]
 
@@ -20,6 +29,22 @@ def _size(text: str) -> int:
     return whole_number(text, 3, 32768)
 
 
+def _slowest(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--slowest-correction",
+        type=option(correction_exponent),
+        metavar="Y",
+        help="allow corrections as slow as L^-Y; default: the model's own",
+    )
+
+
+def _table_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--columns", metavar="NAMES", help="of a table with no header, such as L,mean,error"
+    )
+    parser.add_argument("--observable", metavar="NAME", help="of a table that does not name it")
+
+
 def _inputs(parser: ArgumentParser, what: str) -> None:
     parser.add_argument("inputs", type=Path, nargs="+", metavar="INPUT", help=what)
     parser.add_argument("--settings", type=Path, metavar="FILE", help="changes to fits.yaml")
@@ -29,12 +54,7 @@ def _inputs(parser: ArgumentParser, what: str) -> None:
         choices=("constrained", "paper"),
         help="default: constrained, which fits all sizes beside unknown corrections",
     )
-    parser.add_argument(
-        "--slowest-correction",
-        type=option(correction_exponent),
-        metavar="Y",
-        help="allow corrections as slow as L^-Y; default: the model's own",
-    )
+    _slowest(parser)
 
 
 def _fit(parser: ArgumentParser) -> None:
@@ -45,9 +65,40 @@ def _fit(parser: ArgumentParser) -> None:
     parser.add_argument("--quiet", action="store_true", help="print no tables or notes")
     parser.add_argument("--plain-means", action="store_true", help="use no control variates")
     parser.add_argument(
-        "--columns", metavar="NAMES", help="of a table with no header, such as L,mean,error"
+        "--threshold",
+        type=option(threshold_from),
+        metavar="P(ERR)",
+        help="correct the samples beside it to this p",
     )
-    parser.add_argument("--observable", metavar="NAME", help="of a table that does not name it")
+    _table_options(parser)
+
+
+def _threshold(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs",
+        type=Path,
+        nargs="+",
+        metavar="INPUT",
+        help="checkpoints of scans, or tables against p",
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="default: the input's name, with -threshold"
+    )
+    parser.add_argument(
+        "--precision",
+        type=option(_positive),
+        default=2e-5,
+        metavar="ERROR",
+        help="of p_c, at which the next campaign is the critical run; default: 2e-5",
+    )
+    parser.add_argument(
+        "--core-hours",
+        type=option(_positive),
+        metavar="HOURS",
+        help="the most for the next campaign; default: 0.1 for the critical run",
+    )
+    _slowest(parser)
+    _table_options(parser)
 
 
 def _allocate(parser: ArgumentParser) -> None:
@@ -86,6 +137,13 @@ ANALYSIS = (
     _fitting("tables", "fit, and write tables as LaTeX, Markdown and CSV"),
     _fitting("figures", "fit, and write figures as PDF and PNG", Load.FIGURES),
     _fitting("report", "fit, and write tables, figures and one HTML page", Load.KERNELS),
+    Verb(
+        "threshold",
+        "find p_c and y_t from a scan, and write the next campaign file",
+        _threshold,
+        "analysis.commands.threshold",
+        Load.FIGURES,
+    ),
     Verb(
         "allocate",
         "write the campaign file that best spends a budget",

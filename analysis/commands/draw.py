@@ -5,14 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.commands.fit import output_directory
-from analysis.render.pictures import MAX_SIZE, MAX_SIZE_WITH_LOOPS, pictures_of, random_bonds
-from analysis.render.style import save
+from analysis.commands.folders import output_directory
+from analysis.commands.plain_matplotlib import import_matplotlib_plainly
 from campaign.catalogue.models import DEFAULT_MODEL, MODELS
 from campaign.shared import Configuration, InputError, checked
 
 
 def main(arguments: argparse.Namespace) -> int:
+    import_matplotlib_plainly()
+    from analysis.render.pictures import MAX_SIZE, MAX_SIZE_WITH_LOOPS, pictures_of, random_bonds
+    from analysis.render.style import save
+
     if arguments.array:
         if given := [
             key for key in ("seed", "size", "model", "p") if getattr(arguments, key) is not None

@@ -2,11 +2,11 @@
 
 import argparse
 import contextlib
-import urllib.parse
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
+from analysis.commands.folders import folders_of, output_directory, prepared_out
+from analysis.commands.plain_matplotlib import import_matplotlib_plainly
 from analysis.fits.settings import Settings, read_settings
 from analysis.means.data import Dataset
 from analysis.means.inputs import read_inputs
@@ -22,6 +22,7 @@ from analysis.render.tables import (
     means_table,
     tables_of,
 )
+from analysis.studies.scans import scans_among
 from analysis.studies.study import Study, study_of
 from campaign.shared import InputError, Progress
 
@@ -30,27 +31,32 @@ _QUIET_SECONDS = 2
 
 def main(arguments: argparse.Namespace) -> int:
     options = TableOptions(arguments.columns, arguments.observable)
-    inputs = read_inputs(arguments.inputs, arguments.plain_means, options)
+    inputs = read_inputs(arguments.inputs, arguments.plain_means, options, arguments.threshold)
     settings = settings_from(arguments, inputs.datasets)
     inputs.notes.extend(settings.notes)
-    out = arguments.out or _default_out(inputs.paths)
-    _refuse_to_overwrite(inputs.paths, out)
-    output_directory(out)
+    out = prepared_out(inputs.paths, arguments.out, listings.FILES)
     studies = _studies(inputs.datasets, settings)
     listings.write_all(studies, out)
     if not arguments.quiet:
         _print(studies, inputs.notes)
 
-    folders = _folders(studies, out)
+    folders = folders_of([study.system for study in studies], out)
     if arguments.command in ("tables", "report"):
         for study, folder in zip(studies, folders, strict=True):
             write_tables(tables_of(study), output_directory(folder / "tables"))
-        if len(studies) > 1:
-            write_tables([summary_table(studies)], output_directory(out / "tables"))
+        if len(fitted := [study for study in studies if study.has_results]) > 1:
+            write_tables([summary_table(fitted)], output_directory(out / "tables"))
     if arguments.command in ("figures", "report"):
+        import_matplotlib_plainly()
         from analysis.render.gallery import write_gallery
 
-        gallery = write_gallery(studies, folders, out, pictures=arguments.command == "report")
+        # Programs may rely on the figures of each value in a list of p; a range has too many.
+        is_a_range = (
+            any(run["campaign"].get("is_a_range") for run in inputs.harvest.runs)
+            if inputs.harvest
+            else False
+        )
+        gallery = write_gallery(studies, folders, out, arguments.command == "report", is_a_range)
     if arguments.command == "report":
         from analysis.render.report import write_report
 
@@ -76,50 +82,27 @@ def _studies(datasets: Sequence[Dataset], settings: Settings) -> list[Study]:
         ]
 
 
-def _default_out(paths: Sequence[Path]) -> Path:
-    if len(paths) > 1 or not paths[0].suffix:
-        raise InputError("name a directory for the results with --out")
-    return paths[0].with_suffix("")
-
-
-def output_directory(path: Path) -> Path:
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the directory {path}: {error.strerror}") from error
-    return path
-
-
-def _refuse_to_overwrite(inputs: Sequence[Path], out: Path) -> None:
-    for path in inputs:
-        if path.resolve() in {(out / name).resolve() for name in listings.FILES}:
-            raise InputError(f"{path} would be overwritten; choose another --out")
-
-
-def _folders(studies: list[Study], out: Path) -> list[Path]:
-    if len(studies) == 1:
-        return [out]
-    # A table's own model may have any name, and must not lead out of the directory.
-    return [
-        out / (f"{urllib.parse.quote(model, safe='')}-q{q!r}" + ("" if p is None else f"-p{p!r}"))
-        for model, p, q in (study.system[:3] for study in studies)
-    ]
-
-
 def _print(studies: list[Study], notes: list[str]) -> None:
-    for note in notes:
+    for note in [*notes, *(scan.note for scan in scans_among(studies))]:
         print(f"note: {note}")
+    unshown: list[str] = []
     for study in studies:
+        if study.dataset.is_in_a_scan and not study.has_results:
+            unshown += study.notes()[:1]
+            continue
         print(f"\n{study.system}")
         groups = DENSITIES, LENGTHS, further_observables(study)
         tables = [means_table(study, names) for names in groups if len(studies) == 1]
-        for table in [*tables, comparison_table(study)]:
+        for table in tables + [comparison_table(study)] * study.has_results:
             if table.rows:
                 print(f"\n{as_text(table)}")
-        for method in study.methods():
+        for method in study.methods() * study.has_results:
             print(f"method: {method}")
         for note in study.notes():
             print(f"note: {note}")
-    if len(studies) > 1 and (summary := summary_table(studies)).header[1:]:
+    for note in dict.fromkeys(unshown):
+        print(f"note: {note}")
+    fitted = [study for study in studies if study.has_results]
+    if len(fitted) > 1 and (summary := summary_table(fitted)).header[1:]:
         print(f"\n{summary.caption}\n\n{as_text(summary)}")
     print()

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from analysis.fits.constrained import Constrained, UnfittableError, fit_constrained
 from analysis.fits.estimates import Estimate
-from analysis.fits.forms import form_for
+from analysis.fits.forms import Form, form_for
 from analysis.means.data import Curve
 from campaign.catalogue.cells import Cell
 from campaign.catalogue.corrections import Assumption
@@ -32,24 +33,61 @@ _LOOSEST_Y1 = 0.2
 class Assessment:
     trend: Trend
     assumption: Assumption
+    parameter: str  # the one that matters most
     fit: Constrained | None = None  # a failed one too, for its residuals
     failure: str | None = None
     advice: str = ""  # on what to run next
     doubts: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)  # that are no reason to doubt
     alternatives: list[Constrained] = field(default_factory=list)  # under other assumptions
+    shifts: dict[str, float] = field(default_factory=dict)  # by the error of the threshold
 
     @property
     def estimates(self) -> dict[str, Estimate]:
-        return self.fit.estimates if self.fit and not self.failure else {}
+        found = self.fit.estimates if self.fit and not self.failure else {}
+        return {name: one.widened(self.shifts.get(name, 0)) for name, one in found.items()}
+
+    def with_threshold_error(self, nudged: Mapping[int, float]) -> "Assessment":
+        """From the means if the threshold were higher by its error."""
+        if self.fit is None or self.failure or not nudged:
+            return self
+        curve, before = self.fit.curve, self.fit.estimates
+        values = [
+            nudged.get(int(size), value)
+            for size, value in zip(curve.sizes, curve.values, strict=True)
+        ]
+        try:
+            after = fit_constrained(
+                replace(curve, values=np.array(values)), self.fit.form, self.fit.slowest
+            )
+        except UnfittableError:
+            return replace(
+                self, doubts=[*self.doubts, "the threshold is too uncertain for these sizes"]
+            )
+        return replace(
+            self, shifts={name: after.estimates[name].value - before[name].value for name in before}
+        )
 
 
 def assess(
-    curve: Curve, trend: Trend, assumption: Assumption, cell: Cell | None = None
+    curve: Curve,
+    trend: Trend,
+    assumption: Assumption,
+    cell: Cell | None = None,
+    form: Form | None = None,
+    spare: int = SPARE_SIZES,
 ) -> Assessment:
-    found = _best_fit(curve, Assessment(trend, assumption), cell)
+    """`form` stands in for the trend's. `spare` sizes are needed beyond the parameters."""
+
+    def best_fit(trend: Trend) -> Assessment:
+        usual = {Trend.LIMIT: 1, Trend.APPROACH: 3}.get(trend, 2)
+        needed = spare + (len(form.parameters) if form else usual)
+        blank = Assessment(trend, assumption, form.parameters[0] if form else trend.value[0])
+        return _best_fit(curve, blank, lambda part: form or form_for(trend, part, cell), needed)
+
+    found = best_fit(trend)
     if trend is Trend.APPROACH and not _determines_y1(found):
-        found = _best_fit(curve, Assessment(Trend.LIMIT, assumption))
+        found = best_fit(Trend.LIMIT)
         found = replace(found, advice=found.advice or "more samples, above all at the small sizes")
     if found.fit is None or found.failure:
         return found
@@ -62,14 +100,15 @@ def _determines_y1(found: Assessment) -> bool:
     return y1 is not None and y1.error < min(_LOOSEST_Y1, y1.value / 4)
 
 
-def _best_fit(curve: Curve, blank: Assessment, cell: Cell | None = None) -> Assessment:
-    needed = SPARE_SIZES + {Trend.LIMIT: 1, Trend.APPROACH: 3}.get(blank.trend, 2)
+def _best_fit(
+    curve: Curve, blank: Assessment, form_of: Callable[[Curve], Form], needed: int
+) -> Assessment:
     if (count := len(curve.sizes)) < needed:
         failure = f"too few sizes: {count} with usable errors, and {needed} are needed"
         return replace(blank, failure=failure, advice=f"{needed - count} more size(s) at least")
 
     def fit_of(part: Curve) -> Constrained:
-        return fit_constrained(part, form_for(blank.trend, part, cell), blank.assumption.exponent)
+        return fit_constrained(part, form_of(part), blank.assumption.exponent)
 
     try:
         whole = fit_of(curve)
@@ -122,7 +161,7 @@ def _alternatives(fit: Constrained) -> list[Constrained]:
 def _doubts(found: Assessment) -> list[str]:
     fit, doubts = found.fit, []
     assert fit is not None
-    name = found.trend.value[0]
+    name = found.parameter
     slower = (one for one in found.alternatives if one.slowest <= fit.slowest)
     best = max(slower, key=lambda one: one.posterior.log_evidence)
     if best.posterior.log_evidence > fit.posterior.log_evidence + _STRONG_LOG_EVIDENCE:
@@ -156,7 +195,7 @@ def _remarks(found: Assessment) -> list[str]:
     with contextlib.suppress(UnfittableError):
         without = fit_constrained(fit.curve.where(sizes != sizes[worst]), fit.form, fit.slowest)
         if without.p_value >= LEAST_P_VALUE:
-            remark += f"; without it, {_quoted(without, found.trend.value[0])}"
+            remark += f"; without it, {_quoted(without, found.parameter)}"
     return [remark]
 
 

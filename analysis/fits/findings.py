@@ -9,7 +9,7 @@ from analysis.fits.estimates import Estimate
 from analysis.fits.fitting import Fit
 from analysis.fits.scan import Advance, Scan, estimates_from, ignore, scan
 from analysis.fits.settings import Plan, Settings
-from analysis.means.data import Curve, Dataset, System
+from analysis.means.data import Curve, Dataset
 from analysis.means.distributions import pooled_density, sizes_with
 from campaign.catalogue.corrections import Assumption
 from campaign.catalogue.observables import DISTRIBUTIONS, Trend
@@ -91,8 +91,9 @@ class Finding:
 
 
 def finding_of(
-    curve: Curve, plan: Plan, system: System, settings: Settings, advance: Advance = ignore
+    dataset: Dataset, name: str, plan: Plan, settings: Settings, advance: Advance = ignore
 ) -> Finding:
+    curve, system = dataset.curve(name), dataset.system
     floor, hypotheses = settings.floor(system), plan.recipe.hypotheses(system)
     scans = [
         scan(curve, one, settings.rule, floor, lambda share: advance(share / len(hypotheses)))
@@ -102,7 +103,8 @@ def finding_of(
         return Finding(curve, scans, None, floor)
     used = curve.where(curve.sizes >= plan.smallest_size)
     cell = system.entry.lattice.cell if system.entry else None
-    return Finding(curve, scans, assess(used, plan.trend, plan.assumption, cell), floor)
+    found = assess(used, plan.trend, plan.assumption, cell)
+    return Finding(curve, scans, found.with_threshold_error(dataset.nudged.get(name, {})), floor)
 
 
 def distribution_findings(dataset: Dataset, settings: Settings) -> dict[str, Finding]:

@@ -6,11 +6,12 @@ packages from beside itself before anything can look them up.
 
 import os
 import sys
+from types import ModuleType
 
 _HERE = os.path.dirname(os.path.realpath(__file__))
 
 
-def _root() -> str:
+def root() -> str:
     """The folder that holds both stages: site-packages, or a checkout."""
     parent = os.path.dirname(_HERE)
     return parent if os.path.basename(_HERE) == "percgeom" else os.path.dirname(parent)
@@ -20,18 +21,23 @@ def _load_our_own() -> None:
     # `export PYTHONPATH=$PYTHONPATH:...` leaves an empty entry, which is the working directory.
     folder = os.path.realpath(os.curdir)
     sys.path[:] = [entry for entry in sys.path if os.path.realpath(entry) not in (folder, _HERE)]
-    if folder == _root():
+    if folder == root():
         sys.path.append(folder)  # the libraries may be installed here too
 
+    for name in ("campaign", "analysis"):
+        load_package(name)
+
+
+def load_package(name: str) -> ModuleType:
     from importlib.machinery import PathFinder
     from importlib.util import module_from_spec
 
-    for name in ("campaign", "analysis"):
-        spec = PathFinder.find_spec(name, [_root()])
-        if spec is None or spec.loader is None:
-            sys.exit(f"error: the package {name} is missing from {_root()}; install percgeom again")
-        sys.modules[name] = module_from_spec(spec)
-        spec.loader.exec_module(sys.modules[name])
+    spec = PathFinder.find_spec(name, [root()])
+    if spec is None or spec.loader is None:
+        sys.exit(f"error: the package {name} is missing from {root()}; install percgeom again")
+    module = sys.modules[name] = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 def main() -> int:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from analysis.known.exact import exponents
 from analysis.means.data import System
+from campaign.catalogue.coulomb_gas import correction_exponents
 from campaign.catalogue.lattices import SQUARE
 from campaign.catalogue.models import Kind
 from campaign.catalogue.observables import OBSERVABLES
@@ -30,6 +31,7 @@ _WANG, _ZHANG = "Wang et al. 2013", "Zhang et al. 2021"  # arXiv:1302.0421 and 2
 def _universal(dimension: int, source: str, **known: tuple[float, float]) -> dict[str, Published]:
     """With the exponents that follow from those by scaling."""
     (thermal, thermal_error), (cluster, error) = known.pop("y_t"), known["d_F"]
+    known["y_t"] = thermal, thermal_error
     known["x_2"] = dimension - thermal, thermal_error
     known["gamma/nu"] = 2 * cluster - dimension, 2 * error
     for letter in "FB":
@@ -98,6 +100,13 @@ def published(system: System) -> dict[Key, Published]:
         if one.exponent in known
     }
     return values | _PUBLISHED.get((system.model, system.q), {})
+
+
+def thermal_exponent(system: System) -> tuple[float, float] | None:
+    if system.dimension == 2:
+        return 2 - correction_exponents(system.q)["energy"], 0
+    known = _EXPONENTS.get(system.dimension or 0, {}).get("y_t")
+    return known and (known.value, known.error or 0)
 
 
 def exact(system: System) -> dict[Key, Exact]:

@@ -88,6 +88,9 @@ class Dataset:
     control_pulls: dict[str, list[float]] = field(default_factory=dict)
     untrusted_sizes: set[int] = field(default_factory=set)
     plain_sizes: list[int] = field(default_factory=list)  # where control variates were not possible
+    # The means if the threshold were higher by its error, by observable and then L.
+    nudged: dict[str, dict[int, float]] = field(default_factory=dict)
+    is_in_a_scan: bool = False
     notes: list[str] = field(default_factory=list)
 
     @property

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.means.data import Floats
+from analysis.means.data import Covariance, Floats
 from campaign.catalogue.controls import Control
 from campaign.shared import PointResult
 
@@ -64,9 +64,18 @@ def improved(result: PointResult, controls: Sequence[Control]) -> PointResult | 
     widening = np.where(slopes.any(axis=1), np.sqrt(inflation), 1)
     covariance *= np.outer(widening, widening)
     means = np.array(list(result.mean.values())) - slopes @ (excess / scale)
+    return with_means(result, means, covariance)
+
+
+def with_means(result: PointResult, means: Floats, covariance: Floats) -> PointResult:
     return replace(
         result,
         mean=dict(zip(result.mean, means.tolist(), strict=True)),
         error=dict(zip(result.mean, np.sqrt(np.diag(covariance)).tolist(), strict=True)),
         covariance=covariance,
     )
+
+
+def covariance_by_name(result: PointResult) -> Covariance:
+    rows = zip(result.mean, result.covariance.tolist(), strict=True)
+    return {(a, b): value for a, row in rows for b, value in zip(result.mean, row, strict=True)}

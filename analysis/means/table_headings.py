@@ -23,6 +23,8 @@ _NAMES = {
     "samples": ("samples",),
 }
 _ROLE_OF = {name: role for role, names in _NAMES.items() for name in names}
+# What may stand for p in a scan.
+_VARIABLES = ("t", "temp", "temperature", "beta", "\u03b2", "k", "prob", "probability")
 _DEVIATIONS = ("std", "sd", "stdev", "stddev", "std_dev", "standard_deviation", "var", "variance")
 _KNOWN = {name.lower() for name in OBSERVABLES}
 _ERROR_WORD = "|".join(map(re.escape, sorted(_NAMES["error"], key=len, reverse=True)))
@@ -59,8 +61,19 @@ def _observable(heading: str) -> str:
     return next(filter(None, match.groups())) if match else name
 
 
-def has_size(headings: Sequence[str]) -> bool:
-    return any(_ROLE_OF.get(_key(heading)) == "L" for heading in headings)
+def has_size(headings: Sequence[str], is_a_scan: bool = False) -> bool:
+    """Or, in a scan, whose L may be in the file's name, a column for p."""
+    roles = ("L", "p") if is_a_scan else ("L",)
+    return any(_ROLE_OF.get(_key(heading)) in roles for heading in headings)
+
+
+def with_p(headings: Sequence[str]) -> tuple[list[str], str]:
+    """With a temperature or the like headed p; and what it was called."""
+    keys = list(map(_key, headings))
+    place = next((keys.index(name) for name in ("p", *_VARIABLES) if name in keys), None)
+    if place is None:
+        return list(headings), "p"
+    return [*headings[:place], "p", *headings[place + 1 :]], headings[place]
 
 
 def recognised(headings: Sequence[str]) -> int:
@@ -80,12 +93,12 @@ def _is_error_of(key: str, name: str) -> bool:
     return before in ("d", "e", *_NAMES["error"]) or after in _NAMES["error"]
 
 
-def layout_of(headings: Sequence[str]) -> Layout:
+def layout_of(headings: Sequence[str], needed: str = "L") -> Layout:
     keys = list(map(_key, headings))
     found = {role: _place_of(role, headings, keys) for role in _NAMES if role != "error"}
     places = {role: place for role, place in found.items() if place is not None}
-    if "L" not in places:
-        raise ValueError("expected a column for L; missing: L")
+    if needed not in places:
+        raise ValueError(f"expected a column for {needed}; missing: {needed}")
     if "mean" in places:
         mean = places.pop("mean")
         return Layout(headings, places, [Quantity(None, mean, _error_of_all(headings, keys, mean))])

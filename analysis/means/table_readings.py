@@ -1,6 +1,7 @@
 """Means from the rows of a table. What can be read two ways is refused."""
 
 import difflib
+import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
@@ -16,6 +17,9 @@ from campaign.shared import InputError, read_text
 
 _MAX_BYTES = 16 * 2**20
 _FEWEST_DECIMALS_OF_A_THRESHOLD = 4
+_SIZE_IN_A_NAME = re.compile(
+    r"(?:(?<![A-Z])L|(?<![A-Za-z])l|[Ss]ize)[-_= ]?0*([1-9][0-9]{0,8})(?![0-9]|\.[0-9])"
+)
 _GAPS = ("", "-", "--", "nan", "na", "n/a", "#n/a")
 _OUR_OBSERVABLES = {name.lower(): name for name in OBSERVABLES}
 
@@ -25,6 +29,7 @@ class TableOptions(NamedTuple):
 
     columns: str | None = None
     observable: str | None = None
+    is_a_scan: bool = False  # it may have any variable for p, and its L in its name
 
 
 class Reading(NamedTuple):
@@ -33,11 +38,12 @@ class Reading(NamedTuple):
     size: int
     observable: str
     mean: Mean
+    variable: str = "p"
 
 
 def read_table(path: Path, options: TableOptions) -> tuple[list[Reading], list[str]]:
     """The rows, and notes on what was assumed."""
-    rows, notes = read_rows(path, read_text(path, _MAX_BYTES), options.columns)
+    rows, notes = read_rows(path, read_text(path, _MAX_BYTES), options.columns, options.is_a_scan)
     decimal, doubt = numbers.marks_of(rows)
     with_errors = {
         (id(row.layout), quantity)
@@ -51,11 +57,15 @@ def read_table(path: Path, options: TableOptions) -> tuple[list[Reading], list[s
         quantities = [one for one in row.layout.quantities if (id(row.layout), one) in with_errors]
         _refuse_missing_errors(row, quantities)
         unused |= {one.name: None for one in row.layout.quantities if one not in quantities}
-        readings += _readings(row, quantities, decimal, options.observable)
+        readings += _readings(
+            path, row, quantities, decimal, options.observable or "mean" * options.is_a_scan
+        )
     if not readings:
         raise InputError(f"{path} has a header but no data")
     notes += [f"{path}: {doubt}"] if doubt else []
     notes += [f"{path}: the column {name!r} has no errors, and is not used" for name in unused]
+    if options.is_a_scan:
+        return readings, notes
     notes += [f"{path} {note}" for note in _assumptions(rows[0], readings, options)]
     readings, rounded = _at_exact_thresholds(readings)
     return readings, notes + [f"{path}: {note}" for note in rounded]
@@ -87,16 +97,32 @@ def _assumptions(row: Row, readings: Sequence[Reading], options: TableOptions) -
 
 
 def _readings(
-    row: Row, quantities: Sequence[Quantity], decimal: str, given_name: str | None
+    path: Path, row: Row, quantities: Sequence[Quantity], decimal: str, given_name: str | None
 ) -> Iterator[Reading]:
     keys = row.layout.keys
-    size, system = numbers.whole(row, keys["L"], decimal, 10**9), _system(row, decimal)
+    size = numbers.whole(row, keys["L"], decimal, 10**9) if "L" in keys else _size_in(path)
+    system = _system(row, decimal)
     samples = numbers.whole(row, keys["samples"], decimal, 10**30) if _has(row, "samples") else None
     for quantity in quantities:
         own_cells = [row.cells[at] for at in quantity[1:] if at is not None]
         if quantity.name is None or not all(cell.lower() in _GAPS for cell in own_cells):
             mean = Mean(*_mean(row, quantity, decimal), samples)
-            yield Reading(row.place, system, size, _name(row, quantity, given_name), mean)
+            yield Reading(
+                row.place, system, size, _name(row, quantity, given_name), mean, row.variable or "p"
+            )
+
+
+def _size_in(path: Path) -> int:
+    """In L64.dat, size_64/means.dat or, if it is the only number, data64.txt."""
+    for name in (path.stem, path.parent.name):
+        named = set(_SIZE_IN_A_NAME.findall(name))
+        if len(named) == 1:
+            return int(named.pop())
+    if match := re.fullmatch(r"[^0-9]*0*([1-9][0-9]{0,8})[^0-9]*", path.stem):
+        return int(match[1])
+    raise InputError(
+        f"{path} has no column for L, and its name does not give one, as L64.dat would"
+    )
 
 
 def _has(row: Row, key: str) -> bool:
@@ -128,7 +154,7 @@ def _name(row: Row, quantity: Quantity, given: str | None) -> str:
 
 
 def _system(row: Row, decimal: str) -> System:
-    keys, model = row.layout.keys, DEFAULT_MODEL.name
+    keys, model = row.layout.keys, "your table" if row.variable else DEFAULT_MODEL.name
     if "model" in keys and not (model := " ".join(row.cells[keys["model"]].lower().split())):
         raise row.error(keys["model"], "the cell is empty")
     entry = MODELS.get(model)
@@ -140,7 +166,7 @@ def _system(row: Row, decimal: str) -> System:
     text = row.cells[keys["p"]].lower() if "p" in keys else "critical"
     if text == "critical" or not (text or entry):
         return System(model, entry.critical_p(q) if entry else None, q)
-    if not 0 <= (p := numbers.real(row, keys["p"], decimal)) <= 1:
+    if not 0 <= (p := numbers.real(row, keys["p"], decimal)) <= 1 and (entry or not row.variable):
         raise row.error(keys["p"], f"{p:g} is outside [0, 1]")
     return System(model, p, q)
 

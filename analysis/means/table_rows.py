@@ -4,7 +4,7 @@ import csv
 import functools
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,11 +14,12 @@ from analysis.means.table_headings import (
     has_size,
     layout_of,
     recognised,
+    with_p,
     without_inline_errors,
 )
 from campaign.shared import InputError
 
-_COULD_NAME_THE_SIZE = re.compile(r"\bl\b|size", re.IGNORECASE)
+_COULD_NAME_THE_SIZE = re.compile(r"\b[lptk]\b|size|beta|\u03b2|temp|prob", re.IGNORECASE)
 # `columns:` before the headings, and `1:`, `1.` or `(1)` before each.
 _LABELS = re.compile(
     r"^(columns?|cols?|fields|format|header)\s*[:=]\s*|(?<![^\s,;])(\([0-9]+\)|[0-9]+[:.)])\s*(?=[^\W0-9]|<)",
@@ -33,6 +34,7 @@ class Row:
     cells: list[str]
     layout: Layout
     delimiter: str
+    variable: str | None  # in a scan, the heading that stands for p
 
     def error(self, column: int, cause: str) -> InputError:
         return InputError(f"{self.place}: {self.layout.headings[column]}: {cause}")
@@ -48,6 +50,7 @@ class _Header:
     place: str
     headings: list[str]
     delimiter: str
+    variable: str | None
 
     @functools.cached_property
     def named(self) -> int:
@@ -56,7 +59,7 @@ class _Header:
     @functools.cached_property
     def layout(self) -> Layout:
         try:
-            return layout_of(self.headings)
+            return layout_of(self.headings, "p" if self.variable else "L")
         except ValueError as error:
             raise InputError(f"{self.place}: {error}") from error
 
@@ -69,16 +72,20 @@ class _Header:
 
     def over(self, line: str) -> "_Header | None":
         """This header, with the delimiter by which `line` is a row of it; None if it is not."""
-        size = next(place for place, one in enumerate(self.headings) if has_size([one]))
+        size = next(
+            place for place, one in enumerate(self.headings) if has_size([one], bool(self.variable))
+        )
         for delimiter in (self.delimiter, *cells.DELIMITERS):
             found = cells.cells_of(line, delimiter, self.named)
             has_room = len(found) >= self.named and not any(found[self.named :])
             if has_room and cells.is_number(found[size]):
-                return _Header(self.place, self.headings, delimiter)
+                return replace(self, delimiter=delimiter)
         return None
 
 
-def read_rows(path: Path, text: str, columns: str | None) -> tuple[list[Row], list[str]]:
+def read_rows(
+    path: Path, text: str, columns: str | None, is_a_scan: bool = False
+) -> tuple[list[Row], list[str]]:
     """And notes. `columns` names the columns of a table that does not."""
     lines = [
         _Line(number, line)
@@ -86,14 +93,17 @@ def read_rows(path: Path, text: str, columns: str | None) -> tuple[list[Row], li
         if not cells.is_empty(line)
     ]
     try:
-        headers = _headers(path, lines)
+        headers = _headers(path, lines, is_a_scan)
         notes = []
+        if is_a_scan and columns is None and not headers and _has_three_columns(lines):
+            columns = "p,mean,error"
+            notes.append(f"three columns with no header are taken as {columns}")
         if columns is not None and headers and all(h.is_usable for h in headers.values()):
             notes.append(f"{path} has a header of its own, so --columns does not apply to it")
         elif columns is not None:
-            headers = _given_header(path, lines, columns)
+            headers = _given_header(path, lines, columns, is_a_scan)
         if not headers:
-            raise _no_header(path, lines)
+            raise _no_header(path, lines, is_a_scan)
         rows = list(_rows(path, lines, headers))
     except csv.Error as error:
         raise InputError(f"{path} is not a table: {error}") from error
@@ -102,7 +112,19 @@ def read_rows(path: Path, text: str, columns: str | None) -> tuple[list[Row], li
     return rows, notes
 
 
-def _candidate(path: Path, line: _Line) -> _Header | None:
+def _header(place: str, headings: list[str], delimiter: str, is_a_scan: bool) -> _Header:
+    if not is_a_scan:
+        return _Header(place, headings, delimiter, None)
+    headings, variable = with_p(headings)
+    return _Header(place, headings, delimiter, variable)
+
+
+def _has_three_columns(lines: Sequence[_Line]) -> bool:
+    first = next(filter(_looks_like_data, lines), _Line(0, ""))
+    return any(len(cells.cells_of(first.text, delimiter)) == 3 for delimiter in cells.DELIMITERS)
+
+
+def _candidate(path: Path, line: _Line, is_a_scan: bool) -> _Header | None:
     text = without_inline_errors(_LABELS.sub("", cells.uncommented(line.text)))
     splits = {
         d: cells.words_of(text) if d == " " else cells.cells_of(text, d) for d in cells.DELIMITERS
@@ -113,10 +135,14 @@ def _candidate(path: Path, line: _Line) -> _Header | None:
         if 1 < len(found) <= _MOST_HEADINGS and not any(map(cells.is_number, found))
     }
     best = max(splits, key=lambda delimiter: recognised(splits[delimiter]), default=None)
-    return None if best is None else _Header(f"{path}, row {line.number}", splits[best], best)
+    return (
+        None
+        if best is None
+        else _header(f"{path}, row {line.number}", splits[best], best, is_a_scan)
+    )
 
 
-def _headers(path: Path, lines: Sequence[_Line]) -> dict[int, _Header]:
+def _headers(path: Path, lines: Sequence[_Line], is_a_scan: bool) -> dict[int, _Header]:
     """By their place in `lines`. Files that were joined have several, and need not agree."""
     headers: dict[int, _Header] = {}
     misfits: list[tuple[int, _Header]] = []
@@ -125,8 +151,10 @@ def _headers(path: Path, lines: Sequence[_Line]) -> dict[int, _Header]:
         following[index] = next_row
         next_row = next_row if cells.is_comment(lines[index].text) else lines[index].text
     for index, line in enumerate(lines):
-        header = _candidate(path, line) if _COULD_NAME_THE_SIZE.search(line.text) else None
-        if header is None or not has_size(header.headings):
+        header = (
+            _candidate(path, line, is_a_scan) if _COULD_NAME_THE_SIZE.search(line.text) else None
+        )
+        if header is None or not has_size(header.headings, is_a_scan):
             continue
         is_plain = recognised(header.headings) > 1
         if (fitting := header.over(following[index])) and (is_plain or not headers):
@@ -147,11 +175,14 @@ def _looks_like_data(line: _Line) -> bool:
     return not cells.is_comment(line.text) and numbers >= max(2, len(words) / 2)
 
 
-def _given_header(path: Path, lines: Sequence[_Line], columns: str) -> dict[int, _Header]:
+def _given_header(
+    path: Path, lines: Sequence[_Line], columns: str, is_a_scan: bool
+) -> dict[int, _Header]:
     headings = re.split(r"\s*[,;]\s*" if re.search("[,;]", columns) else r"\s+", columns.strip())
-    if not has_size(headings):
-        raise InputError("--columns must name L, as in L,mean,error")
-    header = _Header("--columns", headings, " ")
+    header = _header("--columns", headings, " ", is_a_scan)
+    if not has_size(header.headings, is_a_scan):
+        name = "p" if is_a_scan else "L"
+        raise InputError(f"--columns must name {name}, as in {name},mean,error")
     for index, line in enumerate(lines):
         if cells.is_comment(line.text):
             continue
@@ -165,9 +196,14 @@ def _given_header(path: Path, lines: Sequence[_Line], columns: str) -> dict[int,
     raise InputError(f"{path} has no rows of numbers")
 
 
-def _no_header(path: Path, lines: Sequence[_Line]) -> InputError:
+def _no_header(path: Path, lines: Sequence[_Line], is_a_scan: bool) -> InputError:
+    if is_a_scan:
+        return InputError(
+            f"{path}: expected a header such as L,p,mean,error. For a table without one, say what "
+            "it holds, as in: --columns L,p,mean,error"
+        )
     for line in lines[:50]:
-        if (header := _candidate(path, line)) and recognised(header.headings) > 1:
+        if (header := _candidate(path, line, False)) and recognised(header.headings) > 1:
             return InputError(f"{header.place}: expected a column for the size; missing: L")
     row = next(filter(_looks_like_data, lines), _Line(1, "")).number
     return InputError(
@@ -194,7 +230,13 @@ def _rows(path: Path, lines: Sequence[_Line], headers: dict[int, _Header]) -> It
             text += " " + more[1].text
         found = cells.cells_of(text, header.delimiter, header.named)
         if not cells.is_comment(next(filter(None, found), "#")):
-            yield Row(place, _checked(place, found, header), header.layout, header.delimiter)
+            yield Row(
+                place,
+                _checked(place, found, header),
+                header.layout,
+                header.delimiter,
+                header.variable,
+            )
 
 
 def _checked(place: str, found: list[str], header: _Header) -> list[str]:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from analysis.render.notation import Text, for_spreadsheet, prose
@@ -88,3 +89,8 @@ def write_tables(tables: list[Table], folder: Path) -> None:
         for table in tables:
             (folder / f"{table.name}.{suffix}").write_text(form(table), encoding="utf-8")
     (folder / "all.tex").write_text(_DOCUMENT % ("".join(map(as_latex, tables)) or "No tables.\n"))
+
+
+def notes_of(notes: Sequence[str], kind: str = "") -> str:
+    items = "".join(f"<li>{prose(note).html}</li>" for note in notes)
+    return f'<ul class="notes {kind}">{items}</ul>' if notes else ""

@@ -7,8 +7,10 @@ from typing import NamedTuple
 from analysis.means.data import System
 from analysis.render import diagnostics, figures
 from analysis.render.against_q import dimensions_against_q
+from analysis.render.scan_figures import against_p
 from analysis.render.size_figures import distributions
 from analysis.render.style import PAGE_INCHES, Plot, save
+from analysis.studies.scans import scans_among
 from analysis.studies.study import Study
 
 _FIGURES = {
@@ -32,23 +34,37 @@ class Image(NamedTuple):
     is_wide: bool
 
 
+def plots_of(study: Study) -> dict[str, Plot | None]:
+    return {name: make(study) for name, make in _FIGURES.items()}
+
+
+def spanning_plots(studies: Sequence[Study]) -> dict[str, Plot | None]:
+    plots, scans = {"dimensions": dimensions_against_q(studies)}, scans_among(studies)
+    for number, scan in enumerate(scans, 1):
+        for name, plot in against_p([study.dataset for study in scan.studies]).items():
+            name += f"-{number}" * (len(scans) > 1)
+            plots[name] = plot and Plot(name, f"{scan.system}. {plot.caption}", plot.figure)
+    return plots
+
+
 def write_gallery(
-    studies: Sequence[Study], folders: Sequence[Path], out: Path, pictures: bool
+    studies: Sequence[Study], folders: Sequence[Path], out: Path, pictures: bool, only_results: bool
 ) -> list[Image]:
-    images = _write(None, {"dimensions": dimensions_against_q(studies)}, out)
+    images = write_plots(None, spanning_plots(studies), out)
     for study, folder in zip(studies, folders, strict=True):
-        plots = {name: make(study) for name, make in _FIGURES.items()}
-        model = study.system.entry
+        if only_results and study.dataset.is_in_a_scan and not study.has_results:
+            continue
+        plots, model = plots_of(study), study.system.entry
         if pictures and model and model.lattice.shape and study.system.q == 1:
             from analysis.render.pictures import pictures_of, random_bonds  # starts numba
 
             bonds = random_bonds(model, study.system.p, _PICTURE_SEED, None)
             plots |= {plot.name: plot for plot in pictures_of(*bonds)}
-        images += _write(study.system, plots, folder)
+        images += write_plots(study.system, plots, folder)
     return images
 
 
-def _write(system: System | None, plots: dict[str, Plot | None], parent: Path) -> list[Image]:
+def write_plots(system: System | None, plots: dict[str, Plot | None], parent: Path) -> list[Image]:
     folder, images = parent / "figures", []
     for name, plot in plots.items():
         if plot is None:

@@ -71,3 +71,14 @@ def glossary(studies: Sequence[Study]) -> Table:
         "dual one; that round a lone site has length 1."
     )
     return Table("glossary", caption, [words("term"), words("meaning")], rows)
+
+
+def threshold_glossary(observables: Sequence[str]) -> Table:
+    terms = {name: _TERMS[name] for name in ("L", "corrections", "1.643 3(15)", "stat., sys.")}
+    entries = {name: definition_of(name) for name in observables} | terms
+    caption = (
+        "Each size is interpolated to the threshold. There, up to corrections, its slope in p "
+        "grows as L^y_t, and its value is the same at every L, or else a power of L."
+    )
+    rows = [[symbol(name), prose(text)] for name, text in entries.items()]
+    return Table("glossary", caption, [words("term"), words("meaning")], rows)

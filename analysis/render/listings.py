@@ -8,6 +8,8 @@ from analysis.render.notation import for_spreadsheet
 from analysis.studies.study import Study
 from campaign.catalogue.observables import OBSERVABLES
 
+SYSTEM_COLUMNS = ["model", "p", "q"]
+ESTIMATE_COLUMNS = ["observable", "parameter", "value", "stat_error", "sys_error"]
 _PARAMETERS = ("d", "rho0", "a0", "y1", "a1", "y2", "a2", "c0")
 Rows = Iterator[list[object]]
 
@@ -44,6 +46,14 @@ def _estimates(study: Study) -> Rows:
             yield [for_spreadsheet(name), parameter, *estimate]
 
 
+def estimate_rows(studies: Sequence[Study]) -> Iterator[dict[str, object]]:
+    for study in studies:
+        for name, finding in study.findings.items():
+            for parameter, estimate in finding.estimates.items():
+                row = *study.system[:3], name, parameter, *estimate
+                yield dict(zip(SYSTEM_COLUMNS + ESTIMATE_COLUMNS, row, strict=True))
+
+
 def _assumptions(study: Study) -> Rows:
     for name, finding in study.findings.items():
         for fit in finding.assessment.alternatives if finding.assessment else ():
@@ -67,7 +77,7 @@ FILES = {
         ["observable", "ansatz", "role", "L_min", "dof", "chi2", "p_value", "verdict"]
         + [column for name in _PARAMETERS for column in (name, f"{name}_error")],
     ),
-    "estimates.csv": (_estimates, ["observable", "parameter", "value", "stat_error", "sys_error"]),
+    "estimates.csv": (_estimates, ESTIMATE_COLUMNS),
     "assumptions.csv": (
         _assumptions,
         [
@@ -82,7 +92,7 @@ def write_all(studies: Sequence[Study], folder: Path) -> None:
     for name, (rows_of, header) in FILES.items():
         with (folder / name).open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file, lineterminator="\n")
-            writer.writerow(["model", "p", "q", *header])
+            writer.writerow(SYSTEM_COLUMNS + header)
             for study in studies:
                 model, p, q = study.system[:3]
                 writer.writerows([for_spreadsheet(model), p, q, *row] for row in rows_of(study))

@@ -19,7 +19,7 @@ _LATEX_SPECIALS = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
-_POWER = r"\bL\^-?(?:[0-9]+(?:[./][0-9]+)?|d|y[12])\b"
+_POWER = r"\bL\^-?(?:[0-9]+(?:[./][0-9]+)?|d|y[12]|y_t)\b"
 _LATEX_TO_HTML = (
     (r"\\mathrm\{([^{}]*)\}", r"\1"),
     (r"_\{([^{}]*)\}", r"<sub>\1</sub>"),

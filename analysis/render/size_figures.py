@@ -8,7 +8,7 @@ from analysis.render.symbols import latex_of
 from analysis.studies.study import Study
 from campaign.catalogue.observables import DISTRIBUTIONS
 
-_MOST_CURVES = 6
+_MOST_CURVES, _LEAST_SHOWN = 6, 8
 
 
 def distributions(study: Study) -> Plot | None:
@@ -24,6 +24,7 @@ def distributions(study: Study) -> Plot | None:
                 density_at(study.dataset, name, size),
                 study.dataset.means[largest][size].value,
             )
+            curve = curve.where((curve.sizes >= _LEAST_SHOWN) & (curve.errors < curve.values / 2))
             scaled = curve.values * curve.sizes**power, curve.errors * curve.sizes**power
             axes.errorbar(
                 np.sqrt(2) * curve.sizes / unit,
@@ -35,10 +36,10 @@ def distributions(study: Study) -> Plot | None:
             )
         axes.set(
             xscale="log",
+            yscale="log",
             xlabel=f"$s$ / {label(largest)}",
             ylabel=f"$s^{{{power:.4g}}}\\,{latex_of(name)}$",
         )
-        axes.set_ylim(0, 1.8 * np.quantile(scaled[0], 0.9) if len(scaled[0]) else 1)
     figure.legend(
         *all_axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=_MOST_CURVES
     )

@@ -4,24 +4,18 @@ The only importer of matplotlib.
 """
 
 import contextlib
-import os
+import io
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import matplotlib as mpl
+import matplotlib.figure
 import numpy as np
+from matplotlib.collections import LineCollection as LineCollection
+from matplotlib.ticker import NullLocator, ScalarFormatter
 
 from analysis.means.data import Floats
 from analysis.render.symbols import latex_of
-
-# Matplotlib reads a backend's name and a matplotlibrc as it is imported, the latter from the
-# working directory first. Files are all that we write, and they should look the same everywhere.
-os.environ.pop("MPLBACKEND", None)
-os.environ["MATPLOTLIBRC"] = os.devnull
-with contextlib.chdir(Path(__file__).parent):
-    import matplotlib as mpl
-    from matplotlib.collections import LineCollection as LineCollection
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import NullLocator, ScalarFormatter
 
 COLUMN_INCHES, PAGE_INCHES = 3.4, 7.0
 # Okabe and Ito's palette, which is safe for colour-blind readers.
@@ -30,24 +24,40 @@ CLASS_COLOURS = {"branch": "#56B4E9", "junction": "#D55E00", "nonbridge": "#0830
 MARKERS = "osD^v"
 GUIDE: dict[str, Any] = {"color": "0.35", "linestyle": "--", "linewidth": 0.7, "zorder": 0}
 
-mpl.rcParams.update(
-    {
-        "font.family": "STIXGeneral",
-        "mathtext.fontset": "stix",
-        "font.size": 9,
-        "legend.fontsize": 8,
-        "legend.frameon": False,
-        "axes.linewidth": 0.6,
-        "axes.formatter.useoffset": False,
-        "axes.formatter.use_mathtext": True,
-        "lines.linewidth": 0.8,
-        "xtick.direction": "in",
-        "ytick.direction": "in",
-        "xtick.top": True,
-        "ytick.right": True,
-        "pdf.fonttype": 42,
-    }
-)
+_SETTINGS: Any = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.use_mathtext": True,
+    "lines.linewidth": 0.8,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "pdf.fonttype": 42,
+}
+
+
+def use_everywhere() -> None:
+    mpl.rcParams.update(_SETTINGS)
+
+
+def styled() -> contextlib.AbstractContextManager[None]:
+    """For a caller whose own settings must stay as they are."""
+    return mpl.rc_context(_SETTINGS)
+
+
+class Figure(matplotlib.figure.Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows other figures only once pyplot has started."""
+        image = io.BytesIO()
+        with styled():
+            self.savefig(image, format="png", dpi=150)
+        return image.getvalue()
 
 
 class Plot(NamedTuple):

@@ -7,6 +7,8 @@ _PARAMETERS = {
     "rho0": r"\rho_{0}",
     **{name: f"{name[0]}_{{{name[1]}}}" for name in ("c0", "a0", "a1", "a2", "y1", "y2")},
     **{f"d_{letter}": rf"d_{{\mathrm{{{letter}}}}}" for letter in "FBHER"},
+    "p_c": r"p_{\mathrm{c}}",
+    "y_t": r"y_{\mathrm{t}}",
     "b": "b",
     "tau": r"\tau",
     "tau_F": r"\tau_{\mathrm{F}}",

@@ -67,8 +67,13 @@ def comparison_table(study: Study, chosen: list[Comparison] | None = None) -> Ta
     header = [*ours, "published", "pull", "exact", "", "pull"]
     rows = list(map(_comparison_row, comparisons))
     sources = sorted({row.published.source for row in comparisons if row.published})
+    title = (
+        "Final estimates"
+        if study.has_results
+        else "Fits that are no results, as p is not critical,"
+    )
     caption = (
-        f"Final estimates for {study.system}. Brackets hold the statistical and systematic errors "
+        f"{title} for {study.system}. Brackets hold the statistical and systematic errors "
         "in quadrature. A pull is our value less the one on its left, over their combined error."
     )
     caption += "".join(f" Method: {method}." for method in study.methods())

@@ -17,6 +17,10 @@ from campaign.catalogue.models import DEFAULT_MODEL
 from campaign.catalogue.observables import OBSERVABLES
 
 _SUSPICIOUS_P_VALUE = 1e-4
+_OFF_CRITICAL = (
+    "away from a known critical point the means are no powers of L, so fitted dimensions mean "
+    "nothing and are not shown; the CSV files still list them"
+)
 _ORDER = ("d", "y1", "tau", "rho0", "b", "a0")
 _LEADING = ("d", "rho0")  # the results for an observable of the user's own
 
@@ -54,7 +58,7 @@ class Check(NamedTuple):
         return float(chdtrc(self.freedom, self.chi2))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Study:
     dataset: Dataset
     findings: dict[str, Finding]
@@ -64,6 +68,12 @@ class Study:
     @property
     def system(self) -> System:
         return self.dataset.system
+
+    @property
+    def has_results(self) -> bool:
+        """A p that stands alone on a lattice with no known threshold is taken to be meant as it."""
+        is_known = self.system.entry is not None and self.system.entry.threshold is not None
+        return self.system.is_critical or not (is_known or self.dataset.is_in_a_scan)
 
     def estimate(self, observable: str, parameter: str) -> Estimate | None:
         finding = self.findings.get(observable)
@@ -118,6 +128,8 @@ class Study:
 
     def notes(self) -> list[str]:
         """Everything that a reader must know before quoting a number."""
+        if not self.has_results:
+            return [_OFF_CRITICAL, *self.dataset.notes]
         notes = self.doubts()
         for row in self.comparisons():
             finding = self.findings[row.observable]
@@ -155,7 +167,7 @@ class Study:
 def study_of(dataset: Dataset, settings: Settings, advance: Advance = ignore) -> Study:
     """`advance` counts in observables."""
     findings = {
-        name: finding_of(dataset.curve(name), plan, dataset.system, settings, advance)
+        name: finding_of(dataset, name, plan, settings, advance)
         for name, plan in settings.plans_for(dataset).items()
     }
     findings |= distribution_findings(dataset, settings)

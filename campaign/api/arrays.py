@@ -1,7 +1,7 @@
 """From a user's arrays to a configuration, or to a plain reason why not."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from campaign.api.configurations import Configuration, joined
 from campaign.catalogue.cells import bravais, unit_steps
 from campaign.catalogue.lattices import LATTICES, MOST_SITES, TRIANGULAR, Lattice
+from campaign.catalogue.observables import group_names
 from campaign.catalogue.own import CellError, checked_cell, own_lattice
 from campaign.geometry.batch import Booleans
 from campaign.reading.document import unknown
@@ -57,6 +58,15 @@ def checked(
         inside = _inside(chosen, shape, wraps)
         counted, edges = counted & inside, int(inside.sum())
     return Configuration(chosen, counted, occupied, edges)
+
+
+def checked_groups(observables: Any) -> list[str]:
+    is_several = isinstance(observables, Iterable) and not isinstance(observables, str)
+    groups = [str(group).lower() for group in (observables if is_several else [observables])]
+    for group in groups:
+        if group not in group_names():
+            raise InputError(unknown("group of observables", group, group_names()))
+    return groups
 
 
 def _booleans(name: str, given: ArrayLike | None) -> Booleans | None:

@@ -2,20 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from campaign.api.arrays import LatticeLike, Periodic, checked
+from campaign.api.arrays import LatticeLike, Periodic, checked, checked_groups
 from campaign.api.configurations import Configuration
 from campaign.api.loops import loop_counts
 from campaign.catalogue.lattices import Kernel
 from campaign.catalogue.models import Kind, Model
-from campaign.catalogue.observables import OBSERVABLES, Needs, group_names
+from campaign.catalogue.observables import OBSERVABLES, Needs
 from campaign.geometry.gauges import Gauge
-from campaign.reading.document import unknown
-from campaign.terminal.errors import InputError
 
 
 def measure(
@@ -32,7 +29,7 @@ def measure(
     {"sites": 1, "bonds": [[0, 0, [1, 0]], [0, 0, [0, 1]]]}; without it, the shapes pick square,
     triangular or cubic. `observables` names optional groups. `periodic` is for all axes, or each.
     """
-    groups, given = _groups(observables), checked(bonds, lattice, sites, periodic)
+    groups, given = checked_groups(observables), checked(bonds, lattice, sites, periodic)
     model = Model("", given.lattice, Kind.BOND)
     columns = model.columns_for(
         given.bonds[0].size * given.lattice.cell.sites, max(1, given.edges), groups
@@ -56,17 +53,8 @@ def classify(
 
     The arguments are those of `measure`; `observables` has no effect.
     """
-    _groups(observables)
+    checked_groups(observables)
     return checked(bonds, lattice, sites, periodic).classes()
-
-
-def _groups(observables: Any) -> list[str]:
-    is_several = isinstance(observables, Iterable) and not isinstance(observables, str)
-    groups = [str(group).lower() for group in (observables if is_several else [observables])]
-    for group in groups:
-        if group not in group_names():
-            raise InputError(unknown("group of observables", group, group_names()))
-    return groups
 
 
 def _counts(given: Configuration, names: list[str]) -> dict[str, int]:

@@ -2,12 +2,16 @@
 
 import os
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from campaign.statistics.chain_checks import doubts_about
 from campaign.statistics.estimates import PointResult, estimate, with_formulas
+from campaign.statistics.records import Checkpoint
 from campaign.storage.files import read_checkpoint
+from campaign.storage.harvest import Harvest, harvest_of
+from campaign.terminal.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,10 +19,13 @@ class Results:
     name: str
     seeds: tuple[int, ...]
     points: tuple[PointResult, ...]
+    _checkpoint: Checkpoint = field(repr=False, compare=False)
 
 
 def load(path: str | os.PathLike[str]) -> Results:
     """Read a checkpoint, finished or not. A run that is writing it is not disturbed."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"load takes a path, not {type(path).__name__}")
     doubts: list[str] = []
     checkpoint = read_checkpoint(Path(path), doubts.append)
     for doubt in doubts + doubts_about(checkpoint):
@@ -27,4 +34,15 @@ def load(path: str | os.PathLike[str]) -> Results:
         with_formulas(estimate(point, record))
         for point, record in sorted(checkpoint.points.items())
     )
-    return Results(name=checkpoint.name, seeds=tuple(checkpoint.seeds), points=points)
+    return Results(
+        name=checkpoint.name, seeds=tuple(checkpoint.seeds), points=points, _checkpoint=checkpoint
+    )
+
+
+def read_harvest(sources: Sequence[Path | Results], warn: Callable[[str], None]) -> Harvest:
+    return harvest_of(
+        [
+            read_checkpoint(one, warn) if isinstance(one, Path) else one._checkpoint
+            for one in sources
+        ]
+    )

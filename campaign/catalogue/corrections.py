@@ -32,6 +32,9 @@ _PERCOLATION = {
     6: Assumption(_SLOWEST, "it stands for the logarithms of the upper critical dimension"),
     7: Assumption(1 / 3, "above six dimensions, corrections on a torus go as L^(2 - dimension/3)"),
 }
+BALANCED_RANK = Assumption(
+    3, "the mean rank of wrapping tends to 1 as about L^-13/4: Mertens and Ziff, arXiv:1603.07289"
+)
 UNKNOWN_MODEL = Assumption(1, "nothing is known of this model; it is what holds for percolation")
 
 

@@ -3,7 +3,7 @@
 import enum
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from campaign.catalogue import controls
 from campaign.catalogue.cells import Cell
@@ -42,6 +42,9 @@ class Model:
         """At q = 1."""
         return self.lattice.bond if self.kind is Kind.BOND else self.lattice.site
 
+    def with_threshold(self, threshold: Threshold | None) -> "Model":
+        return replace(self, lattice=replace(self.lattice, **{self.kind.value: threshold}))  # type: ignore[arg-type]
+
     def critical_p(self, q: float) -> float:
         """NaN if it is not known."""
         if q != 1:
@@ -62,6 +65,8 @@ class Model:
             Needs.NOTHING: True,
             Needs.LOOPS: self.lattice.loop_divisor is not None,
             Needs.SITES: self.kind is Kind.SITE and self.lattice.counts_sites,
+            Needs.NO_LOOPS_IN_A_PLANE: self.lattice.dimension == 2
+            and not self.lattice.loop_divisor,
             Needs.FACES: self.lattice.counts_faces,
         }[needs]
 

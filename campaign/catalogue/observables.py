@@ -23,6 +23,7 @@ class Needs(enum.Enum):
     LOOPS = enum.auto()
     SITES = enum.auto()
     FACES = enum.auto()
+    NO_LOOPS_IN_A_PLANE = enum.auto()
 
 
 class Trend(enum.Enum):
@@ -51,6 +52,7 @@ class Observable:
     needs: Needs = Needs.NOTHING
     is_reported: bool = True  # or it only serves a control or a formula
     formula: formulas.Formula | None = None  # None: a kernel counts it
+    spread: float | None = None  # from p = 0 to 1, if it steps up at the threshold
     least_size: int = 0  # of the clusters in a bin of a distribution
 
     @property
@@ -162,6 +164,7 @@ _FOR_CONTROLS = (
         "wrap_rank",
         r"r_{\mathrm{wrap}}",
         "independent directions in which clusters wrap the torus: 0, 1 or 2",
+        spread=2,
         needs=Needs.LOOPS,
         is_reported=False,
     ),
@@ -213,6 +216,7 @@ _WRAPPING = (
         "share of the axes along which some cycle winds round the torus",
         per=Per.AXIS,
         trend=Trend.LIMIT,
+        spread=1,
         group="wrapping",
     ),
     Observable(
@@ -220,6 +224,7 @@ _WRAPPING = (
         r"R_{\mathrm{any}}",
         "probability that some axis is wrapped",
         trend=Trend.LIMIT,
+        spread=1,
         group="wrapping",
     ),
     Observable(
@@ -227,8 +232,18 @@ _WRAPPING = (
         r"R_{\mathrm{all}}",
         "probability that every axis is wrapped",
         trend=Trend.LIMIT,
+        spread=1,
         group="wrapping",
     ),
+)
+_RANK = Observable(
+    "R_rank",
+    r"R_{\mathrm{rank}}",
+    "independent directions in which clusters wrap the torus: 0, 1 or 2",
+    group="wrapping",
+    needs=Needs.NO_LOOPS_IN_A_PLANE,
+    spread=2,
+    is_reported=False,
 )
 _CLUSTERS = (
     Observable(
@@ -330,6 +345,7 @@ OBSERVABLES = {
         _FOR_CONTROLS,
         _DERIVED,
         _WRAPPING,
+        [_RANK],
         _CLUSTERS,
         [_PATHS],
         _sizes(),

@@ -12,7 +12,7 @@ from campaign.geometry.jit import Buffer
 
 Counts = Mapping[str, NDArray[np.int64]]  # by name, then sample
 BASICS = ("rho_b", "rho_j", "rho_n", "C1", "C_lf", "C_bf")
-WRAPPING = ("R_x", "R_any", "R_all")
+WRAPPING = ("R_x", "R_any", "R_all", "R_rank")
 
 
 class Instrument:
@@ -43,8 +43,12 @@ def occupied_sites(batch: Batch) -> NDArray[np.int64]:
 
 
 def wrapping_counts(axes: NDArray[np.int64], dimension: int) -> Counts:
-    """From a bit for each wrapped axis."""
-    wrapped = np.bitwise_count(axes).astype(np.int64)
-    return dict(
-        zip(WRAPPING, (wrapped, 1 * (wrapped > 0), 1 * (wrapped == dimension)), strict=True)
+    """From a bit for each wrapped axis, and after those a bit for a rank of two."""
+    wrapped = np.bitwise_count(axes & (1 << dimension) - 1).astype(np.int64)
+    counts = (
+        wrapped,
+        1 * (wrapped > 0),
+        1 * (wrapped == dimension),
+        (wrapped > 0) + (axes >> dimension),
     )
+    return dict(zip(WRAPPING, counts, strict=True))

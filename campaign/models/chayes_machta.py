@@ -43,7 +43,6 @@ class _Canvas(NamedTuple):
     high: Buffer
 
 
-@functools.lru_cache(maxsize=1)
 def _canvas(grid: Grid) -> _Canvas:
     colours = new_buffer(most_labels(grid), np.int8)
     south, east, low, high = (new_plane(grid) for _ in range(4))
@@ -130,8 +129,12 @@ def _sweep(
 
 
 class ChayesMachta(SquareChain):
+    @functools.cached_property
+    def _room(self) -> _Canvas:
+        return _canvas(self.grid)
+
     def sweep(self, bonds: Planes, stream: np.random.BitGenerator, sweeps: int) -> Planes:
-        canvas, history = _canvas(self.grid), self.new_history(sweeps)
+        canvas, history = self._room, self.new_history(sweeps)
         canvas.south[:], canvas.east[:] = bonds
         p, q = self.point.p, self.point.q
         _sweep(self.grid, canvas, source_of(stream), p, q, Buffer(history), sweeps)

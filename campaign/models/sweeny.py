@@ -33,7 +33,6 @@ class _Searches(NamedTuple):
     second_queue: Buffer
 
 
-@functools.lru_cache(maxsize=1)
 def _workspace(size: int) -> tuple[Adjacency, _Searches]:
     queues = (new_buffer(size**2 + 1, np.int32) for _ in range(2))
     return new_adjacency(size, 2), _Searches(new_buffer(size**2, np.int8), *queues)
@@ -101,8 +100,12 @@ def _sweep(
 
 
 class Sweeny(SquareChain):
+    @functools.cached_property
+    def _room(self) -> tuple[Adjacency, _Searches]:
+        return _workspace(self.point.L)
+
     def sweep(self, bonds: Planes, stream: np.random.BitGenerator, sweeps: int) -> Planes:
-        history, (graph, searches) = self.new_history(sweeps), _workspace(self.point.L)
+        history, (graph, searches) = self.new_history(sweeps), self._room
         p, q = self.point.p, self.point.q
         _sweep(graph, searches, source_of(stream), p, q, Buffer(bonds), Buffer(history), sweeps)
         return history

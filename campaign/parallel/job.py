@@ -18,7 +18,7 @@ from campaign.reading.config import Campaign, read_campaign
 from campaign.sampling.memory import bytes_a_rank, bytes_for_chains, in_words
 from campaign.statistics.chain_checks import doubts_about
 from campaign.storage.finding import default_output
-from campaign.storage.output import Output
+from campaign.storage.output import SECONDS_BETWEEN_SAVES, Output
 from campaign.storage.provenance import new_run
 from campaign.terminal.console import in_full, say, span_of_time, warn
 from campaign.terminal.errors import (
@@ -31,8 +31,6 @@ from campaign.terminal.errors import (
 )
 from campaign.terminal.progress import percent
 
-_SECONDS_BETWEEN_SAVES = 60
-
 
 def lead(world: World, arguments: argparse.Namespace, stop_request: StopRequest) -> int:
     ranks = [hello(), *(world.wait()[1] for _ in range(1, world.size))]
@@ -43,7 +41,7 @@ def lead(world: World, arguments: argparse.Namespace, stop_request: StopRequest)
         _check_memory(campaign, ranks)
         path = arguments.output or default_output(arguments.config, arguments.seed)
         run = new_run(campaign, sorted({rank.host for rank in ranks}), world.size, world.library)
-        interval = arguments.checkpoint_every or _SECONDS_BETWEEN_SAVES
+        interval = arguments.checkpoint_every or SECONDS_BETWEEN_SAVES
         with contextlib.closing(Output(path, campaign, run, interval)) as output:
             _echo_times(arguments)
             status = _sample(world, campaign, output, path, stop_request)

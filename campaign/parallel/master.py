@@ -2,13 +2,12 @@
 
 import time
 from collections import deque
-from typing import Any
+from typing import Any, Protocol
 
 from campaign.parallel.engine import Engine
 from campaign.parallel.messages import Failure, Farewell, Interrupted, Ready, Refusal, Stop
 from campaign.parallel.schedule import Schedule
-from campaign.parallel.signals import StopRequest
-from campaign.parallel.world import MASTER, World
+from campaign.parallel.world import MASTER
 from campaign.reading.config import Campaign
 from campaign.sampling.tasks import Outcome, Task
 from campaign.storage.output import Output
@@ -16,6 +15,22 @@ from campaign.terminal.progress import Progress
 
 POLL_SECONDS = 0.02
 _SECONDS_FOR_FAREWELLS = 10
+
+
+class Ranks(Protocol):
+    size: int
+
+    @property
+    def first_sampler(self) -> int: ...
+
+    def send(self, rank: int, message: object) -> None: ...
+
+    def poll(self) -> tuple[int, Any] | None: ...
+
+
+class StopSign(Protocol):
+    @property
+    def reason(self) -> str | None: ...
 
 
 class RankError(Exception):
@@ -29,7 +44,7 @@ def task_seconds(ranks: int) -> float:
 
 class Master:
     def __init__(
-        self, world: World, campaign: Campaign, schedule: Schedule, output: Output
+        self, world: Ranks, campaign: Campaign, schedule: Schedule, output: Output
     ) -> None:
         self._world, self._schedule, self._output = world, schedule, output
         self._name = campaign.name
@@ -43,7 +58,7 @@ class Master:
         self.stop_reason: str | None = None
         self.refusal: str | None = None
 
-    def run(self, stop_request: StopRequest) -> None:
+    def run(self, stop_request: StopSign) -> None:
         try:
             while not self._schedule.is_complete and not self.stop_reason:
                 self._hand_out()

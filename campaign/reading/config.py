@@ -1,24 +1,26 @@
 """Campaign files in, frozen objects out."""
 
-import itertools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+import yaml
 
 from campaign.catalogue.dynamics import DEFAULT_CHAINS, dynamics_at
 from campaign.catalogue.lattices import Lattice
 from campaign.catalogue.models import Model
 from campaign.catalogue.observables import group_names
 from campaign.catalogue.points import Column, Point, near_twins
-from campaign.reading.document import Entry, Value, read_document
+from campaign.reading.document import Entry, parse_document, read_document
 from campaign.reading.lattice import read_model
-from campaign.reading.numbers import exact_number, probability, seed_number, whole_number
+from campaign.reading.numbers import exact_number, seed_number, whole_number
+from campaign.reading.probabilities import MAX_POINTS, read_probabilities, read_values
 from campaign.reading.text import is_checkpoint
 from campaign.terminal.console import warn
 from campaign.terminal.errors import InputError
 
-MAX_POINTS = 1000
 MAX_SAMPLES = 10**15
 MAX_CHAINS = 4096
 MAX_BURN_IN = 10**12
@@ -27,6 +29,7 @@ _KEYS = (
     "name",
     "model",
     "lattice",
+    "threshold",
     "seed",
     "sizes",
     "samples",
@@ -49,6 +52,7 @@ class Campaign:
     chains: int | None = None  # None: as in the output file, or else the default
     burn_in: int | None = None
     groups: tuple[str, ...] = ()  # of observables, beside the default ones
+    is_a_range: bool = False  # p is given by its ends and a step
 
     def columns(self, point: Point) -> tuple[Column, ...]:
         return self.model.columns(point.L, self.groups)
@@ -57,7 +61,27 @@ class Campaign:
 def read_campaign(path: Path) -> Campaign:
     if is_checkpoint(path) and path.exists():
         raise InputError(f"{path} is a checkpoint; this command wants the campaign file (YAML)")
-    campaign = _parsed(path)
+    return _checked(path, _parsed(path, read_document(path)))
+
+
+def campaign_from(mapping: Mapping[str, Any]) -> Campaign:
+    """From the keys of a campaign file, by the same rules."""
+    path, text = Path("campaign"), yaml.safe_dump(_plain(mapping), sort_keys=False)
+    try:
+        return _checked(path, _parsed(path, parse_document(path, text)))
+    except InputError as error:
+        raise InputError(re.sub(r"^campaign, line \d+: ", "", str(error))) from None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0:
+        return [_plain(item) for item in value]
+    return str(value)
+
+
+def _checked(path: Path, campaign: Campaign) -> Campaign:
     _refuse_overflow(path, campaign)
     for doubt in _doubts_about(campaign):
         warn(f"{path}: {doubt}")
@@ -89,7 +113,11 @@ def _doubts_about(campaign: Campaign) -> list[str]:
     doubts = near_twins(systems)
     for model, p, q in sorted(systems):
         critical = campaign.model.critical_p(q)
-        if abs(p - critical) < _ALMOST_CRITICAL and (model, critical, q) not in systems:
+        if (
+            not campaign.model.own_cell
+            and abs(p - critical) < _ALMOST_CRITICAL
+            and (model, critical, q) not in systems
+        ):
             doubts.append(
                 f"p = {p!r} is not the threshold {critical!r}, and makes a separate system, which "
                 "lacks the exact controls; write `p: critical` if the threshold is meant"
@@ -97,8 +125,7 @@ def _doubts_about(campaign: Campaign) -> list[str]:
     return doubts
 
 
-def _parsed(path: Path) -> Campaign:
-    document = read_document(path)
+def _parsed(path: Path, document: Entry) -> Campaign:
     fields = document.fields(_KEYS, required=("model", "seed"))
     model = read_model(fields)
     if model.max_q is None:
@@ -113,7 +140,7 @@ def _parsed(path: Path) -> Campaign:
         listing, sizes_at = fields["sizes"], _same_sizes_at_every_q(model, fields)
     else:
         raise document.error("the key 'sizes' is missing")
-    probabilities = _values(fields["p"], _probability) if "p" in fields else [None]
+    probabilities = read_probabilities(fields["p"]) if "p" in fields else [None]
     if None in probabilities and model.threshold is None:
         raise fields.get("p", fields["model"]).error(
             f"the threshold of {model.name} is not known, so the key 'p' must give a number"
@@ -140,6 +167,7 @@ def _parsed(path: Path) -> Campaign:
         chains=whole("chains", 2, MAX_CHAINS),
         burn_in=whole("burn_in", 0, MAX_BURN_IN),
         groups=_groups(fields["observables"]) if "observables" in fields else (),
+        is_a_range="p" in fields and fields["p"].is_mapping,
     )
 
 
@@ -159,7 +187,9 @@ def _printable(name: str) -> str:
 
 def _same_sizes_at_every_q(model: Model, fields: Mapping[str, Entry]) -> dict[float, Counts]:
     sizes = _sizes(model, fields["sizes"], fields.get("samples"))
-    weights = _values(fields["q"], lambda text: _weight(model, text)) if "q" in fields else [1.0]
+    weights = (
+        read_values(fields["q"], lambda text: _weight(model, text)) if "q" in fields else [1.0]
+    )
     return dict.fromkeys(weights, sizes)
 
 
@@ -204,32 +234,6 @@ def _size(lattice: Lattice, entry: Entry) -> int:
             f"{lattice.min_size}"
         )
     return size
-
-
-def _refuse_decimal_commas(entry: Entry) -> None:
-    """YAML reads [1,5, 2,5] as four numbers. Only [0,1] and lists like [1,2,3] are clear."""
-    pairs = list(itertools.pairwise(item.node for item in entry.items()))
-    touching = [(a, b) for a, b in pairs if b.start_mark.index == a.end_mark.index + 1]
-    for first, second in touching:
-        both = f"{first.value},{second.value}"
-        mixed = len(touching) < len(pairs) and re.fullmatch(r"[0-9],[0-9]+", both)
-        if mixed or re.fullmatch(r"[0-9],(0[0-9]+|[5-9]|[0-9]{2,})|0,[2-4]", both):
-            raise entry.error(f"{both!r} looks like a decimal comma; write a decimal point")
-
-
-def _values(entry: Entry, parse: Callable[[str], Value]) -> list[Value]:
-    _refuse_decimal_commas(entry)
-    values: dict[Value, None] = {}
-    for item in entry.items():
-        value = item.parsed(parse)
-        if value in values:
-            raise item.error(f"duplicate value {item.text()}")
-        values[value] = None
-    return list(values)
-
-
-def _probability(text: str) -> float | None:
-    return None if text.lower() == "critical" else probability(text)
 
 
 def _weight(model: Model, text: str) -> float:

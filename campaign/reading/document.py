@@ -120,7 +120,10 @@ def unknown(kind: str, text: str, choices: Collection[str]) -> str:
 
 
 def read_document(path: Path, may_be_empty: bool = False) -> Entry:
-    text = _without_tabs(read_text(path, MAX_FILE_BYTES))
+    return parse_document(path, _without_tabs(read_text(path, MAX_FILE_BYTES)), may_be_empty)
+
+
+def parse_document(path: Path, text: str, may_be_empty: bool = False) -> Entry:
     try:
         _check_expansion(path, text)
         node = yaml.compose(text, yaml.BaseLoader)

@@ -7,6 +7,7 @@ from typing import Any
 from campaign.catalogue.models import MODELS, Model, own_model
 from campaign.catalogue.own import CellError, checked_cell
 from campaign.reading.document import Entry, unknown
+from campaign.reading.thresholds import threshold_from
 
 _NAME = re.compile(r"[a-z0-9][a-z0-9_.+-]{0,59}-(bond|site)")
 
@@ -15,6 +16,8 @@ def read_model(fields: Mapping[str, Entry]) -> Model:
     entry = fields["model"]
     name = entry.text().lower()
     if "lattice" not in fields:
+        if name in MODELS and "threshold" in fields:
+            raise fields["threshold"].error(f"that of {name} is built in; give another value as p")
         if name in MODELS:
             return MODELS[name]
         own = "; a lattice of your own needs the key 'lattice'" * bool(_NAME.fullmatch(name))
@@ -28,10 +31,15 @@ def read_model(fields: Mapping[str, Entry]) -> Model:
         )
     parts = fields["lattice"].fields(("sites", "bonds"), required=("sites", "bonds"))
     try:
-        return own_model(name, checked_cell({key: _tree(part) for key, part in parts.items()}))
+        model = own_model(name, checked_cell({key: _tree(part) for key, part in parts.items()}))
     except CellError as error:
         place = fields["lattice"] if error.bond is None else parts["bonds"].items()[error.bond]
         raise place.error(str(error)) from error
+    return (
+        model.with_threshold(fields["threshold"].parsed(threshold_from))
+        if "threshold" in fields
+        else model
+    )
 
 
 def _tree(entry: Entry) -> Any:

@@ -17,6 +17,12 @@ def bytes_a_rank(campaign: Campaign) -> float:
     return _BYTES_AT_REST + max(working)
 
 
+def bytes_on_threads(campaign: Campaign, count: int) -> float:
+    return (
+        count * bytes_a_rank(campaign) - (count - 1) * _BYTES_AT_REST + bytes_for_chains(campaign)
+    )
+
+
 def bytes_for_chains(campaign: Campaign) -> float:
     """What the master needs on top."""
     sizes = [point.L for point in campaign.samples if dynamics_at(point)]

@@ -28,6 +28,7 @@ class Sampler:
         self._names = functools.cache(lambda point: [c.name for c in campaign.columns(point)])
         largest = max(campaign.samples, key=lambda point: point.L)
         self.gauge = Gauge(self._model.lattice, self._names(largest), self._model.kind is Kind.BOND)
+        self._chain_at = functools.lru_cache(maxsize=1)(chain_at)
         self.should_stop = should_stop
 
     def run(self, task: Task) -> Outcome:
@@ -52,7 +53,7 @@ class Sampler:
 
     def _advance_chain(self, task: Task, chain: Chain) -> tuple[Moments, Chain]:
         point, moments = task.point, Moments.empty(len(self._names(task.point)))
-        dynamics = chain_at(point)
+        dynamics = self._chain_at(point)
         stream = open_stream(task.seed, point, chain.index)
         if chain.sweeps:
             seek(stream, chain.stream_position)

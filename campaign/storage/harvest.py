@@ -4,18 +4,18 @@ Files may hold different groups of observables. Each column then rests on all th
 have it, and comes with the columns that the same samples have too.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from campaign.catalogue.controls import Control
+from campaign.catalogue.lattices import Threshold
 from campaign.catalogue.models import MODELS, Model, own_model
 from campaign.catalogue.points import Point
 from campaign.statistics.chain_checks import chain_warnings
 from campaign.statistics.estimates import PointResult, estimate, longest_tau
 from campaign.statistics.records import Checkpoint, PointRecord
-from campaign.storage.files import read_checkpoint
+from campaign.statistics.slopes import Slope, slopes_in_p
 from campaign.storage.merge import merged_record, merged_runs, records_by_point
 
 
@@ -33,6 +33,7 @@ class Sampled:
     burn_in: int
     seconds_a_step: float
     sites: int
+    slopes: dict[str, Slope]  # in p, by column
 
 
 @dataclass(frozen=True)
@@ -44,21 +45,18 @@ class Harvest:
     points: dict[Point, list[Sampled]]  # the largest set of samples first
 
 
-def read_harvest(paths: Sequence[Path], warn: Callable[[str], None]) -> Harvest:
-    return harvest_of([read_checkpoint(path, warn) for path in paths])
-
-
 def harvest_of(checkpoints: Sequence[Checkpoint]) -> Harvest:
     copies = records_by_point(checkpoints)
     records = {point: _sets_of_samples(point, copies[point]) for point in sorted(copies)}
     every = [one for sets in records.values() for record in sets for one in record.series.values()]
+    runs = merged_runs(checkpoints)
     return Harvest(
         name=checkpoints[0].name,
         seeds=sorted({seed for checkpoint in checkpoints for seed in checkpoint.seeds}),
         is_complete=not any(series.steps_left for series in every),
-        runs=merged_runs(checkpoints),
+        runs=runs,
         points={
-            point: [_sampled(point, record) for record in sets if record.moments.count]
+            point: [_sampled(point, record, runs) for record in sets if record.moments.count]
             for point, sets in records.items()
             if sets[0].moments.count
         },
@@ -79,10 +77,25 @@ def _sets_of_samples(point: Point, copies: list[PointRecord]) -> list[PointRecor
     return sorted(sets, key=lambda record: (-record.moments.count, -len(record.columns)))
 
 
-def _sampled(point: Point, record: PointRecord) -> Sampled:
+def _model_of(point: Point, record: PointRecord, runs: list[dict[str, Any]]) -> Model | None:
+    """A lattice of the user's own has the threshold that its latest campaign declared."""
+    if record.cell is None:
+        return MODELS.get(point.model)
+    campaigns = [run["campaign"] for run in runs if run["campaign"]["model"] == point.model]
+    declared = [
+        Threshold(value, error, "given")
+        for one in campaigns
+        if one.get("threshold")
+        for value, error in [one["threshold"]]
+    ]
+    return own_model(point.model, record.cell).with_threshold(declared[-1] if declared else None)
+
+
+def _sampled(point: Point, record: PointRecord, runs: list[dict[str, Any]]) -> Sampled:
     result, first = estimate(point, record), next(iter(record.series.values()))
+    model = _model_of(point, record, runs)
     return Sampled(
-        model=own_model(point.model, record.cell) if record.cell else MODELS.get(point.model),
+        model=model,
         result=result,
         reported=tuple(column.name for column in record.columns if column.is_observable),
         controls=record.controls,
@@ -92,4 +105,5 @@ def _sampled(point: Point, record: PointRecord) -> Sampled:
         burn_in=first.burn_in,
         seconds_a_step=record.seconds_a_step,
         sites=record.sites,
+        slopes=slopes_in_p(model, point, record, result) if model else {},
     )

@@ -13,6 +13,8 @@ from campaign.storage.resume import enrol
 from campaign.terminal.console import warn
 from campaign.terminal.errors import InputError
 
+SECONDS_BETWEEN_SAVES = 60
+
 
 class Output:
     def __init__(

@@ -6,14 +6,15 @@ from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from campaign import __version__
 from campaign.reading.config import Campaign
+from campaign.terminal.version import VERSION
 
 _LIBRARIES = ("numpy", "numba", "h5py", "mpi4py")
 
 
 def new_run(campaign: Campaign, hosts: list[str], ranks: int, mpi: str) -> dict[str, Any]:
     """Its times are brought up to date at every checkpoint."""
+    threshold = campaign.model.threshold
     return {
         "id": uuid.uuid4().hex,
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -22,7 +23,7 @@ def new_run(campaign: Campaign, hosts: list[str], ranks: int, mpi: str) -> dict[
         "ranks": ranks,
         "hosts": hosts,
         "versions": {
-            "percgeom": __version__,
+            "percgeom": VERSION,
             "python": platform.python_version(),
             **{library: _version_of(library) for library in _LIBRARIES},
             "mpi": mpi,
@@ -31,6 +32,8 @@ def new_run(campaign: Campaign, hosts: list[str], ranks: int, mpi: str) -> dict[
             "name": campaign.name,
             "model": campaign.model.name,
             "observables": list(campaign.groups),
+            "threshold": threshold[:2] if threshold and campaign.model.own_cell else None,
+            "is_a_range": campaign.is_a_range,
             "seed": campaign.seed,
             "chains": campaign.chains,
             "burn_in": campaign.burn_in,

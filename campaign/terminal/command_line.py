@@ -7,11 +7,11 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, NoReturn, TypeVar
 
-from campaign import __version__
 from campaign.terminal.console import discard, say
 from campaign.terminal.errors import EXIT_BAD_INPUT, EXIT_FAILED, InputError, SaveError
 from campaign.terminal.launcher import leave_it_to_rank_zero
 from campaign.terminal.surroundings import Load, memory_limit, prepare
+from campaign.terminal.version import VERSION
 
 Value = TypeVar("Value")
 _EXIT_INTERRUPTED = 130
@@ -56,7 +56,7 @@ def _parser(program: str, verbs: Sequence[Verb]) -> argparse.ArgumentParser:
         epilog="Exit status: 0 done, 75 stopped with work left and saved, 2 bad input, 1 other.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"percgeom {__version__}")
+    parser.add_argument("--version", action="version", version=f"percgeom {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="VERB")
     for verb in verbs:
         verb.add_arguments(

@@ -4,11 +4,13 @@ import sys
 
 from analysis.render import diagnostics, figures
 from analysis.render.against_q import dimensions_against_q
+from analysis.render.style import use_everywhere
 from campaign.terminal.command_line import exit_status_of
 from docs.rebuild.pages import DOCS, read_studies, rebuilt_pages
 
 
 def main() -> int:
+    use_everywhere()
     studies = read_studies()
     for path, text in rebuilt_pages(studies).items():
         path.write_text(text, encoding="utf-8")

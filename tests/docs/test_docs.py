@@ -1,11 +1,15 @@
 """The manual agrees with the product."""
 
+import json
+import math
 import re
+import sys
 
 import pytest
 import yaml
-from helpers import ROOT
+from helpers import ROOT, percgeom
 
+import analysis.front
 import campaign
 from campaign.reading.config import read_campaign
 
@@ -30,11 +34,37 @@ def test_links_lead_somewhere(page):
 
 def test_the_campaign_files_shown_are_valid(tmp_path):
     points = []
-    for block in blocks_of("campaigns", "yaml"):
+    for block in blocks_of("campaigns", "yaml") + blocks_of("lattices", "yaml"):
         (tmp_path / "c.yaml").write_text(block)
         points.append(len(read_campaign(tmp_path / "c.yaml").samples))
-    assert points == [2, 5]
+    assert points == [2, 5, 1]
 
 
 def test_the_citation_names_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == campaign.__version__
+
+
+def test_the_worked_example(tmp_path):
+    (tmp_path / "lieb.yaml").write_text(blocks_of("thresholds", "yaml")[0])
+    for line in blocks_of("thresholds", "sh")[0].splitlines():
+        percgeom(*line.split()[1:], cwd=tmp_path)
+    for folder, row, truth, most in (
+        ("lieb", "p_c", 0.5**0.5, 1e-3),
+        ("critical", "C_bf,d", 1.6433, 0.03),
+    ):
+        listed = (tmp_path / folder / "estimates.csv").read_text()
+        value, *errors = map(float, re.search(f",{row},(.*)", listed)[1].split(","))
+        assert abs(value - truth) < 3 * math.hypot(*errors) < 3 * most
+
+
+def test_the_notebook_and_the_python_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "percgeom", analysis.front)
+    names = {}
+    for cell in json.loads((ROOT / "docs" / "example.ipynb").read_text())["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    exec(blocks_of("python", "python")[0], names)
+    assert abs(names["p_c"].value - 0.5**0.5) < 3 * names["p_c"].error < 1e-3
+    for found in (names["d_B"], names["backbone"]):
+        assert abs(found.value - 1.6433) < 3 * found.error < 0.1

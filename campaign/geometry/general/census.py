@@ -23,7 +23,7 @@ def new_flood(sites: int) -> Flood:
 
 
 @inline
-def _fill(graph: Graph, flood: Flood, first: int, label: int) -> tuple[int, int]:
+def fill(graph: Graph, flood: Flood, first: int, label: int) -> tuple[int, int]:
     """Return the cluster's size, and its depth from `first`."""
     labels, queue = flood
     queue[0], labels[first] = first, label
@@ -51,7 +51,7 @@ def take_census(graph: Graph, flood: Flood, counts: Buffer, at: int) -> None:
     for site in range(graph.sites):
         if links_of(graph, site) * (flood.labels[site] == 0):
             counts[at + CLUSTERS] += 1
-            size, depth = _fill(graph, flood, site, counts[at + CLUSTERS])
+            size, depth = fill(graph, flood, site, counts[at + CLUSTERS])
             counts[at + SITES] += size
             counts[at + SECOND] = max(counts[at + SECOND], min(counts[at + LARGEST], size))
             counts[at + LARGEST] = max(counts[at + LARGEST], size)

@@ -3,6 +3,7 @@
 Cycles are made of nonbridges, which a depth-first search uses up. It keeps the position of each
 site of its path on the unrolled lattice. A bond back to the path closes a cycle, and what is left
 over of the positions is that cycle's whole winding vector, times the lattice's sides.
+In two dimensions, the bit after the axes says whether two of those vectors are independent.
 """
 
 from campaign.geometry.bits import signed
@@ -20,8 +21,11 @@ from campaign.geometry.jit import Buffer, inline, kernel
 
 
 @inline
-def _axes_of_blob(graph: Graph, path: Path, positions: Buffer, site: int) -> int:
-    """A site that the search has reached holds its depth in place of its mass."""
+def _axes_of_blob(
+    graph: Graph, path: Path, positions: Buffer, site: int, seen: tuple[int, int]
+) -> tuple[int, tuple[int, int]]:
+    """A site that the search has reached holds its depth in place of its mass. `seen` is a winding
+    vector that was met before, or zero."""
     depth, axes, dimension = 0, 0, graph.dimension
     set_mass(graph, site, 0)
     while depth or links_of(graph, site):
@@ -39,18 +43,26 @@ def _axes_of_blob(graph: Graph, path: Path, positions: Buffer, site: int) -> int
             before = mass_of(graph, other) * dimension
             for axis in range(dimension):
                 axes |= (positions[there + axis] != positions[before + axis]) << axis
+            if dimension == 2 and axes:
+                x, y = (
+                    positions[there] - positions[before],
+                    positions[there + 1] - positions[before + 1],
+                )
+                axes |= (x * seen[1] != y * seen[0]) << 2
+                seen = (x, y) if x or y else seen
         else:
             path.site[depth] = site
             site, depth = other, depth + 1
             set_mass(graph, site, depth)
-    return axes
+    return axes, seen
 
 
 @kernel
 def wrapped_axes(graph: Graph, path: Path, positions: Buffer) -> int:
     """A bit for each. Call it last: it needs `delete_junctions`, and deletes the other bonds."""
-    axes = 0
+    axes, seen, bits = 0, (signed(0), signed(0)), graph.dimension + (graph.dimension == 2)
     for site in range(graph.sites):
-        if links_of(graph, site) and axes + 1 != 1 << graph.dimension:
-            axes |= _axes_of_blob(graph, path, positions, site)
+        if links_of(graph, site) and axes + 1 != 1 << bits:
+            found, seen = _axes_of_blob(graph, path, positions, site, seen)
+            axes |= found
     return axes

@@ -36,8 +36,12 @@ class PlanarInstrument(Instrument):
         counts = np.empty((len(batch), sample.COUNTS), np.int64)
         work, joins = self._workspace(batch.width), Buffer(self._joins(batch))
         sample.measure_samples(work, joins, Buffer(counts), len(batch), self.laps)
-        wrapping = wrapping_counts(counts[:, sample.WRAPPED_AXES], 2) if self._wraps else {}
-        return dict(zip(_COUNTED, counts.T, strict=False)) | dict(wrapping)
+        found = dict(zip(_COUNTED, counts.T, strict=False))
+        if self._wraps:
+            found |= wrapping_counts(
+                counts[:, sample.WRAPPED_AXES] + 4 * (found["wrap_rank"] == 2), 2
+            )
+        return found
 
     def _joins(self, batch: Batch) -> Planes:
         """The bonds, as planes of the square grid that the lattice is drawn on."""

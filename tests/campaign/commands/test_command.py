@@ -23,7 +23,7 @@ from campaign.storage.files import write_checkpoint
 from campaign.storage.resume import enrol
 
 VERBS = "run status export merge strip check models plan example "
-VERBS += "fit tables figures report allocate draw"
+VERBS += "fit tables figures report threshold allocate draw"
 
 
 def test_it_has_every_verb_and_a_version():

@@ -86,13 +86,13 @@ def helix(size, turns):
 def test_even_windings_count(turns):
     gauge = Gauge(LATTICES["square"], WRAPPING)
     for bonds in (helix(9, turns), helix(70, turns)[::-1].transpose(0, 2, 1)):
-        assert gauge.measure(batch_of(bonds)).tolist() == [[2, 1, 1] if turns else [1, 1, 0]]
+        assert gauge.measure(batch_of(bonds)).tolist() == [[2, 1, 1, 1] if turns else [1, 1, 0, 1]]
 
 
 @pytest.mark.parametrize("name", ["square", "triangular", "honeycomb", "kagome", "cubic"])
 def test_the_tuned_kernels_agree_with_it(name):
     lattice, rng = LATTICES[name], np.random.default_rng(0)
-    tuned = Gauge(lattice, GeneralInstrument.offers[: 6 if name == "cubic" else 9])
+    tuned = Gauge(lattice, GeneralInstrument.offers[: 6 if name == "cubic" else 10])
     general = GeneralInstrument(lattice, tuned.names)
     assert not isinstance(tuned.instruments[0], GeneralInstrument)
     for size in [*rng.integers(3, 20, 150), 32, 33, 66, 70 if name == "cubic" else 300]:

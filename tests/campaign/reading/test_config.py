@@ -5,7 +5,7 @@ import yaml
 from helpers import ROOT
 
 from campaign.catalogue.points import Point
-from campaign.reading.config import read_campaign
+from campaign.reading.config import campaign_from, read_campaign
 from campaign.reading.numbers import duration
 from campaign.terminal.errors import InputError
 
@@ -214,3 +214,12 @@ def test_values_that_only_look_alike_are_kept_with_a_warning(parse, capsys, keys
     assert len({str(point) for point in parse(CLUSTER + keys).samples}) == 2
     [line] = capsys.readouterr().err.splitlines()
     assert warning in line
+
+
+def test_a_scan_has_both_ends_and_the_values_that_one_would_type():
+    keys = {"model": "square-site", "seed": 1, "sizes": {8: 1}}
+    scan = campaign_from(keys | {"p": {"from": 0.58, "to": 0.61, "step": 0.005}})
+    assert [point.p for point in scan.samples] == [0.58, 0.585, 0.59, 0.595, 0.6, 0.605, 0.61]
+    for step, cause in ((0.02, "do not lead from"), (0, "above 0"), (1e-9, "past the limit")):
+        with pytest.raises(InputError, match=cause):
+            campaign_from(keys | {"p": {"from": 0.58, "to": 0.61, "step": step}})

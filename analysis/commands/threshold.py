@@ -1,0 +1,74 @@
+"""`threshold`: p_c and y_t from a scan, and the campaign to run next."""
+
+import argparse
+from pathlib import Path
+
+from analysis.budget.next_scan import next_campaign
+from analysis.commands.folders import folders_of, output_directory, prepared_out
+from analysis.commands.plain_matplotlib import import_matplotlib_plainly
+from analysis.means.inputs import read_scans
+from analysis.means.table_readings import TableOptions
+from analysis.render.formats import as_text
+from analysis.render.threshold_tables import (
+    cross_checks,
+    threshold_table,
+    verdict_of,
+    write_estimates,
+)
+from analysis.studies.thresholds import Search, search
+
+_FILES = ("estimates.csv", "next.yaml")
+
+
+def main(arguments: argparse.Namespace) -> int:
+    inputs, scans = read_scans(
+        arguments.inputs, TableOptions(arguments.columns, arguments.observable)
+    )
+    searches = [search(scan, arguments.observable, arguments.slowest_correction) for scan in scans]
+    out = prepared_out(inputs.paths, arguments.out, _FILES, "-threshold")
+    write_estimates(searches, out / "estimates.csv")
+    folders = folders_of([one.scanned.system for one in searches], out)
+    for note in inputs.notes:
+        print(f"note: {note}")
+    advice, seconds = [], arguments.core_hours and 3600 * arguments.core_hours
+    for one, folder in zip(searches, folders, strict=True):
+        _print(one)
+        seed = max(inputs.harvest.seeds) + 1 if inputs.harvest else 0
+        advice.append(
+            _write_next(
+                next_campaign(one, seed, arguments.precision, seconds), output_directory(folder)
+            )
+        )
+        print(advice[-1])
+
+    import_matplotlib_plainly()
+    from analysis.render.threshold_report import write_threshold_report
+
+    write_threshold_report(out / "report.html", inputs, searches, folders, advice)
+    print(f"written to {out / 'report.html'}")
+    return 0
+
+
+def _print(one: Search) -> None:
+    print(f"\n{one.scanned.system}")
+    for table in (threshold_table(one), cross_checks(one)):
+        if table.rows:
+            print(f"\n{as_text(table)}")
+    print(f"\n{verdict_of(one)}")
+    for note in one.notes() if one.best else ():
+        print(f"note: {note}")
+
+
+def _write_next(following: tuple[str, str] | None, folder: Path) -> str:
+    """Never over another file: it may be the only record of a run."""
+    if following is None:
+        return ""
+    what, text = following
+    names = ("next.yaml", *(f"next-{number}.yaml" for number in range(2, 10**4)))
+    path = next(
+        folder / name
+        for name in names
+        if not (folder / name).exists() or (folder / name).read_bytes() == text.encode()
+    )
+    path.write_text(text)
+    return f"next: {what}, in {path}"

@@ -1,0 +1,103 @@
+"""Means against p at each L: what a search for the threshold starts from."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.means.data import Floats, Mean, System
+from analysis.means.derived import derived_means
+from analysis.means.estimators import covariance_by_name, improved
+from analysis.means.table_readings import Reading
+from campaign.catalogue.observables import OBSERVABLES
+from campaign.shared import Harvest, InputError, Sampled
+
+# With fewer, an event that is rare has an error that is a matter of luck.
+_FEWEST_EVENTS = 10
+
+
+class Trace(NamedTuple):
+    """At one L, by rising p. A slope that is not known is NaN."""
+
+    p: Floats
+    values: Floats
+    errors: Floats
+    slopes: Floats
+    slope_errors: Floats
+
+    def where(self, keep: NDArray[Any]) -> "Trace":
+        return Trace(*(part[keep] for part in self))
+
+    def logarithm(self) -> "Trace":
+        size = self.values
+        return Trace(
+            self.p, np.log(size), self.errors / size, self.slopes / size, self.slope_errors / size
+        )
+
+
+@dataclass
+class Scanned:
+    system: System  # with no p
+    variable: str = "p"
+    rows: dict[str, dict[int, list[Sequence[float]]]] = field(
+        default_factory=lambda: defaultdict(lambda: defaultdict(list))
+    )
+    sampled: list[Sampled] = field(default_factory=list)
+
+    def traces(self, name: str, usable: bool = True) -> dict[int, Trace]:
+        found = {
+            size: Trace(*np.array(sorted(map(tuple, rows))).T)
+            for size, rows in sorted(self.rows[name].items())
+        }
+        found = {size: one.where(one.errors > 0) if usable else one for size, one in found.items()}
+        return {size: one for size, one in found.items() if len(one.p)}
+
+
+def scanned_from(harvest: Harvest | None, readings: Sequence[Reading]) -> list[Scanned]:
+    found: dict[System, Scanned] = {}
+
+    def scan_of(system: System) -> Scanned:
+        return found.setdefault(system._replace(p=None), Scanned(system._replace(p=None)))
+
+    for point, sets in harvest.points.items() if harvest else ():
+        model = sets[0].model
+        taken: set[str] = set()
+        scan = scan_of(
+            System(point.model, None, point.q, model if model and model.own_cell else None)
+        )
+        scan.sampled.append(sets[0])
+        for sampled in (one for one in sets if not one.doubts):
+            for name, row in _rows_of(scan.system, sampled).items():
+                if name not in taken:
+                    taken.add(name)
+                    scan.rows[name][point.L].append((point.p, *row))
+    for place, system, size, name, mean, variable in readings:
+        scan = scan_of(system)
+        scan.variable = variable
+        if system.p is None or any(row[0] == system.p for row in scan.rows[name][size]):
+            raise InputError(
+                f"{place}: {name} at L = {size} and {variable} = {system.p} is given twice"
+            )
+        scan.rows[name][size].append((system.p, mean.value, mean.error, math.nan, math.nan))
+    return list(found.values())
+
+
+def _rows_of(system: System, sampled: Sampled) -> dict[str, tuple[float, ...]]:
+    """Controls that hold only at a known threshold would give the answer away, and are not used."""
+    threshold = sampled.model.threshold if sampled.model else None
+    controls = [one for one in sampled.controls if not (threshold and one in threshold.controls)]
+    plain = sampled.result
+    result = improved(plain, controls) or plain
+    means = {name: Mean(result.mean[name], result.error[name]) for name in result.mean}
+    derived = derived_means(system, result.L, means, covariance_by_name(result))
+    rows: dict[str, tuple[float, ...]] = {}
+    for name, mean in (means | {name: mean for name, mean, _ in derived}).items():
+        is_a_step = name in OBSERVABLES and OBSERVABLES[name].spread
+        is_rare = is_a_step and (plain.error[name] * plain.samples) ** 2 < _FEWEST_EVENTS
+        error = 0 if is_rare or math.isnan(mean.error) else mean.error
+        rows[name] = mean.value, error, *sampled.slopes.get(name, (math.nan, math.nan))
+    return rows

@@ -1,0 +1,73 @@
+"""What every HTML page has. A page needs no other file."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from html import escape
+from importlib.metadata import version
+from pathlib import Path
+from string import Template
+
+from analysis.means.inputs import Inputs
+from analysis.render.formats import as_html
+from analysis.render.gallery import Image
+from analysis.render.notation import prose, words
+from analysis.render.tables import Table
+from campaign.shared import VERSION, Harvest
+
+
+def write_page(
+    path: Path, inputs: Inputs, sections: Sequence[str], terms: Table, facts: Mapping[str, str]
+) -> None:
+    page = Template(Path(__file__).with_suffix(".html").read_text(encoding="utf-8")).substitute(
+        title=escape(inputs.harvest.name if inputs.harvest else inputs.paths[0].stem),
+        sections="\n".join(sections),
+        glossary=as_html(terms),
+        provenance=_provenance(inputs, facts),
+    )
+    path.write_text(page, encoding="utf-8", errors="replace")
+
+
+def gallery_of(images: Sequence[Image]) -> str:
+    figures = [
+        f'<figure class="{"wide" if image.is_wide else "narrow"}"><img alt="{image.path.stem}" '
+        f'src="data:image/png;base64,{base64.b64encode(image.path.read_bytes()).decode()}">'
+        f"<figcaption>{prose(image.caption).html}</figcaption></figure>"
+        for image in sorted(images, key=lambda image: image.is_wide)
+    ]
+    return f'<div class="gallery">{"".join(figures)}</div>'
+
+
+def _provenance(inputs: Inputs, further: Mapping[str, str]) -> str:
+    facts = {
+        "analysed": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+        "with": f"percgeom {VERSION}, numpy {version('numpy')}, scipy {version('scipy')}",
+        "inputs": ", ".join(path.name for path in inputs.paths),
+        **further,
+    }
+    if harvest := inputs.harvest:
+        facts |= {
+            "means": "plain" if inputs.plain_means else "with control variates, where possible",
+            "seeds": ", ".join(map(str, harvest.seeds)),
+            "samples": str(sum(sets[0].result.samples for sets in harvest.points.values())),
+            "campaign": "complete" if harvest.is_complete else "unfinished",
+        }
+    listed = "".join(f"<dt>{key}</dt><dd>{escape(value)}</dd>" for key, value in facts.items())
+    return f"<dl>{listed}</dl>" + (as_html(_runs(harvest)) if harvest else "")
+
+
+def _runs(harvest: Harvest) -> Table:
+    rows = [
+        [
+            run["started"],
+            str(run["campaign"]["seed"]),
+            str(run["ranks"]),
+            f"{run['cpu_seconds'] / 3600:.3g}",
+            ", ".join(run["hosts"][:3]) + (", ..." if len(run["hosts"]) > 3 else ""),
+            ", ".join(f"{name} {release}" for name, release in run["versions"].items()),
+        ]
+        for run in harvest.runs
+    ]
+    header = ["started", "seed", "ranks", "core-hours", "hosts", "versions"]
+    cells = [list(map(words, row)) for row in rows]
+    return Table("runs", "The runs that made the data.", list(map(words, header)), cells)

@@ -1,0 +1,75 @@
+"""The clusters of a single configuration, as arrays."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from campaign.api.arrays import LatticeLike, Periodic, checked, checked_groups
+from campaign.geometry.general.census import Flood
+from campaign.geometry.general.graph import Rows, new_graph
+from campaign.geometry.general.labels import label_sites
+from campaign.geometry.general.pruning import new_leaf_queue, new_path
+from campaign.geometry.jit import Buffer, new_buffer
+from campaign.geometry.planes import pack_planes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Labels:
+    """Clusters are numbered from 1 in the order of their first sites, and 0 is a vacant site.
+
+    A site that has lost its bonds is a cluster of its own. Sizes are indexed by label, so
+    `full_sizes[full]` is the size of each site's cluster.
+    """
+
+    full: NDArray[np.int32]
+    leaf_free: NDArray[np.int32]
+    bridge_free: NDArray[np.int32]
+    full_sizes: NDArray[np.int32]
+    leaf_free_sizes: NDArray[np.int32]
+    bridge_free_sizes: NDArray[np.int32]
+
+
+def label(
+    bonds: ArrayLike | None = None,
+    lattice: LatticeLike = None,
+    sites: ArrayLike | None = None,
+    observables: Iterable[str] = (),
+    periodic: Periodic = True,
+) -> Labels:
+    """Each site's cluster. The arguments are those of `measure`; `observables` has no effect.
+
+    The arrays are shaped like `sites`. Without it, they have an axis for the sites of a cell only
+    if there are several.
+    """
+    checked_groups(observables)
+    given = checked(bonds, lattice, sites, periodic)
+    cell, shape = given.lattice.cell, given.bonds.shape[1:]
+    count = cell.sites * given.bonds[0].size
+    occupied = np.ones(count, bool) if given.sites is None else np.moveaxis(given.sites, 0, -1)
+    planes, queue = (
+        pack_planes(given.bonds.reshape(len(given.bonds), -1)),
+        new_buffer(count + 1, np.int32),
+    )
+    a, b, c = (Flood(new_buffer(count, np.int32), queue) for _ in range(3))
+    sizes = (
+        new_buffer(count + 1, np.int32),
+        new_buffer(count + 1, np.int32),
+        new_buffer(count + 1, np.int32),
+    )
+    found = label_sites(
+        new_graph(cell, shape, new_buffer(2 * count, np.uint32)),
+        new_leaf_queue(),
+        new_path(count),
+        Rows(1, given.bonds[0].size, planes.shape[1]),
+        Buffer(planes),
+        Buffer(occupied.astype(np.uint8)),
+        (a, b, c),
+        sizes,
+    )
+    arrays = [np.moveaxis(flood.labels.array.reshape(*shape, -1), -1, 0) for flood in (a, b, c)]
+    if cell.sites == 1 and (sites is None or np.ndim(sites) == cell.dimension):
+        arrays = [array[0] for array in arrays]
+    arrays += [of[: number + 1].copy() for of, number in zip(sizes, found, strict=True)]
+    return Labels(**dict(zip(Labels.__dataclass_fields__, arrays, strict=True)))

@@ -1,0 +1,67 @@
+"""Running a campaign from Python."""
+
+import contextlib
+import dataclasses
+import os
+import socket
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from campaign.api.results import Results, load
+from campaign.parallel.cores import usable_cores
+from campaign.parallel.threads import run_on_threads
+from campaign.reading.config import campaign_from, read_campaign
+from campaign.reading.numbers import duration, seed_number, whole_number
+from campaign.sampling.memory import bytes_on_threads, in_words, node_bytes
+from campaign.storage.finding import default_output
+from campaign.storage.output import SECONDS_BETWEEN_SAVES, Output
+from campaign.storage.provenance import new_run
+from campaign.terminal.errors import InputError, parsed
+
+_MOST_CORES = 4096
+
+
+def run(
+    campaign: str | os.PathLike[str] | Mapping[str, Any],
+    output: str | os.PathLike[str] | None = None,
+    *,
+    cores: int | None = None,
+    seed: int | None = None,
+    time_limit: float | str | None = None,
+) -> Results:
+    """Run or resume a campaign file, or a mapping with its keys, and return what `load` does.
+
+    `output` is the checkpoint: by default in results/, under the campaign's name. All local cores
+    are used unless `cores` says otherwise. An interrupt saves, and is then raised.
+    """
+    if isinstance(campaign, Mapping):
+        plan = campaign_from(campaign)
+        source = Path(plan.name.replace("/", "-") + ".yaml")
+    else:
+        source = _path("campaign", campaign)
+        plan = read_campaign(source)
+    if seed is not None:
+        plan = dataclasses.replace(plan, seed=parsed("seed", seed, seed_number))
+    count = usable_cores(physical=False)
+    if cores is not None:
+        count = parsed("cores", cores, lambda text: whole_number(text, 1, _MOST_CORES))
+    seconds = None if time_limit is None else parsed("time_limit", time_limit, duration)
+    if (needed := bytes_on_threads(plan, count)) > node_bytes():
+        raise InputError(
+            f"{count} cores would need {in_words(needed)} of memory, and "
+            f"{in_words(node_bytes())} is available; use fewer cores, or smaller sizes"
+        )
+    path = default_output(source, seed) if output is None else _path("output", output)
+    record = new_run(plan, [socket.gethostname()], count, "none")
+    with contextlib.closing(Output(path, plan, record, SECONDS_BETWEEN_SAVES)) as opened:
+        if not run_on_threads(plan, opened, count, seconds):
+            warnings.warn(f"the time limit came first; {path} is saved, and resumes", stacklevel=2)
+    return load(path)
+
+
+def _path(name: str, given: Any) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{name} must be a path, not {type(given).__name__}")
+    return Path(given)

@@ -1,0 +1,38 @@
+"""The cluster of every site, in the full, the leaf-free and the bridge-free configuration."""
+
+from campaign.geometry.general.census import Flood, fill
+from campaign.geometry.general.graph import Graph, Rows, links_of, read_bonds
+from campaign.geometry.general.pruning import Path, burn_leaves, delete_junctions
+from campaign.geometry.jit import Buffer, entry_point, kernel
+
+
+@kernel
+def _label(graph: Graph, occupied: Buffer, flood: Flood, sizes: Buffer) -> int:
+    """Number the clusters from 1, in the order of their first sites; return how many there are."""
+    count = 0
+    for site in range(graph.sites):
+        if occupied[site] & (flood.labels[site] == 0):
+            count += 1
+            flood.labels[site], sizes[count] = count, 1
+            if links_of(graph, site):
+                sizes[count] = fill(graph, flood, site, count)[0]
+    return count
+
+
+@entry_point
+def label_sites(
+    graph: Graph,
+    leaves: Buffer,
+    path: Path,
+    rows: Rows,
+    bonds: Buffer,
+    occupied: Buffer,
+    floods: tuple[Flood, Flood, Flood],
+    sizes: tuple[Buffer, Buffer, Buffer],
+) -> tuple[int, int, int]:
+    read_bonds(graph, rows, bonds, 0)
+    full = _label(graph, occupied, floods[0], sizes[0])
+    burn_leaves(graph, leaves)
+    leaf_free = _label(graph, occupied, floods[1], sizes[1])
+    delete_junctions(graph, path)
+    return full, leaf_free, _label(graph, occupied, floods[2], sizes[2])

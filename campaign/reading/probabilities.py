@@ -1,0 +1,61 @@
+"""Lists of p or q, and scans of p."""
+
+import itertools
+import re
+from collections.abc import Callable
+
+from campaign.reading.document import Entry, Value
+from campaign.reading.numbers import exact_number, probability
+
+MAX_POINTS = 1000
+
+
+def read_probabilities(entry: Entry) -> list[float | None]:
+    """None stands for the threshold."""
+    if entry.is_mapping:
+        return list(_scan(entry))
+    return read_values(
+        entry, lambda text: None if text.lower() == "critical" else probability(text)
+    )
+
+
+def _scan(entry: Entry) -> list[float]:
+    """In exact fractions, so that each value is the one that a person would type."""
+    keys = ("from", "to", "step")
+    fields = entry.fields(keys, required=keys)
+    for end in keys[:2]:
+        fields[end].parsed(probability)
+    first, last, step = (fields[key].parsed(exact_number) for key in keys)
+    if step <= 0:
+        raise fields["step"].error("it must be above 0")
+    steps = abs(last - first) / step
+    if steps.denominator != 1:
+        raise entry.error(
+            f"steps of {fields['step'].text()} do not lead from {fields['from'].text()} to "
+            f"{fields['to'].text()}; both ends are included"
+        )
+    if steps >= MAX_POINTS:
+        raise entry.error(f"{steps + 1} values are past the limit of {MAX_POINTS} points")
+    return [float(min(first, last) + index * step) for index in range(int(steps) + 1)]
+
+
+def _refuse_decimal_commas(entry: Entry) -> None:
+    """YAML reads [1,5, 2,5] as four numbers. Only [0,1] and lists like [1,2,3] are clear."""
+    pairs = list(itertools.pairwise(item.node for item in entry.items()))
+    touching = [(a, b) for a, b in pairs if b.start_mark.index == a.end_mark.index + 1]
+    for first, second in touching:
+        both = f"{first.value},{second.value}"
+        mixed = len(touching) < len(pairs) and re.fullmatch(r"[0-9],[0-9]+", both)
+        if mixed or re.fullmatch(r"[0-9],(0[0-9]+|[5-9]|[0-9]{2,})|0,[2-4]", both):
+            raise entry.error(f"{both!r} looks like a decimal comma; write a decimal point")
+
+
+def read_values(entry: Entry, parse: Callable[[str], Value]) -> list[Value]:
+    _refuse_decimal_commas(entry)
+    values: dict[Value, None] = {}
+    for item in entry.items():
+        value = item.parsed(parse)
+        if value in values:
+            raise item.error(f"duplicate value {item.text()}")
+        values[value] = None
+    return list(values)
