@@ -16,7 +16,6 @@ from campaign.catalogue.points import Column, Point
 
 # Part of the stream's definition: changing it changes every sample.
 _SITES_A_BLOCK = 2**22
-_CHAIN_BYTES_A_SITE = 12
 _GROUP_BYTES_A_SITE = 16
 
 
@@ -106,7 +105,8 @@ class Model:
     def working_bytes(self, point: Point, groups: Collection[str] = ()) -> float:
         at_threshold, at_most = self.lattice.bytes_a_site
         a_site = at_threshold if point.p == self.critical_p(point.q) else at_most
-        a_site += _CHAIN_BYTES_A_SITE * (point.q != 1) + _GROUP_BYTES_A_SITE * bool(groups)
+        dynamics = dynamics_at(point)
+        a_site += (dynamics.bytes_a_site if dynamics else 0) + _GROUP_BYTES_A_SITE * bool(groups)
         return a_site * self.lattice.sites(point.L)
 
 

@@ -8,6 +8,8 @@ are consecutive, so a sweep down a strip stays in cache at any L:
 x grows to the east and y to the south. Bits past the last column are always zero. The bond planes
 `east` and `south` give each site's bonds to (x + 1, y) and (x, y + 1). Face (x, y) is the one
 whose north-west corner is site (x, y).
+
+The torus may be twisted: south of (x, last row) lies (x + twist, 0).
 """
 
 from typing import NamedTuple
@@ -15,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from campaign.geometry.bits import ONE, Word, is_set, through
+from campaign.geometry.bits import ONE, ZERO, Word, is_set, signed, through
 from campaign.geometry.jit import Buffer, inline, kernel, new_buffer
 
 
@@ -24,11 +26,12 @@ class Grid(NamedTuple):
     strips: int
     words: int
     width: int
+    twist: int
 
 
-def grid_of(size: int, width: int | None = None) -> Grid:
+def grid_of(size: int, width: int | None = None, twist: int = 0) -> Grid:
     strips = -(-(width or size) // 64)
-    return Grid(size, strips, strips * size, width or size)
+    return Grid(size, strips, strips * size, width or size, twist)
 
 
 def new_plane(grid: Grid) -> Buffer:
@@ -80,6 +83,43 @@ def has_site(grid: Grid, plane: Buffer, x: int, y: int) -> bool:
     return is_set(plane[word_of(grid, x, y)], x & 63)
 
 
+@inline
+def round_the_torus(grid: Grid, x: int) -> int:
+    return x + grid.width * (int(x < 0) - int(x >= grid.width))
+
+
+@inline
+def north_of(grid: Grid, x: int, y: int) -> tuple[int, int]:
+    return (x, y - 1) if y else (round_the_torus(grid, x - grid.twist), grid.size - 1)
+
+
+@inline
+def turned(grid: Grid, plane: Buffer, strip: int, y: int, shift: int) -> Word:
+    """A strip's word of row y, if the row were moved west by `shift` round the torus."""
+    x, word, filled = round_the_torus(grid, 64 * strip + shift), ZERO, 0
+    while filled <= last_bit(grid, strip):
+        count = min(64 - (x & 63), grid.width - x)
+        word |= plane[word_of(grid, x, y)] >> (x & 63) << filled
+        x, filled = round_the_torus(grid, x + count), filled + count
+    return word & columns_of(grid, strip)
+
+
+@inline
+def above_the_top(grid: Grid, plane: Buffer, strip: int) -> Word:
+    if grid.twist:
+        return turned(grid, plane, strip, grid.size - 1, -grid.twist)
+    return plane[(strip + 1) * grid.size - 1]
+
+
+@inline
+def below_the_bottom(grid: Grid, plane: Buffer, strip: int) -> Word:
+    return (
+        turned(grid, plane, strip, signed(0), grid.twist)
+        if grid.twist
+        else plane[strip * grid.size]
+    )
+
+
 @kernel
 def copy_words(source: Buffer, start: int, target: Buffer, at: int, count: int) -> None:
     for word in range(count):
@@ -113,7 +153,7 @@ def from_north(grid: Grid, source: Buffer, target: Buffer) -> None:
     for word in range(1, grid.words):
         target[word] = source[word - 1]
     for strip in range(grid.strips):
-        target[strip * grid.size] = source[(strip + 1) * grid.size - 1]
+        target[strip * grid.size] = above_the_top(grid, source, strip)
 
 
 @kernel
@@ -122,4 +162,4 @@ def from_south(grid: Grid, source: Buffer, target: Buffer) -> None:
     for word in range(1, grid.words):
         target[word - 1] = source[word]
     for strip in range(grid.strips):
-        target[(strip + 1) * grid.size - 1] = source[strip * grid.size]
+        target[(strip + 1) * grid.size - 1] = below_the_bottom(grid, source, strip)

@@ -1,8 +1,20 @@
 """Sweeny's algorithm, for q < 1: heat-bath updates of one edge after another.
 
 An edge is occupied with probability p if its ends are connected without it, and with
-p / (p + q (1 - p)) if not. Only a random number between the two needs the answer, which comes from
-two interleaved breadth-first searches: they stop when they meet or the smaller side runs out.
+p / (p + q (1 - p)) if not. The loops of the medial graph say which. Four *corners* lie round an
+edge, and loops pair them both at the edge and through the rest of the lattice:
+
+    u1 ----- w1        At the edge: u1-w1 and u2-w2 if it is present, u1-u2 and w1-w2 if not.
+    u ======= w        If the rest pairs u1 with w1, then u and w are connected without it.
+    u2 ----- w2
+
+The order of a sweep is known, so the rest is two regions: the edges that were updated, and those
+still to come. Each is kept *contracted*: a corner on its border points to the other end of its
+path through the region. The past grows by an edge at a time. The future was contracted backwards
+before the sweep, and is undone an edge at a time. To follow a loop is then to hop between the two,
+once for each time that it crosses the sweep's front; on average that grows about as log L.
+
+A pointer is 4 * corner + the parities of the seams that its path crosses.
 """
 
 import functools
@@ -10,74 +22,163 @@ from typing import NamedTuple
 
 import numpy as np
 
-from campaign.geometry.adjacency import (
-    Adjacency,
-    bonds_of,
-    neighbour,
-    new_adjacency,
-    plane_words,
-    read_planes,
-    toggle_bond,
-    write_planes,
-)
 from campaign.geometry.batch import Planes
-from campaign.geometry.bits import signed
+from campaign.geometry.bits import ONE, is_set, pick, signed
 from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer
+from campaign.geometry.planes import Grid, after, copy_words, word_of
 from campaign.models.coins import Source, random_fraction, source_of
 from campaign.models.square_chain import SquareChain
 
-
-class _Searches(NamedTuple):
-    reached_by: Buffer  # 1 or 2; zero again between searches
-    first_queue: Buffer
-    second_queue: Buffer
+_NORTH_EAST, _SOUTH_EAST, _SOUTH_WEST, _NORTH_WEST = range(4)
+# What a pointer turns into, for a while, where a path arrives at a corner of the present edge.
+_AT_U, _AT_W = -4, -8
 
 
-def _workspace(size: int) -> tuple[Adjacency, _Searches]:
-    queues = (new_buffer(size**2 + 1, np.int32) for _ in range(2))
-    return new_adjacency(size, 2), _Searches(new_buffer(size**2, np.int8), *queues)
+class _Regions(NamedTuple):
+    past: Buffer
+    future: Buffer
+    undoing: Buffer  # for each edge, the four pointers that its contraction found
+
+
+class _Edge(NamedTuple):
+    u1: int
+    u2: int
+    w1: int
+    w2: int
+    seam: int  # the parity that passing along it adds
 
 
 @inline
-def _expand(
-    graph: Adjacency, reached_by: Buffer, queue: Buffer, head: int, tail: int, side: int
-) -> tuple[int, int]:
-    """Queue a site's new neighbours, with no branch; return the tail and the sides met."""
-    site, met = signed(queue[head]), 0
-    bonds = bonds_of(graph, site)
-    for direction in range(4):
-        other, is_open = neighbour(graph, site, direction), bonds >> direction & 1
-        owner = reached_by[other]
-        is_new = is_open & (owner == 0)
-        met |= owner * is_open
-        reached_by[other] = owner | side * is_new
-        queue[tail] = other
-        tail += is_new
-    return tail, met
+def _edge(size: int, x: int, y: int, eastward: int) -> _Edge:
+    u = 4 * (y * size + x)
+    if eastward:
+        w, seam = 4 * (y * size + after(x, size)), 2 * (x + 1 == size)
+        return _Edge(u + _NORTH_EAST, u + _SOUTH_EAST, w + _NORTH_WEST, w + _SOUTH_WEST, seam)
+    w, seam = 4 * (after(y, size) * size + x), 1 * (y + 1 == size)
+    return _Edge(u + _SOUTH_EAST, u + _SOUTH_WEST, w + _NORTH_EAST, w + _NORTH_WEST, seam)
+
+
+@inline
+def _arcs(edge: _Edge, is_present: bool) -> tuple[int, int, int]:
+    """The partners of u1 and of w2 at the edge, and the parity of each arc."""
+    return (
+        pick(is_present, edge.w1, edge.u2),
+        pick(is_present, edge.u2, edge.w1),
+        edge.seam * is_present,
+    )
+
+
+@inline
+def _join(ends: Buffer, a: int, b: int, parity: int) -> tuple[int, int, int]:
+    """Return the two pointers that were there, and 1 if a winding loop was closed."""
+    from_a, from_b = signed(ends[a]), signed(ends[b])
+    whole = (from_a ^ from_b ^ parity) & 3
+    ends[from_a >> 2], ends[from_b >> 2] = from_b & ~3 | whole, from_a & ~3 | whole
+    return from_a, from_b, (from_a >> 2 == b) & ((from_a ^ parity) & 3 != 0)
+
+
+@inline
+def _part(ends: Buffer, a: int, b: int, from_a: int, from_b: int) -> None:
+    ends[from_a >> 2], ends[from_b >> 2] = 4 * a | from_a & 3, 4 * b | from_b & 3
 
 
 @kernel
-def _connected(graph: Adjacency, searches: _Searches, a: int, b: int) -> bool:
-    reached_by, first, second = searches
-    first[0], second[0] = a, b
-    reached_by[a], reached_by[b] = 1, 2
-    head, first_tail, second_tail, crossed = 0, 1, 1, 0
-    while head < min(first_tail, second_tail) and not crossed:
-        first_tail, met_by_first = _expand(graph, reached_by, first, head, first_tail, 1)
-        second_tail, met_by_second = _expand(graph, reached_by, second, head, second_tail, 2)
-        crossed = met_by_first & 2 | met_by_second & 1
-        head += 1
-    for place in range(first_tail):
-        reached_by[first[place]] = 0
-    for place in range(second_tail):
-        reached_by[second[place]] = 0
-    return crossed != 0
+def _contract_the_future(grid: Grid, regions: _Regions, bonds: Buffer) -> int:
+    """All of the lattice; return the number of winding loops."""
+    past, future, undoing = regions
+    for corner in range(4 * grid.size**2):
+        past[corner] = future[corner] = 4 * corner
+    winding, at = 0, 8 * grid.size**2
+    for y in range(grid.size - 1, -1, -1):
+        for x in range(grid.size - 1, -1, -1):
+            for eastward in range(1, -1, -1):
+                edge, at = _edge(grid.size, x, y, eastward), at - 4
+                is_present = is_set(bonds[eastward * grid.words + word_of(grid, x, y)], x & 63)
+                first, second, parity = _arcs(edge, is_present)
+                undoing[at], undoing[at + 1], one = _join(future, edge.u1, first, parity)
+                undoing[at + 2], undoing[at + 3], other = _join(future, edge.w2, second, parity)
+                winding += one + other
+    return winding
+
+
+@inline
+def _mark(regions: _Regions, corner: int, mark: int) -> None:
+    """On the side from which the corner has no path."""
+    leads_on = regions.future[corner] >> 2 != corner
+    regions.past[corner] = pick(leads_on, mark, signed(regions.past[corner]))
+    regions.future[corner] = pick(leads_on, signed(regions.future[corner]), mark)
+
+
+@inline
+def _unmark(regions: _Regions, corner: int) -> None:
+    past, future = signed(regions.past[corner]), signed(regions.future[corner])
+    regions.past[corner] = pick(past < 0, 4 * corner, past)
+    regions.future[corner] = pick(future < 0, 4 * corner, future)
+
+
+@inline
+def _hop(ends: Buffer, pointer: int) -> int:
+    """Once it has arrived, a pointer stays."""
+    return pick(pointer < 0, pointer, signed(ends[max(0, pointer) >> 2]) ^ pointer & 3)
+
+
+@inline
+def _start(regions: _Regions, corner: int) -> int:
+    """A pointer whose next hop is through the past."""
+    future = signed(regions.future[corner])
+    return pick(future < 0, 4 * corner, future)
+
+
+@inline
+def _look_around(regions: _Regions, edge: _Edge) -> tuple[bool, bool]:
+    """Whether the rest pairs u with w; and whether its two paths, each closed by itself, both wind.
+
+    Two walkers take turns, so that the shorter path decides.
+    """
+    for corner, mark in ((edge.u1, _AT_U), (edge.u2, _AT_U), (edge.w1, _AT_W), (edge.w2, _AT_W)):
+        _mark(regions, corner, mark)
+    from_u, from_w = _start(regions, edge.u1), _start(regions, edge.w2)
+    while from_u | from_w >= 0:
+        from_u = _hop(regions.future, _hop(regions.past, from_u))
+        from_w = _hop(regions.future, _hop(regions.past, from_w))
+    first, other = pick(from_u < 0, from_u, from_w), pick(from_u < 0, from_w, from_u)
+    is_across = first & ~3 == pick(from_u < 0, _AT_W, _AT_U)
+    both_wind = first & 3 != edge.seam * is_across
+    if both_wind:
+        while other >= 0:
+            other = _hop(regions.future, _hop(regions.past, other))
+        both_wind = other & 3 != edge.seam * is_across
+    for corner in (edge.u1, edge.u2, edge.w1, edge.w2):
+        _unmark(regions, corner)
+    return is_across, both_wind
+
+
+@inline
+def _updated(
+    regions: _Regions,
+    edge: _Edge,
+    was_present: bool,
+    chance: float,
+    limits: tuple[float, float],
+    winding: int,
+) -> tuple[bool, int]:
+    """Whether the edge is now present, and the new number of winding loops."""
+    if_connected, if_apart = limits
+    if chance < if_connected if was_present else chance >= if_apart:
+        return was_present, winding
+    is_across, both_wind = _look_around(regions, edge)
+    # The two paths are two loops if the edge pairs the corners as they do, and else one.
+    others = winding - 2 * (both_wind & (was_present == is_across))
+    # Two winding loops bound one cluster only if there are no more.
+    is_connected = is_across | (both_wind & (others == 0))
+    is_present = (chance < if_connected) | ((chance < if_apart) & (not is_connected))
+    return is_present, others + 2 * (both_wind & (is_present == is_across))
 
 
 @entry_point
 def _sweep(
-    graph: Adjacency,
-    searches: _Searches,
+    grid: Grid,
+    regions: _Regions,
     source: Source,
     p: float,
     q: float,
@@ -85,27 +186,48 @@ def _sweep(
     history: Buffer,
     sweeps: int,
 ) -> None:
-    p_if_apart = p / (p + q * (1 - p))
-    read_planes(graph, bonds, 0)
+    limits, (past, future, undoing) = (p, p / (p + q * (1 - p))), regions
     for sweep in range(sweeps):
-        for edge in range(2 * graph.sites):
-            site, direction = edge >> 1, 2 * (edge & 1)
-            other = neighbour(graph, site, direction)
-            if bonds_of(graph, site) >> direction & 1:
-                toggle_bond(graph, site, other, direction)
-            chance = random_fraction(source)
-            if chance < p or (chance < p_if_apart and not _connected(graph, searches, site, other)):
-                toggle_bond(graph, site, other, direction)
-        write_planes(graph, history, 2 * sweep * plane_words(graph))
+        winding, at = _contract_the_future(grid, regions, bonds), 0
+        for y in range(grid.size):
+            for x in range(grid.size):
+                for eastward in range(2):
+                    edge, word = (
+                        _edge(grid.size, x, y, eastward),
+                        eastward * grid.words + word_of(grid, x, y),
+                    )
+                    was_present = is_set(bonds[word], x & 63)
+                    first, second, _ = _arcs(edge, was_present)
+                    _part(future, edge.w2, second, signed(undoing[at + 2]), signed(undoing[at + 3]))
+                    _part(future, edge.u1, first, signed(undoing[at]), signed(undoing[at + 1]))
+                    is_present, winding = _updated(
+                        regions, edge, was_present, random_fraction(source), limits, winding
+                    )
+                    first, second, parity = _arcs(edge, is_present)
+                    _join(past, edge.u1, first, parity)
+                    _join(past, edge.w2, second, parity)
+                    bonds[word] ^= ONE * np.uint64(is_present != was_present) << (x & 63)
+                    at += 4
+        copy_words(bonds, signed(0), history, 2 * sweep * grid.words, 2 * grid.words)
 
 
 class Sweeny(SquareChain):
     @functools.cached_property
-    def _room(self) -> tuple[Adjacency, _Searches]:
-        return _workspace(self.point.L)
+    def _regions(self) -> _Regions:
+        corners = 4 * self.point.L**2
+        kind = np.int32 if 4 * corners < 2**31 else np.int64
+        return _Regions(*(new_buffer(count * corners, kind) for count in (1, 1, 2)))
 
     def sweep(self, bonds: Planes, stream: np.random.BitGenerator, sweeps: int) -> Planes:
-        history, (graph, searches) = self.new_history(sweeps), self._room
-        p, q = self.point.p, self.point.q
-        _sweep(graph, searches, source_of(stream), p, q, Buffer(bonds), Buffer(history), sweeps)
+        history, p, q = self.new_history(sweeps), self.point.p, self.point.q
+        _sweep(
+            self.grid,
+            self._regions,
+            source_of(stream),
+            p,
+            q,
+            Buffer(bonds.copy()),
+            Buffer(history),
+            sweeps,
+        )
         return history

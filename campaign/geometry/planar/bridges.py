@@ -13,15 +13,17 @@ from campaign.geometry.bits import (
     ZERO,
     Word,
     lowest_bit,
+    lowest_index,
     pick,
     signed,
+    through,
     through_lowest,
     without_lowest,
 )
 from campaign.geometry.jit import Buffer, inline, kernel
 from campaign.geometry.planar.labelling import Runs, runs_of
 from campaign.geometry.planar.torus import EASTWARD_CLASS, SOUTHWARD_CLASS, Clusters, placed_cluster
-from campaign.geometry.planes import Grid, before
+from campaign.geometry.planes import Grid, before, north_of, word_of
 
 
 @inline
@@ -56,6 +58,25 @@ def _bridges_among(
 
 
 @kernel
+def _bridges_on_the_twist(
+    grid: Grid, dual: Clusters, span: int, bonds: Word, strip: int
+) -> tuple[Word, int]:
+    """Like `_bridges_among`, for the top row, whose other faces lie anywhere in the bottom one."""
+    bridges, spared, runs = ZERO, 0, runs_of(dual.labelling, strip * grid.size)
+    while bonds:
+        column = 64 * strip + lowest_index(bonds)
+        x, y = north_of(grid, column, signed(0))
+        there = placed_cluster(dual, runs_of(dual.labelling, word_of(grid, x, y)), through(x & 63))
+        seam = SOUTHWARD_CLASS + EASTWARD_CLASS * (column < grid.twist)
+        mask, is_spared = _is_bridge(
+            dual, span, placed_cluster(dual, runs, through_lowest(bonds)), there, seam
+        )
+        bridges, spared = bridges | lowest_bit(bonds) & mask, spared + is_spared
+        bonds = without_lowest(bonds)
+    return bridges, spared
+
+
+@kernel
 def keep_only_bridges(grid: Grid, dual: Clusters, span: int, east: Buffer, south: Buffer) -> int:
     """Reduce planes of bonds, whose faces must be members of `dual`, to the bridges among them.
 
@@ -69,9 +90,12 @@ def keep_only_bridges(grid: Grid, dual: Clusters, span: int, east: Buffer, south
         for y in range(grid.size):
             word, north_seam = top + y, SOUTHWARD_CLASS if y == 0 else no_seam
             runs, above = runs_of(labelling, word), runs_of(labelling, top + before(y, grid.size))
-            east[word], a = _bridges_among(
-                dual, span, east[word], runs, above, signed(0), north_seam
-            )
+            if grid.twist and y == 0:
+                east[word], a = _bridges_on_the_twist(grid, dual, span, east[word], strip)
+            else:
+                east[word], a = _bridges_among(
+                    dual, span, east[word], runs, above, signed(0), north_seam
+                )
             inner, b = _bridges_among(
                 dual, span, south[word] & ~ONE, runs, runs, signed(1), no_seam
             )

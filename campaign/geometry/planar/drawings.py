@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from campaign.catalogue.lattices import HONEYCOMB, KAGOME, SQUARE, TRIANGULAR, Lattice
-from campaign.geometry.bits import ALL, Word
+from campaign.geometry.bits import Word
 from campaign.geometry.jit import Buffer, inline
 from campaign.geometry.planes import Grid, grid_of
 
@@ -40,17 +40,20 @@ class Sketch(NamedTuple):
     revives: bool = False  # a site also lives if only the node to its east survives burning
 
 
+_BLOCK = [(0, 0), (0, 1), (1, 0), (1, 1)]
 SKETCHES: dict[Lattice, Sketch] = {
     SQUARE: Sketch((1, 1), [(0, 0)], [(0, 0)], [[(SOUTH, 0, 0)], [(EAST, 0, 0)]], [], 1, 1, 1),
+    # Its pattern repeats after two rows, which are two cells.
     TRIANGULAR: Sketch(
-        (2, 2),
-        [(0, 0)],
-        [(0, 0), (0, 1)],
-        [[(SOUTH, 0, 0)], [(EAST, 1, 1)], [(EAST, 0, 1)]],
-        [],
-        2,
-        1,
-        2,
+        spacing=(2, 2),
+        sites=[(0, 0), (1, 1)],
+        faces=_BLOCK,
+        bonds=[*([(SOUTH, *node)] for node in _BLOCK), [(EAST, 0, 1)], [(EAST, 1, 0)]],
+        always=[],
+        revives=True,
+        site_corners=2,
+        face_corners=1,
+        bond_corners=2,
     ),
     HONEYCOMB: Sketch(
         spacing=(2, 2),
@@ -89,7 +92,6 @@ class Drawing(NamedTuple):
     """A sketch as the kernels take it. A *pattern* has bit 4 * row + column for 4 x 4 nodes."""
 
     is_square: bool
-    is_triangular: bool
     sites: int
     revived: int
     faces: int
@@ -107,6 +109,8 @@ def _pattern(spacing: Node, nodes: list[Node]) -> int:
 
 
 def grid_for(lattice: Lattice, size: int) -> Grid:
+    if lattice == TRIANGULAR:
+        return grid_of(size, 2 * size, twist=size)
     rows, columns = SKETCHES[lattice].spacing
     return grid_of(rows * size, columns * size)
 
@@ -123,7 +127,6 @@ def drawing_of(lattice: Lattice) -> Drawing:
     south, east = ([join[1:] for join in counted if join[0] == way] for way in (SOUTH, EAST))
     return Drawing(
         lattice == SQUARE,
-        lattice == TRIANGULAR,
         _pattern(spacing, sketch.sites),
         _pattern(spacing, sketch.sites * sketch.revives),
         _pattern(spacing, sketch.faces),
@@ -136,8 +139,6 @@ def drawing_of(lattice: Lattice) -> Drawing:
 
 
 @inline
-def nodes_of(drawing: Drawing, pattern: int, word: int) -> Word:
-    """A pattern's nodes in one word of a plane."""
-    if drawing.is_square:
-        return ALL
-    return np.uint64(pattern >> 4 * (word & 3) & 15) * np.uint64(0x1111_1111_1111_1111)
+def nodes_of(pattern: int, row: int) -> Word:
+    """A pattern's nodes in one row."""
+    return np.uint64(pattern >> 4 * (row & 3) & 15) * np.uint64(0x1111_1111_1111_1111)

@@ -1,48 +1,19 @@
-"""The triangular lattice, drawn on a square grid of twice the size.
+"""The triangular lattice, drawn on a twisted square grid with two nodes for each site.
 
-A site becomes four nodes, joined (= and #) wherever a bond needs it; see drawings.py.
+Site (x, y) is the nodes u = 2 x - y and v = u + 1 of row y, joined (=) if v has a bond. Each row
+lies one column west of the one above, so after L rows the torus is twisted by L columns.
 
-        c
-        #               Node a, in an even row and column, is the one that counts as the site.
-        a = b - east    The two faces of each even row count as the two triangles.
-        |   #
-    south   d - diagonal
+          u = v - east - u = v          Node u counts as the site.
+    south |   | diagonal                Every face of the grid is one triangle.
+      u = v - u = v
 """
 
 import numpy as np
 
+from campaign.geometry.batch import Planes
 from campaign.geometry.bits import Word
-from campaign.geometry.jit import Buffer, entry_point, inline, kernel
-from campaign.geometry.planes import Grid, after, before, columns_of, last_bit
-
-_EVEN: Word = np.uint64(0x5555_5555_5555_5555)
-_ODD: Word = ~_EVEN
-
-
-@kernel
-def revive_whole_sites(grid: Grid, alive: Buffer) -> None:
-    """Make all four nodes of a site alive if one is."""
-    for strip in range(grid.strips):
-        top = strip * grid.size
-        for y in range(0, grid.size, 2):
-            above, row, below = top + before(y, grid.size), top + y, top + after(y, grid.size)
-            nodes = alive[row] | alive[above] & _EVEN | alive[below] & _ODD
-            sites = (nodes | nodes >> 1) & _EVEN
-            alive[above] |= sites
-            alive[row] = sites | sites << 1
-            alive[below] |= sites << 1
-
-
-@kernel
-def add_closed_triangles(grid: Grid, east: Buffer, south: Buffer, plaquettes: Buffer) -> None:
-    """The triangle below a diagonal is three faces of the grid. Mark them if it is closed."""
-    for strip in range(grid.strips):
-        top = strip * grid.size
-        for y in range(0, grid.size, 2):
-            row, next_row = top + y, top + after(y + 1, grid.size)
-            closed = south[row] & (east[row + 1] & east[next_row]) >> 1 & _EVEN
-            plaquettes[row] |= closed
-            plaquettes[row + 1] |= closed | closed << 1
+from campaign.geometry.jit import Buffer, entry_point, inline, new_buffer
+from campaign.geometry.planes import Grid, before, turned
 
 
 @inline
@@ -53,27 +24,42 @@ def spread(half: Word) -> Word:
     half = (half | half << 8) & np.uint64(0x00FF_00FF_00FF_00FF)
     half = (half | half << 4) & np.uint64(0x0F0F_0F0F_0F0F_0F0F)
     half = (half | half << 2) & np.uint64(0x3333_3333_3333_3333)
-    return (half | half << 1) & _EVEN
+    return (half | half << 1) & np.uint64(0x5555_5555_5555_5555)
 
 
 @entry_point
-def embed(lattice: Grid, bonds: Buffer, grid: Grid, joins: Buffer, samples: int) -> None:
-    """Turn each sample's planes (south, diagonal, east) into the grid's (south, east)."""
+def _embed(
+    cells: Grid,
+    bonds: Buffer,
+    grid: Grid,
+    upright: tuple[Buffer, Buffer],
+    joins: Buffer,
+    samples: int,
+) -> None:
     for sample in range(samples):
-        first = 3 * sample * lattice.words
         for strip in range(grid.strips):
-            here, western = strip >> 1, before(strip >> 1, lattice.strips)
-            edge, half = last_bit(lattice, western), 32 * (strip & 1)
-            for y in range(lattice.size):
-                word = first + here * lattice.size + y
-                diagonals = bonds[word + lattice.words]
-                entering = bonds[first + lattice.words + western * lattice.size + y] >> edge
-                from_north_west = (diagonals << 1 | entering) & columns_of(lattice, here)
-                south, diagonal = spread(bonds[word] >> half), spread(diagonals >> half)
-                east = spread(bonds[word + 2 * lattice.words] >> half)
+            first, half = 3 * sample * cells.words + (strip >> 1) * cells.size, 32 * (strip & 1)
+            for y in range(cells.size):
+                south, north = (
+                    bonds[first + y] >> half,
+                    bonds[first + before(y, cells.size)] >> half,
+                )
+                diagonal = bonds[first + cells.words + y] >> half
+                east = bonds[first + 2 * cells.words + y] >> half
+                upright[0][strip * grid.size + y] = spread(south) | spread(diagonal) << 1
+                upright[1][strip * grid.size + y] = (
+                    spread(diagonal | east | north) | spread(east) << 1
+                )
+        for way in range(2):
+            for strip in range(grid.strips):
+                top = (2 * sample + way) * grid.words + strip * grid.size
+                for y in range(grid.size):
+                    joins[top + y] = turned(grid, upright[way], strip, y, y)
 
-                row = 2 * sample * grid.words + strip * grid.size + 2 * y
-                joins[row] = south | diagonal << 1
-                joins[row + 1] = south | spread(from_north_west >> half)
-                joins[row + grid.words] = east | diagonal | east << 1
-                joins[row + grid.words + 1] = diagonal << 1
+
+def embedded(cells: Grid, grid: Grid, bonds: Planes) -> Planes:
+    """Turn each sample's planes (south, diagonal, east) into the grid's (south, east)."""
+    joins = np.empty((len(bonds), 2, grid.words), np.uint64)
+    upright = new_buffer(grid.words, np.uint64), new_buffer(grid.words, np.uint64)
+    _embed(cells, Buffer(bonds), grid, upright, Buffer(joins), len(bonds))
+    return joins

@@ -12,7 +12,7 @@ from campaign.geometry.instrument import BASICS, WRAPPING, Counts, Instrument, w
 from campaign.geometry.jit import Buffer
 from campaign.geometry.planar import sample
 from campaign.geometry.planar.drawings import SKETCHES, drawing_of, grid_for
-from campaign.geometry.planar.embedding import embed
+from campaign.geometry.planar.embedding import embedded
 from campaign.geometry.planar.site_bonds import bonds_between
 from campaign.geometry.planar.sketching import sketched
 from campaign.geometry.planes import Grid, grid_of
@@ -30,7 +30,7 @@ class PlanarInstrument(Instrument):
         assert found is not None
         self._host, self._is_mirrored = found
         self._drawing, self._wraps = drawing_of(self._host), not self.wanted.isdisjoint(WRAPPING)
-        self._work = sample.new_planar(grid_of(3), self._drawing, self._wraps)
+        self._work = sample.new_planar(grid_for(self._host, 3), self._drawing, self._wraps)
 
     def measure(self, batch: Batch) -> Counts:
         counts = np.empty((len(batch), sample.COUNTS), np.int64)
@@ -54,11 +54,9 @@ class PlanarInstrument(Instrument):
         if self._drawing.is_square:
             return bonds
         grid = grid_for(self._host, batch.width)
-        if not self._drawing.is_triangular:
-            return sketched(SKETCHES[self._host], cells, grid, bonds)
-        joins = np.empty((len(bonds), 2, grid.words), np.uint64)
-        embed(cells, Buffer(bonds), grid, Buffer(joins), len(bonds))
-        return joins
+        if grid.twist:
+            return embedded(cells, grid, bonds)
+        return sketched(SKETCHES[self._host], cells, grid, bonds)
 
     def _on_the_host(self, cells: Grid, bonds: Planes) -> Planes:
         """Its planes in its order, with those that the lattice lacks left empty."""

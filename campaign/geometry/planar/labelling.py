@@ -157,15 +157,15 @@ def _label_runs(
 
 
 @inline
-def distinct_contacts(links: Links, word: int, above: int) -> Word:
+def distinct_contacts(links: Links, word: int, west_above: Word) -> Word:
     """The word's links to the north, one for each pair of runs that touch."""
-    return first_of_each_segment(links.north[word], ~(links.west[word] & links.west[above]) | ONE)
+    return first_of_each_segment(links.north[word], ~(links.west[word] & west_above) | ONE)
 
 
 @inline
 def _unite_further_contacts(links: Links, labelling: Labelling, word: int) -> None:
     used = first_of_each_segment(links.north[word], ~links.west[word] | ONE)
-    contacts = distinct_contacts(links, word, word - 1) & ~used
+    contacts = distinct_contacts(links, word, links.west[word - 1]) & ~used
     runs, runs_above = runs_of(labelling, word), runs_of(labelling, word - 1)
     while contacts:
         node = through_lowest(contacts)

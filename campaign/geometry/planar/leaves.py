@@ -11,7 +11,16 @@ import numpy as np
 
 from campaign.geometry.bits import ONE, ZERO, Word, signed
 from campaign.geometry.jit import Buffer, inline, kernel, new_buffer
-from campaign.geometry.planes import Grid, after, before, columns_of, last_bit
+from campaign.geometry.planes import (
+    Grid,
+    above_the_top,
+    after,
+    before,
+    below_the_bottom,
+    columns_of,
+    last_bit,
+    round_the_torus,
+)
 
 _TILE_ROWS = 128
 _DOUBLE_SWEEPS_A_VISIT = 4
@@ -82,12 +91,23 @@ def _load_tile(
     for row in range(rows):
         tile.beyond_east[row + 1] = (alive[to_east + row] & ONE) << east_edge
         tile.beyond_west[row + 1] = (alive[to_west + row] & east[to_west + row]) >> west_edge
-    above = strip * grid.size + before(top, grid.size)
-    below = strip * grid.size + after(top + rows - 1, grid.size)
-    tile.south[0] = south[above]
-    tile.alive[0] = tile.alive_next[0] = alive[above]
-    tile.alive[rows + 1] = tile.alive_next[rows + 1] = alive[below]
+    is_last = top + rows == grid.size
+    tile.south[0] = south[here - 1] if top else above_the_top(grid, south, strip)
+    tile.alive[0] = tile.alive_next[0] = (
+        alive[here - 1] if top else above_the_top(grid, alive, strip)
+    )
+    below = below_the_bottom(grid, alive, strip) if is_last else alive[here + rows]
+    tile.alive[rows + 1] = tile.alive_next[rows + 1] = below
     return rows
+
+
+@inline
+def _wake(grid: Grid, pending: Buffer, strip: int, band: int, shift: int) -> None:
+    """The tiles of a band that lie under a strip's columns, moved east by `shift`."""
+    bands, west = -(-grid.size // _TILE_ROWS), round_the_torus(grid, 64 * strip + shift) >> 6
+    east = round_the_torus(grid, 64 * strip + last_bit(grid, strip) + shift) >> 6
+    pending[west * bands + band] = pending[east * bands + band] = 1
+    pending[after(west, grid.strips) * bands + band] |= west != east
 
 
 @kernel
@@ -106,8 +126,10 @@ def _burn_tile(
     first = strip * grid.size + band * _TILE_ROWS
     pending = tile.pending
     pending[strip * bands + band] = still_burning != ZERO
-    pending[strip * bands + before(band, bands)] |= alive[first] != tile.alive[1]
-    pending[strip * bands + after(band, bands)] |= alive[first + rows - 1] != tile.alive[rows]
+    if alive[first] != tile.alive[1]:
+        _wake(grid, pending, strip, before(band, bands), -grid.twist * (band == 0))
+    if alive[first + rows - 1] != tile.alive[rows]:
+        _wake(grid, pending, strip, after(band, bands), grid.twist * (band + 1 == bands))
     pending[before(strip, grid.strips) * bands + band] |= changed & ONE
     pending[after(strip, grid.strips) * bands + band] |= changed >> last_bit(grid, strip)
     for row in range(rows):
@@ -115,9 +137,13 @@ def _burn_tile(
 
 
 @inline
-def _sweep_round_torus(size: int, edge: int, tile: Burner, old: Buffer, new: Buffer) -> Word:
+def _sweep_round_torus(grid: Grid, tile: Burner, old: Buffer, new: Buffer) -> Word:
     """Like `_sweep`, for a tile that is its own neighbour on every side."""
+    size, edge, twist = grid.size, grid.width - 1, grid.twist
     old[0], old[size + 1] = old[size], old[1]
+    if twist:  # columns past the last have no bonds, so what lands there does no harm
+        old[0] = old[0] << twist | old[0] >> grid.width - twist
+        old[size + 1] = old[1] >> twist | old[1] << grid.width - twist
     changed = ZERO
     for row in range(1, size + 1):
         east_bonds = tile.east[row] & old[row]
@@ -128,8 +154,8 @@ def _sweep_round_torus(size: int, edge: int, tile: Burner, old: Buffer, new: Buf
 @kernel
 def _burn_small_torus(grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Burner) -> None:
     size = _load_tile(grid, east, south, alive, tile, signed(0), signed(0))
-    while _sweep_round_torus(size, grid.width - 1, tile, tile.alive, tile.alive_next):
-        _sweep_round_torus(size, grid.width - 1, tile, tile.alive_next, tile.alive)
+    while _sweep_round_torus(grid, tile, tile.alive, tile.alive_next):
+        _sweep_round_torus(grid, tile, tile.alive_next, tile.alive)
     for row in range(size):
         alive[row] = tile.alive[row + 1]
 

@@ -19,7 +19,7 @@ from campaign.geometry.bits import pick, through
 from campaign.geometry.jit import Buffer, inline, kernel
 from campaign.geometry.planar.labelling import first_node, runs_of
 from campaign.geometry.planar.torus import Clusters, new_clusters, placed_cluster
-from campaign.geometry.planes import Grid
+from campaign.geometry.planes import Grid, north_of, word_of
 
 
 class Nesting(NamedTuple):
@@ -41,6 +41,9 @@ def _find_parents(grid: Grid, side: Nesting, count: int, other: Clusters, rows_u
     for cluster in range(1, count):
         strip, row, bit = first_node(side.clusters.labelling, cluster)
         word = strip * grid.size + pick(row < rows_up, grid.size, row) - rows_up
+        if grid.twist and row < rows_up:
+            x, y = north_of(grid, 64 * strip + bit, row)
+            word, bit = word_of(grid, x, y), x & 63
         parent = placed_cluster(other, runs_of(other.labelling, word), through(bit)) >> 2
         side.parent[cluster] = pick(side.clusters.winds[cluster] != 0, 0, parent)
 

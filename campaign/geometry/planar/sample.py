@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from campaign.geometry.bits import Word, popcount, signed
-from campaign.geometry.jit import Buffer, entry_point, inline, kernel
+from campaign.geometry.bits import ALL, Word, popcount, signed
+from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer
 from campaign.geometry.planar.bridges import keep_only_bridges
 from campaign.geometry.planar.drawings import Drawing, nodes_of
-from campaign.geometry.planar.embedding import add_closed_triangles, revive_whole_sites
 from campaign.geometry.planar.labelling import (
     Links,
     lengthen_runs,
@@ -71,6 +70,7 @@ class Planar(NamedTuple):
     grid: Grid
     drawing: Drawing
     finds_axes: bool
+    rows: Buffer  # the low bits of each word's row
     east: Buffer
     south: Buffer
     alive: Buffer  # the sites that keep a bond in the leaf-free configuration
@@ -86,6 +86,7 @@ def new_planar(grid: Grid, drawing: Drawing, finds_axes: bool) -> Planar:
         grid,
         drawing,
         finds_axes,
+        rows=new_buffer(grid.words, np.uint8),
         east=new_plane(grid),
         south=new_plane(grid),
         alive=new_plane(grid),
@@ -98,13 +99,18 @@ def new_planar(grid: Grid, drawing: Drawing, finds_axes: bool) -> Planar:
 
 
 @inline
+def _nodes(work: Planar, pattern: int, word: int) -> Word:
+    return ALL if work.drawing.is_square else nodes_of(pattern, signed(work.rows[word]))
+
+
+@inline
 def _sites(work: Planar, word: int) -> Word:
-    return nodes_of(work.drawing, work.drawing.sites, word)
+    return _nodes(work, work.drawing.sites, word)
 
 
 @inline
 def _faces(work: Planar, word: int) -> Word:
-    return nodes_of(work.drawing, work.drawing.faces, word)
+    return _nodes(work, work.drawing.faces, word)
 
 
 @inline
@@ -121,8 +127,8 @@ def _corners(work: Planar, sites: int, faces: int) -> int:
 def _count_bonds(work: Planar) -> int:
     total = 0
     for word in range(work.grid.words):
-        total += popcount(work.east[word] & nodes_of(work.drawing, work.drawing.bonds_east, word))
-        total += popcount(work.south[word] & nodes_of(work.drawing, work.drawing.bonds_south, word))
+        total += popcount(work.east[word] & _nodes(work, work.drawing.bonds_east, word))
+        total += popcount(work.south[word] & _nodes(work, work.drawing.bonds_south, word))
     return total
 
 
@@ -130,9 +136,7 @@ def _count_bonds(work: Planar) -> int:
 def _revive_from_the_east(work: Planar) -> None:
     from_east(work.grid, work.alive, work.links.west)
     for word in range(work.grid.words):
-        work.alive[word] |= work.links.west[word] & nodes_of(
-            work.drawing, work.drawing.revived, word
-        )
+        work.alive[word] |= work.links.west[word] & _nodes(work, work.drawing.revived, word)
 
 
 @kernel
@@ -167,8 +171,6 @@ def label_faces(work: Planar) -> tuple[int, int]:
     for word in range(grid.words):
         sides = work.east[word] & work.south[word]
         work.plaquettes[word] = sides & links.west[word] & links.north[word]
-    if work.drawing.is_triangular:
-        add_closed_triangles(grid, work.east, work.south, work.plaquettes)
     for strip in range(grid.strips):
         columns, top = columns_of(grid, strip), strip * grid.size
         for word in range(top, top + grid.size):
@@ -188,9 +190,9 @@ def delete_junctions(work: Planar, span: int) -> int:
     from_west(grid, work.plaquettes, south)
     for word in range(grid.words):
         east[word] = work.east[word] & ~(east[word] | work.plaquettes[word])
-        east[word] &= nodes_of(work.drawing, work.drawing.bonds_east, word)
+        east[word] &= _nodes(work, work.drawing.bonds_east, word)
         south[word] = work.south[word] & ~(south[word] | work.plaquettes[word])
-        south[word] &= nodes_of(work.drawing, work.drawing.bonds_south, word)
+        south[word] &= _nodes(work, work.drawing.bonds_south, word)
     spared = keep_only_bridges(grid, work.dual.clusters, span, east, south)
     for word in range(grid.words):
         work.east[word] &= ~east[word]
@@ -278,9 +280,7 @@ def measure_sample(work: Planar, counts: Buffer, at: int, laps: Buffer | None) -
     """Write the sample's COUNTS integers from `counts[at]` on."""
     occupied = _count_bonds(work)
     burn_leaves(work.grid, work.east, work.south, work.alive, work.burner)
-    if work.drawing.is_triangular:
-        revive_whole_sites(work.grid, work.alive)
-    elif work.drawing.revived:
+    if work.drawing.revived:
         _revive_from_the_east(work)
     lap(laps, 1)
     clusters = label_sites(work, work.alive, np.bool_(False))
@@ -318,6 +318,9 @@ def measure_samples(
 ) -> None:
     """`bonds` holds the planes (south, east) of one sample after another."""
     words = work.grid.words
+    for strip in range(0 if work.drawing.is_square else work.grid.strips):
+        for y in range(work.grid.size):
+            work.rows[strip * work.grid.size + y] = y & 3
     lap(laps, 0)
     for sample in range(samples):
         copy_words(bonds, 2 * sample * words, work.south, signed(0), words)

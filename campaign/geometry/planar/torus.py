@@ -6,7 +6,8 @@ is the parity of its shift: bit 0 for the north-south seam crossings, bit 1 for 
 cycle on the torus is contractible exactly when both parities are even.
 
 The root is the piece that comes first on the unrolled torus. So due north of the first node of a
-cluster that does not wind there is no more of that cluster.
+cluster that does not wind there is no more of that cluster. On a twisted torus the strips of
+copies in different rows do not line up, so there the northernmost copy comes first.
 """
 
 from typing import NamedTuple
@@ -38,7 +39,7 @@ from campaign.geometry.planar.labelling import (
     runs_of,
     sideways_contacts,
 )
-from campaign.geometry.planes import Grid, last_bit, word_of
+from campaign.geometry.planes import Grid, above_the_top, last_bit, round_the_torus, word_of
 
 SOUTHWARD_CLASS, EASTWARD_CLASS = 1, 2
 _COPY_SOUTH, _COPY_EAST = 1, 1 << 32
@@ -116,6 +117,8 @@ def _stitch(grid: Grid, clusters: Clusters, near: int, far: int, step: int) -> i
     b, shift_b = _locate(clusters, signed(labelling.cluster_of_label[far]))
     b_from_a, closes = shift_a + step - shift_b, a == b
     b_leads = _place_in_order(labelling, b) + b_from_a * grid.size < _place_in_order(labelling, a)
+    copies_south = b_from_a << 32
+    b_leads = copies_south < 0 if grid.twist and copies_south else b_leads
     root, other = pick(b_leads, b, a), pick(b_leads, a, b)
     clusters.root[other] = root
     clusters.shift[other] = pick(closes, 0, pick(b_leads, -b_from_a, b_from_a))
@@ -130,12 +133,16 @@ def _stitch_seams(grid: Grid, links: Links, clusters: Clusters) -> int:
     """Return the set of winding classes met, as a bit for each."""
     labelling, classes = clusters.labelling, 1
     for strip in range(grid.strips):
-        top, bottom = strip * grid.size, (strip + 1) * grid.size - 1
-        contacts = distinct_contacts(links, top, bottom)
+        top = strip * grid.size
+        contacts = distinct_contacts(links, top, above_the_top(grid, links.west, strip))
         while contacts:
-            near = label_at(labelling, runs_of(labelling, bottom), through_lowest(contacts))
+            x = 64 * strip + lowest_index(contacts) - grid.twist
+            step, x = _COPY_SOUTH + _COPY_EAST * (x < 0), round_the_torus(grid, x)
+            near = label_at(
+                labelling, runs_of(labelling, word_of(grid, x, grid.size - 1)), through(x & 63)
+            )
             far = label_at(labelling, runs_of(labelling, top), through_lowest(contacts))
-            classes |= 1 << _stitch(grid, clusters, near, far, signed(_COPY_SOUTH))
+            classes |= 1 << _stitch(grid, clusters, near, far, step)
             contacts = without_lowest(contacts)
     last_strip, edge = grid.words - grid.size, last_bit(grid, grid.strips - 1)
     for top in range(0, grid.size, 64):

@@ -17,7 +17,7 @@ from campaign.geometry.jit import Buffer, inline, kernel
 from campaign.geometry.planar.drawings import Drawing
 from campaign.geometry.planar.loops import Nesting
 from campaign.geometry.planar.torus import EASTWARD_CLASS, cluster_at
-from campaign.geometry.planes import Grid, before, has_site, last_bit
+from campaign.geometry.planes import Grid, has_site, last_bit, north_of, round_the_torus
 
 _EAST, _SOUTH, _WEST, _NORTH = range(4)
 _EASTWARD, _SOUTHWARD = (1, 0, -1, 0), (0, 1, 0, -1)
@@ -77,9 +77,9 @@ def _walk(
             join = 16 * heading + 4 * (min(y, next_y) & 3) + (min(bit, next_bit) & 3)
             passed += 1 if is_square else drawing.passing[join]
             bit, y = next_bit, next_y
-        x = 64 * strip + bit
-        x += grid.width * (signed(x < 0) - signed(x >= grid.width))
-        y += grid.size * (signed(y < 0) - signed(y >= grid.size))
+        copies_south = signed(y >= grid.size) - signed(y < 0)
+        x = round_the_torus(grid, 64 * strip + bit + grid.twist * copies_south)
+        y -= grid.size * copies_south
         if (x == start[0]) & (y == start[1]) & (heading == start[2]):
             return passed
 
@@ -108,12 +108,12 @@ def longest_with_winding_loops(
     unwalked = 0
     for cluster in range(clusters):
         unwalked += (primal.clusters.winds[cluster] != 0) & (primal.loop[cluster] > 0)
-    southwards = span >> EASTWARD_CLASS & 1 == 0
-    for along in range(grid.width if southwards else grid.size):
-        x, y = (along, 0) if southwards else (0, along)
-        face_x, face_y = (
-            (x, grid.size - 1) if southwards else (grid.width - 1, before(y, grid.size))
-        )
+    # On a twisted torus, a loop that winds only eastwards may yet cross the southern seam instead.
+    skipped = grid.width * (span >> EASTWARD_CLASS & 1) * (grid.twist == 0)
+    for along in range(skipped, grid.width + grid.size):
+        southwards = along < grid.width
+        x, y = (along, 0) if southwards else (0, along - grid.width)
+        face_x, face_y = north_of(grid, x if southwards else grid.width - 1, y)
         cluster = cluster_at(grid, primal.clusters, x, y)
         if (
             has_site(grid, exits.north if southwards else exits.west, x, y)

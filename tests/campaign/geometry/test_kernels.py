@@ -146,7 +146,7 @@ def test_a_spiral_across_many_tiles_burns_completely():
 
 
 @each_planar_lattice
-@pytest.mark.parametrize("size", [257, 700])
+@pytest.mark.parametrize("size", [97, 257, 700])
 def test_large_tori_look_the_same_from_everywhere(lattice, size):
     rng = np.random.default_rng(size)
     for _ in range(8):

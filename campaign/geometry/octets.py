@@ -1,0 +1,57 @@
+"""Between bit planes and a byte for each site, 64 sites at a time. No bounds are checked.
+
+LLVM uses the widest vectors that the CPU has, and plain words where it has none.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+_BYTES, _FLAGS = ir.VectorType(ir.IntType(8), 64), ir.VectorType(ir.IntType(1), 64)
+
+
+def _each(value: int) -> Any:
+    return _BYTES([value] * 64)
+
+
+def _address(context: Any, builder: Any, kind: Any, buffer: Any, at: Any) -> Any:
+    if isinstance(kind, types.Array):
+        buffer = context.make_array(kind)(context, builder, buffer).data
+    return builder.bitcast(builder.gep(buffer, [at]), _BYTES.as_pointer())
+
+
+@intrinsic
+def _store_octets(_context: Any, buffer: Any, _at: Any, words: Any) -> Any:
+    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        octets = _each(0)
+        for bit in range(len(words)):
+            flags = builder.bitcast(builder.extract_value(arguments[2], bit), _FLAGS)
+            octets = builder.or_(octets, builder.select(flags, _each(1 << bit), _each(0)))
+        builder.store(octets, _address(context, builder, buffer, *arguments[:2]), align=1)
+        return context.get_dummy_value()
+
+    return types.none(buffer, types.int64, words), build
+
+
+def _scanner(only_one_bit: bool) -> Any:
+    @intrinsic
+    def scan(_context: Any, buffer: Any, _at: Any) -> Any:
+        def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            octets = builder.load(_address(context, builder, buffer, *arguments), align=1)
+            flags = builder.icmp_unsigned("!=", octets, _each(0))
+            if only_one_bit:
+                rest = builder.and_(octets, builder.sub(octets, _each(1)))
+                flags = builder.and_(flags, builder.icmp_unsigned("==", rest, _each(0)))
+            return builder.bitcast(flags, ir.IntType(64))
+
+        return types.uint64(buffer, types.int64), build
+
+    return scan
+
+
+# `store_octets(buffer, at, words)` sets bit k of `buffer[at + x]` to bit x of `words[k]`.
+store_octets: Any = _store_octets
+# Bit x of `with_any_bit(buffer, at)` says whether `buffer[at + x]` has one; likewise the other.
+with_any_bit, with_one_bit = _scanner(False), _scanner(True)
