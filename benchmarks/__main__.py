@@ -7,11 +7,23 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from benchmarks import chains, general, kernel, libraries, planning, ranks, stages
+from benchmarks import (
+    chains,
+    general,
+    kernel,
+    labellers,
+    libraries,
+    planning,
+    ranks,
+    release,
+    stages,
+)
 
 USUAL = {
     "speed": kernel.speed,
     "stages": stages.by_stage,
+    "release": release.against_the_first_release,
+    "labellers": labellers.labellers,
     "libraries": libraries.libraries,
     "efficiency": kernel.efficiency,
     "chains": chains.chains,

@@ -1,6 +1,5 @@
-"""The cost of a sweep of each Markov chain, at the critical point."""
+"""The cost of a sweep of Chayes and Machta, at the critical point."""
 
-import math
 from collections.abc import Callable
 
 from benchmarks.tools import baseline_ns, best_in_turns, critical_campaign, print_table, seconds_of
@@ -23,11 +22,3 @@ def chains() -> None:
     reference, *costs = best_in_turns(lambda: baseline_ns(256), *timers)
     rows = [(q, cost, 60 * cost / reference) for q, cost in zip(weights, costs, strict=True)]
     print_table("Chayes-Machta at L = 256, ns a site", ("q", "here", "where C takes 60"), rows)
-
-    sizes, growth = (16, 32, 64, 128), []
-    for q in (0.09, 0.16, 0.5):
-        costs = best_in_turns(
-            *(_sweep_timer(q, L, 10, max(8, 10**6 // L**3)) for L in sizes), turns=3
-        )
-        growth.append((q, *map(round, costs), math.log2(costs[-1] / costs[-3]) / 2))
-    print_table("Sweeny, ns a site at each L", ("q", *sizes, "power of L"), growth)

@@ -59,6 +59,10 @@ class Power(Form):
 
     exponent: str = "d"
 
+    def envelope(self, sizes: Floats) -> Floats:
+        # Against the size of a cluster, corrections have amplitudes three times as large as in L.
+        return np.full(len(sizes), 3.0 if self.exponent == "tau" else 1.0)
+
     @property
     def decays(self) -> bool:
         return self.exponent != "d"

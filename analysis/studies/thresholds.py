@@ -76,17 +76,14 @@ class Search:
         if self.best is None:
             return []
         doubts, ours = list(self.best.doubts), self.best.estimates
-        others = [
-            (f"the {name} of {other}", found.estimates[name][0], found.estimates[name].error, name)
-            for other, found in self.found.items()
-            for name in ("p_c",)
+        others = [(name, "p_c", found.estimates["p_c"]) for name, found in self.found.items()]
+        others += [
+            ("what is known", name, Estimate(*pair, 0)) for name, pair in self.known().items()
         ]
-        others += [(f"the known {name}", *pair, name) for name, pair in self.known().items()]
-        for what, value, error, name in others:
-            if (
-                gap := abs(ours[name].value - value) / math.hypot(ours[name].error, error)
-            ) > _ERRORS_OF_A_DISAGREEMENT:
-                doubts.append(f"it is {gap:.1f} errors from {what}")
+        for source, name, other in others:
+            gap = abs(ours[name].value - other.value) / math.hypot(ours[name].error, other.error)
+            if gap > _ERRORS_OF_A_DISAGREEMENT:
+                doubts.append(f"{name} is {gap:.1f} errors from its value by {source}")
         return doubts
 
     def notes(self) -> list[str]:

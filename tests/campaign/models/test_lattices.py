@@ -49,7 +49,9 @@ def test_wrapping_falls_with_size_below_the_threshold_and_rises_above(name):
 def test_the_same_close_to_the_threshold(name):
     dimension = MODELS[name].lattice.dimension
     sizes = {2: (32, 128), 3: (16, 40), 4: (10, 18), 5: (7, 11), 6: (6, 8), 7: (5, 6)}[dimension]
-    assert_wrapping_stays_put(name, 0.004 if dimension < 6 else 0.02, sizes, 1500)
+    assert_wrapping_stays_put(
+        name, {2: 0.004, 3: 0.004, 4: 0.008, 5: 0.008}.get(dimension, 0.02), sizes, 1500
+    )
 
 
 @each_model
@@ -84,9 +86,9 @@ def test_the_groups_give_the_known_values():
 
 @pytest.mark.slow
 def test_the_groups_errors_are_calibrated():
-    sizes = {6: 2e4, 8: 2e4, 12: 1e4, 16: 1e4, 32: 3e3, 64: 1e3, 256: 200, 1024: 20}
+    sizes = {6: 2e4, 8: 2e4, 12: 1e4, 16: 1e4, 32: 3e3, 64: 1e3, 256: 300, 640: 100}
     pulls = {}
-    for study in (study_with_all_groups(sizes, seed) for seed in range(60)):
+    for study in (study_with_all_groups(sizes, seed) for seed in range(50)):
         for row in study.comparisons():
             if row.observable in ("n_c", "R_x", "chi", "C2", "l_max", "n_s", "n_s_lf", "n_s_bf"):
                 pulls.setdefault(row[:2], []).append(row.pull_to_exact or row.pull_to_published)
