@@ -138,7 +138,7 @@ def _critical(pilot: Pilot, threshold: Estimate, seed: int, seconds: float) -> t
 
 
 def _another_range(search: Search, seed: int) -> tuple[str, str]:
-    low, high = search.span
+    low, high = search.bracket or search.span
     reach = max(2 * (high - low), 0.2)
     low, high = {1: (high, high + reach), -1: (low - reach, low), 0: (low, high)}[search.side]
     if search.side == 0 and high == low:
@@ -148,17 +148,17 @@ def _another_range(search: Search, seed: int) -> tuple[str, str]:
         (high - low) / (_WIDE_STEPS if search.side else min(50, max(_WIDE_STEPS, 2 * values)))
     )
     lines = [
-        _range(math.floor(Decimal(low) / step) * step, math.ceil(Decimal(high) / step) * step, step)
+        _range(
+            math.floor(Decimal(f"{low:.12g}") / step) * step,
+            math.ceil(Decimal(f"{high:.12g}") / step) * step,
+            step,
+        )
     ]
     counts = {one.result.L: max(1000, one.result.samples) for one in search.scanned.sampled}
     while len(counts) < 4:
         counts[max(counts) * 3 // 2] = counts[max(counts)]
     sizes, samples = np.array(sorted(counts.items()), float).T
-    what = (
-        "a scan of another range"
-        if search.side
-        else "a finer scan, with the wrapping probabilities"
-    )
+    what = "a scan of another range" if search.side else "a finer scan"
     return what, campaign_file(
         what, search.scanned.system, seed, lines, _groups(search, []), sizes, samples
     )

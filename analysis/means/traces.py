@@ -51,7 +51,7 @@ class Scanned:
     def traces(self, name: str, usable: bool = True) -> dict[int, Trace]:
         found = {
             size: Trace(*np.array(sorted(map(tuple, rows))).T)
-            for size, rows in sorted(self.rows[name].items())
+            for size, rows in sorted(self.rows.get(name, {}).items())
         }
         found = {size: one.where(one.errors > 0) if usable else one for size, one in found.items()}
         return {size: one for size, one in found.items() if len(one.p)}

@@ -19,7 +19,8 @@ from campaign.catalogue.observables import OBSERVABLES
 _SUSPICIOUS_P_VALUE = 1e-4
 _OFF_CRITICAL = (
     "away from a known critical point the means are no powers of L, so fitted dimensions mean "
-    "nothing and are not shown; the CSV files still list them"
+    "nothing and are not shown; the CSV files still list them. If p is close to the threshold, "
+    "--threshold corrects the samples to it"
 )
 _ORDER = ("d", "y1", "tau", "rho0", "b", "a0")
 _LEADING = ("d", "rho0")  # the results for an observable of the user's own

@@ -1,13 +1,15 @@
 """The search for one model's threshold: which observable decides, and what the others say."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from analysis.fits.crossing import Found, NoCrossingError, Scaling, find_crossing
+from analysis.fits.crossing import FEWEST_SIZES, Found, NoCrossingError, Scaling, find_crossing
 from analysis.fits.estimates import Estimate
 from analysis.known.literature import thermal_exponent
+from analysis.means.data import Floats
 from analysis.means.traces import Scanned, Trace
 from campaign.catalogue.corrections import (
     BALANCED_RANK,
@@ -23,6 +25,9 @@ _PREFERRED = ("wrap_rank", "R_rank", "R_x", "R_any", "R_all", "Q1", "C1")
 _RANKS = _PREFERRED[:2]
 _SPREAD_OF_A_LOGARITHM = 1.5
 _LEAST_POWER = 0.03
+_FOOT = 0.1  # of a step
+# At any threshold the largest cluster grows as a power of the sites that lies between these.
+_CRITICAL_GROWTH = (0.6, 0.97)
 _ERRORS_OF_A_DISAGREEMENT = 3
 
 
@@ -47,18 +52,47 @@ class Search:
         return min(every), max(every)
 
     @property
+    def bracket(self) -> tuple[float, float] | None:
+        """The values of p between which the largest size steps up, if the scan shows it all."""
+        p, shares = self._shares(max)
+        if not len(p) or shares[0] > _FOOT or shares[-1] < 1 - _FOOT:
+            return None
+        top = int(np.argmax(shares >= 1 - _FOOT))
+        return float(p[:top][shares[:top] <= _FOOT][-1]), float(p[top])
+
+    @property
     def side(self) -> int:
         """Where the threshold lies, if there is no crossing: above, below or, with 0, unknown."""
-        name = next(
-            (name for name in self.tried if name in OBSERVABLES and OBSERVABLES[name].spread), None
+        large, small = self._shares(max)[1], self._shares(min)[1]
+        if not len(large):
+            return self._side_by_the_largest_cluster()
+        gain = large.mean() - small.mean()
+        return 0 if self.bracket else -1 if gain > 0 or (gain == 0 and large.min() > 0.5) else 1
+
+    def _shares(self, pick: Callable[..., int]) -> tuple[Floats, Floats]:
+        """At one size: p, and how far up its step the observable is. Empty if it makes none."""
+        entry, traces = (
+            OBSERVABLES.get(self.observable),
+            self.scanned.traces(self.observable, False),
         )
-        traces = self.scanned.traces(name, usable=False) if name else {}
-        if name is None or not traces:
+        if not (entry and entry.spread):
+            return np.empty(0), np.empty(0)
+        return traces[pick(traces)].p, traces[pick(traces)].values / entry.spread
+
+    def _side_by_the_largest_cluster(self) -> int:
+        traces, dimension = (
+            self.scanned.traces(_PREFERRED[-1], False),
+            self.scanned.system.dimension,
+        )
+        if len(traces) < 2 or not dimension:
             return 0
-        share = traces[max(traces)].values / (OBSERVABLES[name].spread or 1)
-        gain = share.mean() - traces[min(traces)].values.mean() / (OBSERVABLES[name].spread or 1)
-        is_crossed = share.min() < 0.1 and share.max() > 0.9
-        return 0 if is_crossed else -1 if gain > 0 or (gain == 0 and share.min() > 0.5) else 1
+        small, large = min(traces), max(traces)
+        lowest, highest = (
+            math.log(traces[large].values[end] / traces[small].values[end], large / small)
+            / dimension
+            for end in (0, -1)
+        )
+        return 1 if highest < _CRITICAL_GROWTH[0] else -1 if lowest > _CRITICAL_GROWTH[1] else 0
 
     def known(self) -> dict[str, tuple[float, float]]:
         """Values to compare with, and their errors."""
@@ -89,6 +123,13 @@ class Search:
     def notes(self) -> list[str]:
         if self.best is None:
             low, high = self.span
+            if len(self.scanned.rows[self.observable]) < FEWEST_SIZES:
+                return [f"it takes {FEWEST_SIZES} sizes to find a threshold"]
+            if self.bracket:
+                return [
+                    f"the threshold lies between {self.bracket[0]:g} and {self.bracket[1]:g}, but "
+                    f"the scan is too coarse to fit: {self.failures[self.observable]}"
+                ]
             where = {1: "; the threshold lies above it", -1: "; the threshold lies below it", 0: ""}
             return [
                 f"the curves of {self.observable} do not cross in the scanned range, {low:g} to "

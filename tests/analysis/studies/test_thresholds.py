@@ -79,6 +79,12 @@ def test_a_range_that_misses_it_is_said_to(tmp_path, output, ends, side):
         analysis.threshold(output).estimate("p_c")
 
 
+def test_a_scan_that_is_too_coarse_brackets_it(tmp_path, output):
+    write_checkpoint(output, scan(ends=(0.5, 0.8), step=0.1, sizes=dict.fromkeys((32, 48, 64), 50)))
+    assert "between 0.6 and 0.7, but" in percgeom("threshold", output, "--out", tmp_path).stdout
+    assert "from: 0.60, to: 0.70, step: 0.01" in (tmp_path / "next.yaml").read_text()
+
+
 def model_table(size, power=0.0, seed=0):
     """Of a temperature, with the threshold at 2.269 and y_t = 1."""
     t = np.linspace(2.269 - 3 / size, 2.269 + 3.3 / size, 25)
