@@ -180,7 +180,8 @@ def advice_in(log):
 )
 def test_a_job_that_cannot_go_on_says_how_to(slurm, endless, folder, settings, end, cause):
     run, _ = slurm.submit(endless, folder / "out.h5", **settings)
-    wait_until(lambda: " elapsed" in log_of(folder), pause=0.2)
+    wait_until(lambda: re.search(" elapsed|ends here", log_of(folder)), pause=0.2)
+    assert slurm.field(run, "JobState") == "RUNNING", log_of(folder)
     slurm.preempt() if end is None else slurm.call("scancel", *end, run)
     slurm.outcome(run)
     log = log_of(folder)

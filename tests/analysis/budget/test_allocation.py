@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from analysis.fits.settings import read_settings
 from analysis.means.inputs import datasets_of
 from analysis.studies.study import study_of
 from campaign.reading.config import read_campaign
+from campaign.storage.files import write_checkpoint
 from campaign.storage.harvest import harvest_of
 
 PAPER = "--method", "paper"
@@ -79,12 +81,20 @@ def test_no_file_is_replaced(pilot, tmp_path):
     assert "File exists" in done.stderr and (tmp_path / "c.yaml").read_text() == "mine"
 
 
-def test_the_predicted_total_error_comes_true(pilot, tmp_path):
-    path = tmp_path / "next.yaml"
-    printed = percgeom("allocate", pilot, "--core-hours", 0.001, "--output", path).stdout
+def total_error_of(*checkpoints):
+    [dataset] = datasets_of(harvest_of(checkpoints), plain_means=False).values()
+    return study_of(dataset, read_settings()).estimate("C_bf", "d").error
+
+
+def test_the_predicted_total_error_is_that_of_the_median_campaign(pilot, tmp_path, output):
+    """Costs are set, and no size is left to be timed, so that the counts never vary."""
+    checkpoint, path = read(pilot), tmp_path / "next.yaml"
+    for point, record in checkpoint.points.items():
+        record.series[7].cpu_seconds = 1e-8 * point.L**2 * record.series[7].target
+    write_checkpoint(output, checkpoint)
+    options = "--core-hours", 0.0005, "--sizes", *(point.L for point in checkpoint.points)
+    printed = percgeom("allocate", output, "--output", path, *options).stdout
     together, alone = map(float, re.search(r"\) (\S+) with .* and (\S+) without", printed).groups())
-    run = simulate(read_campaign(path))
-    for predicted, checkpoints in ((together, [read(pilot), run]), (alone, [run])):
-        [dataset] = datasets_of(harvest_of(checkpoints), plain_means=False).values()
-        error = study_of(dataset, read_settings()).estimate("C_bf", "d").error
-        assert error == pytest.approx(predicted, rel=0.25)
+    runs = [simulate(replace(read_campaign(path), seed=seed)) for seed in range(8, 13)]
+    found = np.median([(total_error_of(checkpoint, run), total_error_of(run)) for run in runs], 0)
+    assert found == pytest.approx([together, alone], rel=0.25)

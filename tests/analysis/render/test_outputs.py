@@ -126,15 +126,15 @@ def test_other_models_get_their_own_fits_and_references(tmp_path, output):
 
 
 @pytest.mark.parametrize(
-    "campaign",
+    ("campaign", "cause"),
     [
-        campaign_of({8: 1, 9: 30}, "cubic-bond"),
-        campaign_of({4: 900, 5: 900}, "random-cluster", p=1.0, q=2.0),
+        (campaign_of({8: 1, 9: 30}, "cubic-bond"), "no good fit"),
+        (campaign_of({4: 900, 5: 900}, "random-cluster", p=1.0, q=2.0), "no powers of L"),
     ],
 )
-def test_too_little_data_still_makes_an_honest_report(tmp_path, output, campaign):
+def test_too_little_data_still_makes_an_honest_report(tmp_path, output, campaign, cause):
     write_checkpoint(output, simulate(campaign))
-    assert "no good fit" in percgeom("report", output, "--out", tmp_path).stdout
+    assert cause in percgeom("report", output, "--out", tmp_path).stdout
     assert rows_of(tmp_path / "estimates.csv") == []
 
 
