@@ -10,6 +10,9 @@ x grows to the east and y to the south. Bits past the last column are always zer
 whose north-west corner is site (x, y).
 
 The torus may be twisted: south of (x, last row) lies (x + twist, 0).
+
+Narrow tori with no twist may lie *abreast* in one strip, each in its own `width` bits of every
+word. One pass then serves them all, and pays once for each row and each loop's end.
 """
 
 from typing import NamedTuple
@@ -17,8 +20,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from campaign.geometry.bits import ONE, ZERO, Word, is_set, signed, through
+from campaign.geometry.bits import ONE, ZERO, Word, is_set, popcount, signed, through
 from campaign.geometry.jit import Buffer, inline, kernel, new_buffer
+
+MOST_ABREAST = 8
 
 
 class Grid(NamedTuple):
@@ -27,11 +32,25 @@ class Grid(NamedTuple):
     words: int
     width: int
     twist: int
+    abreast: int = 1
+    firsts: Word = ONE  # the first column of each torus in a word
+
+
+class Bonds(NamedTuple):
+    east: Buffer
+    south: Buffer
 
 
 def grid_of(size: int, width: int | None = None, twist: int = 0) -> Grid:
     strips = -(-(width or size) // 64)
     return Grid(size, strips, strips * size, width or size, twist)
+
+
+def packed_abreast(grid: Grid, tori: int) -> Grid:
+    """With as many of the tori in a strip as fit."""
+    abreast = 1 if grid.twist else max(1, min(tori, 64 // grid.width, MOST_ABREAST))
+    firsts = sum(1 << torus * grid.width for torus in range(abreast))
+    return grid._replace(abreast=abreast, firsts=np.uint64(firsts))
 
 
 def new_plane(grid: Grid) -> Buffer:
@@ -60,7 +79,19 @@ def last_bit(grid: Grid, strip: int) -> int:
 
 @inline
 def columns_of(grid: Grid, strip: int) -> Word:
-    return through(last_bit(grid, strip))
+    return through(last_bit(grid, strip)) * grid.firsts
+
+
+@inline
+def bits_of_torus(grid: Grid, torus: int) -> Word:
+    """In any strip."""
+    return through(last_bit(grid, signed(0))) << torus * grid.width
+
+
+@inline
+def torus_at(grid: Grid, through_node: Word) -> int:
+    """Given the mask of a node's own bit and all lower ones."""
+    return popcount(grid.firsts & through_node) - 1
 
 
 @inline
@@ -90,7 +121,7 @@ def round_the_torus(grid: Grid, x: int) -> int:
 
 @inline
 def north_of(grid: Grid, x: int, y: int) -> tuple[int, int]:
-    return (x, y - 1) if y else (round_the_torus(grid, x - grid.twist), grid.size - 1)
+    return (x, y - 1) if y else (x - grid.twist + grid.width * (x < grid.twist), grid.size - 1)
 
 
 @inline
@@ -132,9 +163,10 @@ def from_west(grid: Grid, source: Buffer, target: Buffer) -> None:
     for strip in range(grid.strips):
         west = before(strip, grid.strips)
         here, there = strip * grid.size, west * grid.size
-        edge, columns = last_bit(grid, west), columns_of(grid, strip)
+        edge, inner = last_bit(grid, west), columns_of(grid, strip) & ~grid.firsts
         for y in range(grid.size):
-            target[here + y] = (source[here + y] << 1) & columns | source[there + y] >> edge
+            entering = source[there + y] >> edge & grid.firsts
+            target[here + y] = source[here + y] << 1 & inner | entering
 
 
 @kernel
@@ -144,7 +176,8 @@ def from_east(grid: Grid, source: Buffer, target: Buffer) -> None:
         here, there = strip * grid.size, after(strip, grid.strips) * grid.size
         edge = last_bit(grid, strip)
         for y in range(grid.size):
-            target[here + y] = source[here + y] >> 1 | (source[there + y] & ONE) << edge
+            entering = (source[there + y] & grid.firsts) << edge
+            target[here + y] = (source[here + y] & ~grid.firsts) >> 1 | entering
 
 
 @kernel

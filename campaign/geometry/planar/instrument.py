@@ -15,9 +15,9 @@ from campaign.geometry.planar.drawings import SKETCHES, drawing_of, grid_for
 from campaign.geometry.planar.embedding import embedded
 from campaign.geometry.planar.site_bonds import bonds_between
 from campaign.geometry.planar.sketching import sketched
-from campaign.geometry.planes import Grid, grid_of
+from campaign.geometry.planes import Grid, grid_of, packed_abreast
 
-# In the order of the integers that `sample.measure_sample` writes.
+# In the order of the integers that `sample.measure_tori` writes.
 _COUNTED = (*BASICS, "H_lf", "H_bf", "rho_1", "rho_2", "rho_pb", "wrap_rank", "C_dual")
 
 
@@ -33,9 +33,10 @@ class PlanarInstrument(Instrument):
         self._work = sample.new_planar(grid_for(self._host, 3), self._drawing, self._wraps)
 
     def measure(self, batch: Batch) -> Counts:
-        counts = np.empty((len(batch), sample.COUNTS), np.int64)
-        work, joins = self._workspace(batch.width), Buffer(self._joins(batch))
+        work, joins = self._workspace(batch), Buffer(self._joins(batch))
+        counts = np.empty((len(batch) + work.grid.abreast, sample.COUNTS), np.int64)
         sample.measure_samples(work, joins, Buffer(counts), len(batch), self.laps)
+        counts = counts[: len(batch)]
         found = dict(zip(_COUNTED, counts.T, strict=False))
         if self._wraps:
             found |= wrapping_counts(
@@ -77,9 +78,9 @@ class PlanarInstrument(Instrument):
                 table.append(bond._replace(start=plane, end=plane, offset=(0, 0)))
         return bonds_between(Cell(count + 2, tuple(table)), cells, planes)
 
-    def _workspace(self, size: int) -> sample.Planar:
+    def _workspace(self, batch: Batch) -> sample.Planar:
         """Smaller sizes borrow the memory of the largest, which spares them its page faults."""
-        grid = grid_for(self._host, size)
+        grid = grid_for(self._host, batch.width)
         if grid.size > self._work.grid.size:
             self._work = sample.new_planar(grid, self._drawing, self._wraps)
-        return self._work._replace(grid=grid)
+        return self._work._replace(grid=packed_abreast(grid, len(batch)))

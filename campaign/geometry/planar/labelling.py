@@ -21,6 +21,7 @@ from campaign.geometry.bits import (
     ZERO,
     Word,
     first_of_each_segment,
+    is_set,
     lowest_bit,
     lowest_index,
     pick,
@@ -33,6 +34,7 @@ from campaign.geometry.jit import Buffer, inline, kernel, new_buffer
 from campaign.geometry.planes import Grid, from_north, from_west, new_plane
 
 _LABELS_OPENED_AT_ONCE = 128
+_MOST_NODES_ABREAST = 64 * 32
 _LOW_HALF = (1 << 32) - 1
 Runs = tuple[Word, int]  # of one word: where they start, and how many come before
 
@@ -74,7 +76,7 @@ def new_labelling(grid: Grid) -> Labelling:
     return Labelling(
         run_starts=new_plane(grid),
         runs_before=new_buffer(grid.words, np.int32),
-        label_of_run=new_buffer(grid.size * grid.width + 1, np.int32),
+        label_of_run=new_buffer(grid.size * grid.width + _MOST_NODES_ABREAST + 1, np.int32),
         cluster_of_label=new_buffer(labels, np.int32),
         first=new_buffer(labels, np.int32),
         weight=new_buffer(labels, np.int64),
@@ -83,9 +85,8 @@ def new_labelling(grid: Grid) -> Labelling:
 
 def most_labels(grid: Grid) -> int:
     """Away from the edges of its strip, a new label takes two nodes that no other can take."""
-    return (
-        grid.size * grid.width // 2 + 2 * grid.words + 2 * grid.width + 2 * _LABELS_OPENED_AT_ONCE
-    )
+    spare = _MOST_NODES_ABREAST + 2 * _LABELS_OPENED_AT_ONCE
+    return grid.size * grid.width // 2 + 2 * grid.words + 2 * grid.width + spare
 
 
 @inline
@@ -103,6 +104,11 @@ def first_node(labelling: Labelling, cluster: int) -> tuple[int, int, int]:
     """Its strip, row and bit."""
     first = labelling.first[cluster]
     return first >> 21, first >> 6 & (1 << 15) - 1, first & 63
+
+
+@inline
+def lies_in(labelling: Labelling, cluster: int, torus_bits: Word) -> bool:
+    return is_set(torus_bits, labelling.first[cluster] & 63)
 
 
 @inline
@@ -157,15 +163,15 @@ def _label_runs(
 
 
 @inline
-def distinct_contacts(links: Links, word: int, west_above: Word) -> Word:
+def distinct_contacts(grid: Grid, links: Links, word: int, west_above: Word) -> Word:
     """The word's links to the north, one for each pair of runs that touch."""
-    return first_of_each_segment(links.north[word], ~(links.west[word] & west_above) | ONE)
+    return first_of_each_segment(links.north[word], ~(links.west[word] & west_above) | grid.firsts)
 
 
 @inline
-def _unite_further_contacts(links: Links, labelling: Labelling, word: int) -> None:
-    used = first_of_each_segment(links.north[word], ~links.west[word] | ONE)
-    contacts = distinct_contacts(links, word, links.west[word - 1]) & ~used
+def _unite_further_contacts(grid: Grid, links: Links, labelling: Labelling, word: int) -> None:
+    used = first_of_each_segment(links.north[word], ~links.west[word] | grid.firsts)
+    contacts = distinct_contacts(grid, links, word, links.west[word - 1]) & ~used
     runs, runs_above = runs_of(labelling, word), runs_of(labelling, word - 1)
     while contacts:
         node = through_lowest(contacts)
@@ -175,12 +181,13 @@ def _unite_further_contacts(links: Links, labelling: Labelling, word: int) -> No
 
 
 @inline
-def sideways_contacts(links: Links, here: int, there: int, edge: int, rows: int) -> Word:
-    """Bit r: row r of up to 64 is joined to the strip on its west, by no detour through r - 1."""
+def sideways_contacts(links: Links, here: int, bit: int, there: int, edge: int, rows: int) -> Word:
+    """Bit r: in row r of up to 64, `bit` is joined to the `edge` on its west, and by no detour
+    through r - 1."""
     joined = parallel = ZERO
     for row in range(rows):
-        joined |= (links.west[here + row] & ONE) << row
-        parallel |= (links.north[here + row] & (links.north[there + row] >> edge) & ONE) << row
+        joined |= (links.west[here + row] >> bit & ONE) << row
+        parallel |= (links.north[here + row] >> bit & links.north[there + row] >> edge & ONE) << row
     return joined & ~(parallel & joined << 1)
 
 
@@ -188,8 +195,8 @@ def sideways_contacts(links: Links, here: int, there: int, edge: int, rows: int)
 def _unite_with_western_strip(grid: Grid, links: Links, labelling: Labelling, strip: int) -> None:
     for top in range(0, grid.size, 64):
         here = strip * grid.size + top
-        there = here - grid.size
-        contacts = sideways_contacts(links, here, there, signed(63), min(64, grid.size - top))
+        there, rows = here - grid.size, min(64, grid.size - top)
+        contacts = sideways_contacts(links, here, signed(0), there, signed(63), rows)
         while contacts:
             row = lowest_index(contacts)
             east = label_at(labelling, runs_of(labelling, here + row), ONE)
@@ -226,26 +233,26 @@ def label_cut_grid(grid: Grid, links: Links, labelling: Labelling) -> tuple[int,
                     labelling.cluster_of_label[label] = label
                     labelling.weight[label] = 0
                 opened += _LABELS_OPENED_AT_ONCE
-            starts = links.members[word] & (~links.west[word] | ONE)
+            starts = links.members[word] & (~links.west[word] | grid.firsts)
             labelling.run_starts[word], labelling.runs_before[word] = starts, runs
             runs += popcount(starts)
             north = links.north[word] if word > top else ZERO
             place = (strip << 15 | word - top) << 6
             labels = _label_runs(links, labelling, word, place, north, max(word - 1, top), labels)
             if north:
-                _unite_further_contacts(links, labelling, word)
+                _unite_further_contacts(grid, links, labelling, word)
         if strip:
             _unite_with_western_strip(grid, links, labelling, strip)
     return labels, _flatten(labelling, labels)
 
 
 @inline
-def _close_squares_sideways(west: Buffer, north: Buffer, first: int, last: int) -> None:
-    joined = west[first]
+def _close_squares_sideways(grid: Grid, west: Buffer, north: Buffer, first: int, last: int) -> None:
+    joined, inner = west[first], ~grid.firsts
     for word in range(first + 1, last):
-        joined = west[word] = west[word] | joined & north[word] & north[word] << 1
+        joined = west[word] = west[word] | joined & (north[word] & north[word] << 1 & inner)
     for word in range(last - 1, first, -1):
-        joined = west[word - 1] = west[word - 1] | joined & north[word] & north[word] << 1
+        joined = west[word - 1] = west[word - 1] | joined & (north[word] & north[word] << 1 & inner)
 
 
 @inline
@@ -260,7 +267,7 @@ def lengthen_runs(grid: Grid, links: Links) -> None:
     """Add the fourth side to squares that have three: fewer runs, the same clusters."""
     for strip in range(grid.strips):
         first, last = strip * grid.size, (strip + 1) * grid.size
-        _close_squares_sideways(links.west, links.north, first, last)
+        _close_squares_sideways(grid, links.west, links.north, first, last)
         if grid.strips > 1:  # on a small torus a second round costs more than it saves
             _close_squares_upwards(links.west, links.north, first, last)
-            _close_squares_sideways(links.west, links.north, first, last)
+            _close_squares_sideways(grid, links.west, links.north, first, last)

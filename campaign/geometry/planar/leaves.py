@@ -52,13 +52,13 @@ def _at_least_two(a: Word, b: Word, c: Word, d: Word) -> Word:
 
 @inline
 def _burn_row(
-    tile: Burner, row: int, old: Buffer, new: Buffer, beyond_east: Word, beyond_west: Word
+    tile: Burner, row: int, old: Buffer, new: Buffer, alive_east: Word, bonds_west: Word
 ) -> Word:
     """Return the columns that changed."""
-    here, east = old[row], tile.east[row]
+    here = old[row]
     survivors = new[row] = here & _at_least_two(
-        east & (here >> 1 | beyond_east),
-        (east & here) << 1 | beyond_west,
+        tile.east[row] & alive_east,
+        bonds_west,
         tile.south[row] & old[row + 1],
         tile.south[row - 1] & old[row - 1],
     )
@@ -70,7 +70,9 @@ def _sweep(tile: Burner, rows: int, old: Buffer, new: Buffer) -> Word:
     """Burn the tile's leaves once; return the columns that changed."""
     changed = ZERO
     for row in range(1, rows + 1):
-        changed |= _burn_row(tile, row, old, new, tile.beyond_east[row], tile.beyond_west[row])
+        alive_east = old[row] >> 1 | tile.beyond_east[row]
+        bonds_west = (tile.east[row] & old[row]) << 1 | tile.beyond_west[row]
+        changed |= _burn_row(tile, row, old, new, alive_east, bonds_west)
     return changed
 
 
@@ -139,15 +141,17 @@ def _burn_tile(
 @inline
 def _sweep_round_torus(grid: Grid, tile: Burner, old: Buffer, new: Buffer) -> Word:
     """Like `_sweep`, for a tile that is its own neighbour on every side."""
-    size, edge, twist = grid.size, grid.width - 1, grid.twist
+    size, edge, twist, firsts = grid.size, grid.width - 1, grid.twist, grid.firsts
     old[0], old[size + 1] = old[size], old[1]
     if twist:  # columns past the last have no bonds, so what lands there does no harm
         old[0] = old[0] << twist | old[0] >> grid.width - twist
         old[size + 1] = old[1] >> twist | old[1] << grid.width - twist
     changed = ZERO
     for row in range(1, size + 1):
-        east_bonds = tile.east[row] & old[row]
-        changed |= _burn_row(tile, row, old, new, old[row] << edge, east_bonds >> edge)
+        here, bonds = old[row], tile.east[row] & old[row]
+        alive_east = (here & ~firsts) >> 1 | (here & firsts) << edge
+        bonds_west = bonds << 1 & ~firsts | bonds >> edge & firsts
+        changed |= _burn_row(tile, row, old, new, alive_east, bonds_west)
     return changed
 
 

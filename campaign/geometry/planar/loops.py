@@ -15,9 +15,9 @@ Lengths are in the drawing's unit of corners.
 
 from typing import NamedTuple
 
-from campaign.geometry.bits import pick, through
+from campaign.geometry.bits import Word, pick, through
 from campaign.geometry.jit import Buffer, inline, kernel
-from campaign.geometry.planar.labelling import first_node, runs_of
+from campaign.geometry.planar.labelling import first_node, lies_in, runs_of
 from campaign.geometry.planar.torus import Clusters, new_clusters, placed_cluster
 from campaign.geometry.planes import Grid, north_of, word_of
 
@@ -49,9 +49,9 @@ def _find_parents(grid: Grid, side: Nesting, count: int, other: Clusters, rows_u
 
 
 @kernel
-def longest_contractible_loop(
+def find_outer_loops(
     grid: Grid, primal: Nesting, primal_count: int, dual: Nesting, dual_count: int
-) -> int:
+) -> None:
     _find_parents(grid, primal, primal_count, dual.clusters, 1)
     _find_parents(grid, dual, dual_count, primal.clusters, 0)
     primal.loop[0] = dual.loop[0] = 0
@@ -65,9 +65,12 @@ def longest_contractible_loop(
             dual.loop[hole] -= length
             ancestor = dual.parent[hole]
             primal.loop[ancestor] += length
+
+
+@inline
+def longest_outer_loop(side: Nesting, count: int, torus_bits: Word) -> int:
     longest = 0
-    for cluster in range(1, primal_count):
-        longest = max(longest, primal.loop[cluster] * (primal.parent[cluster] != 0))
-    for hole in range(1, dual_count):
-        longest = max(longest, dual.loop[hole] * (dual.parent[hole] != 0))
+    for cluster in range(1, count):
+        counts = (side.parent[cluster] != 0) & lies_in(side.clusters.labelling, cluster, torus_bits)
+        longest = max(longest, side.loop[cluster] * counts)
     return longest

@@ -8,26 +8,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from campaign.geometry.bits import ALL, Word, popcount, signed
+from campaign.geometry.bits import ALL, ZERO, Word, popcount, signed
 from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer
-from campaign.geometry.planar.bridges import keep_only_bridges
+from campaign.geometry.planar.bridges import Verdicts, find_bridges, pass_on
 from campaign.geometry.planar.drawings import Drawing, nodes_of
 from campaign.geometry.planar.labelling import (
     Links,
     lengthen_runs,
+    lies_in,
     link_sites,
     marked_in,
     new_links,
     size_of,
 )
 from campaign.geometry.planar.leaves import Burner, burn_leaves, new_burner
-from campaign.geometry.planar.loops import Nesting, longest_contractible_loop, new_nesting
-from campaign.geometry.planar.torus import find_clusters, tally
+from campaign.geometry.planar.loops import (
+    Nesting,
+    find_outer_loops,
+    longest_outer_loop,
+    new_nesting,
+)
+from campaign.geometry.planar.torus import find_clusters, span_of, tally
 from campaign.geometry.planar.winding_loops import Exits, longest_with_winding_loops
 from campaign.geometry.planes import (
+    Bonds,
     Grid,
+    bits_of_torus,
     columns_of,
-    copy_words,
     from_east,
     from_north,
     from_south,
@@ -75,6 +82,7 @@ class Planar(NamedTuple):
     south: Buffer
     alive: Buffer  # the sites that keep a bond in the leaf-free configuration
     plaquettes: Buffer  # the faces with all their bonds
+    spare: Buffer
     links: Links
     burner: Burner
     primal: Nesting
@@ -91,6 +99,7 @@ def new_planar(grid: Grid, drawing: Drawing, finds_axes: bool) -> Planar:
         south=new_plane(grid),
         alive=new_plane(grid),
         plaquettes=new_plane(grid),
+        spare=new_plane(grid),
         links=new_links(grid),
         burner=new_burner(grid),
         primal=new_nesting(grid),
@@ -123,13 +132,19 @@ def _corners(work: Planar, sites: int, faces: int) -> int:
     return work.drawing.site_corners * sites + work.drawing.face_corners * faces
 
 
-@kernel
-def _count_bonds(work: Planar) -> int:
-    total = 0
+@inline
+def _count(work: Planar, bonds: Bonds, torus: int) -> int:
+    total, bits = 0, bits_of_torus(work.grid, torus)
     for word in range(work.grid.words):
-        total += popcount(work.east[word] & _nodes(work, work.drawing.bonds_east, word))
-        total += popcount(work.south[word] & _nodes(work, work.drawing.bonds_south, word))
+        total += popcount(bonds.east[word] & bits & _nodes(work, work.drawing.bonds_east, word))
+        total += popcount(bonds.south[word] & bits & _nodes(work, work.drawing.bonds_south, word))
     return total
+
+
+@kernel
+def _count_bonds(work: Planar, counts: Buffer, at: int) -> None:
+    for torus in range(work.grid.abreast):
+        counts[at + torus * COUNTS] = _count(work, Bonds(work.east, work.south), torus)
 
 
 @kernel
@@ -183,9 +198,9 @@ def label_faces(work: Planar) -> tuple[int, int]:
 
 
 @kernel
-def delete_junctions(work: Planar, span: int) -> int:
-    """Return the number of nonbridges that have one dual cluster on both sides."""
-    grid, east, south = work.grid, work.links.north, work.links.west
+def delete_junctions(work: Planar, spans: int, counts: Buffer, at: int) -> None:
+    grid, links = work.grid, work.links
+    east, south = bridges = Bonds(links.north, links.west)
     from_north(grid, work.plaquettes, east)
     from_west(grid, work.plaquettes, south)
     for word in range(grid.words):
@@ -193,35 +208,58 @@ def delete_junctions(work: Planar, span: int) -> int:
         east[word] &= _nodes(work, work.drawing.bonds_east, word)
         south[word] = work.south[word] & ~(south[word] | work.plaquettes[word])
         south[word] &= _nodes(work, work.drawing.bonds_south, word)
-    spared = keep_only_bridges(grid, work.dual.clusters, span, east, south)
+    found = Verdicts(Bonds(links.members, work.spare), bridges, Bonds(links.counted, links.marked))
+    find_bridges(grid, work.dual.clusters, spans, Bonds(work.east, work.south), found)
     for word in range(grid.words):
         work.east[word] &= ~east[word]
         work.south[word] &= ~south[word]
-    return spared
+    pass_on(grid, found.followers, found.spared)
+    for torus in range(grid.abreast):
+        # With rank 1 a winding dual cluster has two loops, and a spared bond lies between them.
+        has_some = _wrap_rank(span_of(spans, torus)) == 2
+        counts[at + torus * COUNTS + PSEUDOBRIDGES] = _count(work, found.spared, torus) * has_some
 
 
-@kernel
-def _start_dual_loops(work: Planar, count: int) -> int:
-    """Give each dual cluster its corners, less those of burnt sites; return the largest's size."""
-    labelling, largest = work.dual.clusters.labelling, 1
+@inline
+def _start_dual_loops(work: Planar, count: int) -> None:
+    """Give each dual cluster its corners, less those of burnt sites."""
+    labelling = work.dual.clusters.labelling
     for cluster in range(count):
         faces = size_of(labelling, cluster)
         work.dual.loop[cluster] = _corners(work, -marked_in(labelling, cluster), faces)
-        largest = max(largest, faces)
-    return largest
+
+
+@inline
+def _census(side: Nesting, count: int, torus_bits: Word) -> tuple[int, int, int, int]:
+    """In one torus: the largest size and second count, and the sum of each."""
+    labelling, largest, most_marked, nodes, marked = side.clusters.labelling, 1, 1, 0, 0
+    for cluster in range(count):
+        is_here = lies_in(labelling, cluster, torus_bits)
+        size, second = (
+            size_of(labelling, cluster) * is_here,
+            marked_in(labelling, cluster) * is_here,
+        )
+        largest, most_marked = max(largest, size), max(most_marked, second)
+        nodes, marked = nodes + size, marked + second
+    return largest, most_marked, nodes, marked
 
 
 @kernel
-def _longest_loop(work: Planar, clusters: int, dual_clusters: int, span: int, sites: int) -> int:
+def _longest_loop(
+    work: Planar, clusters: int, dual_clusters: int, torus: int, span: int, sites: int
+) -> int:
     """The longest loop of the present bonds, which touch so many `sites`, in half units."""
     grid, drawing, primal, dual = work.grid, work.drawing, work.primal, work.dual
-    longest = 2 * longest_contractible_loop(grid, primal, clusters, dual, dual_clusters)
+    bits = bits_of_torus(grid, torus)
+    longest = 2 * max(
+        longest_outer_loop(primal, clusters, bits), longest_outer_loop(dual, dual_clusters, bits)
+    )
     if _wrap_rank(span) == 1:
         exits = Exits(work.east, work.south, work.links.west, work.links.north)
         from_west(grid, work.east, exits.west)
         from_north(grid, work.south, exits.north)
         longest = longest_with_winding_loops(
-            grid, drawing, exits, work.plaquettes, primal, clusters, dual, span, longest
+            grid, drawing, exits, work.plaquettes, primal, clusters, dual, torus, span, longest
         )
     has_lone_site = 16 * sites < popcount(np.uint64(drawing.sites)) * grid.size * grid.width
     return max(longest, 2 * (drawing.site_corners if has_lone_site else drawing.face_corners))
@@ -229,100 +267,120 @@ def _longest_loop(work: Planar, clusters: int, dual_clusters: int, span: int, si
 
 @kernel
 def measure_leaf_free(
-    work: Planar, clusters: int, dual_clusters: int, span: int, counts: Buffer, at: int
+    work: Planar, clusters: int, dual_clusters: int, spans: int, counts: Buffer, at: int
 ) -> None:
-    labelling, plaquettes = work.primal.clusters.labelling, work.links.marked
-    largest, largest_core, sites = 1, 1, signed(0)
+    grid, labelling, plaquettes = work.grid, work.primal.clusters.labelling, work.links.marked
     for cluster in range(clusters):
-        core = marked_in(labelling, cluster)
-        largest, largest_core = max(largest, size_of(labelling, cluster)), max(largest_core, core)
-        work.primal.loop[cluster] = work.drawing.site_corners * core
-        sites += core
-    for word in range(work.grid.words):
+        work.primal.loop[cluster] = work.drawing.site_corners * marked_in(labelling, cluster)
+    for word in range(grid.words):
         plaquettes[word] = work.plaquettes[word] & _faces(work, word)
-    tally(work.grid, work.primal.clusters, plaquettes, work.primal.loop, -work.drawing.face_corners)
-    counts[at + LARGEST], counts[at + LARGEST_LEAF_FREE] = largest, largest_core
-    counts[at + LARGEST_DUAL] = _start_dual_loops(work, dual_clusters)
-    counts[at + LONGEST_LEAF_FREE] = _longest_loop(work, clusters, dual_clusters, span, sites)
+    tally(grid, work.primal.clusters, plaquettes, work.primal.loop, -work.drawing.face_corners)
+    _start_dual_loops(work, dual_clusters)
+    find_outer_loops(grid, work.primal, clusters, work.dual, dual_clusters)
+    for torus in range(grid.abreast):
+        bits, span, row = bits_of_torus(grid, torus), span_of(spans, torus), at + torus * COUNTS
+        largest, largest_core, _, sites = _census(work.primal, clusters, bits)
+        counts[row + LARGEST], counts[row + LARGEST_LEAF_FREE] = largest, largest_core
+        counts[row + LARGEST_DUAL] = _census(work.dual, dual_clusters, bits)[0]
+        counts[row + WRAP_RANK] = _wrap_rank(span)
+        longest = _longest_loop(work, clusters, dual_clusters, torus, span, sites)
+        counts[row + LONGEST_LEAF_FREE] = longest
 
 
 @kernel
 def measure_bridge_free(
-    work: Planar, dual_clusters: int, span: int, counts: Buffer, at: int
+    work: Planar, dual_clusters: int, spans: int, counts: Buffer, at: int
 ) -> None:
     clusters = label_sites(work, work.plaquettes, np.bool_(True))
-    labelling, stranded = work.primal.clusters.labelling, work.links.marked
-    largest, sites = 1, signed(0)
+    grid, labelling, stranded = work.grid, work.primal.clusters.labelling, work.links.marked
     for cluster in range(clusters):
         size = size_of(labelling, cluster)
         work.primal.loop[cluster] = _corners(work, size, -marked_in(labelling, cluster))
-        largest = max(largest, size)
-        sites += size
     _start_dual_loops(work, dual_clusters)
-    for word in range(work.grid.words):
+    for word in range(grid.words):
         living = work.alive[word] & _sites(work, word)
         stranded[word] = living & ~work.links.members[word]
-    tally(work.grid, work.dual.clusters, stranded, work.dual.loop, -work.drawing.site_corners)
-    counts[at + LARGEST_BRIDGE_FREE] = largest
-    counts[at + LONGEST_BRIDGE_FREE] = _longest_loop(work, clusters, dual_clusters, span, sites)
+    tally(grid, work.dual.clusters, stranded, work.dual.loop, -work.drawing.site_corners)
+    find_outer_loops(grid, work.primal, clusters, work.dual, dual_clusters)
+    for torus in range(grid.abreast):
+        largest, _, sites, _ = _census(work.primal, clusters, bits_of_torus(grid, torus))
+        longest = _longest_loop(work, clusters, dual_clusters, torus, span_of(spans, torus), sites)
+        row = at + torus * COUNTS
+        counts[row + LARGEST_BRIDGE_FREE], counts[row + LONGEST_BRIDGE_FREE] = largest, longest
 
 
 @kernel
-def _wrapped_axes(work: Planar, clusters: int) -> int:
-    axes = 0
-    for cluster in range(clusters):
-        axes |= work.primal.clusters.winds[cluster]
-    return axes
+def _find_wrapped_axes(work: Planar, clusters: int, counts: Buffer, at: int) -> None:
+    found = work.primal.clusters
+    for torus in range(work.grid.abreast):
+        axes, bits = 0, bits_of_torus(work.grid, torus)
+        for cluster in range(clusters):
+            axes |= found.winds[cluster] * lies_in(found.labelling, cluster, bits)
+        counts[at + torus * COUNTS + WRAPPED_AXES] = axes
+
+
+@inline
+def _settle_bond_counts(counts: Buffer, at: int) -> None:
+    """Until now, the branches and the junctions include the classes after them."""
+    occupied, nonbridges = counts[at + BRANCHES], counts[at + NONBRIDGES]
+    counts[at + BRANCHES] -= counts[at + JUNCTIONS]
+    counts[at + JUNCTIONS] -= nonbridges
+    counts[at + ON_TWO_LOOPS] = nonbridges - counts[at + PSEUDOBRIDGES]
+    counts[at + ON_ONE_LOOP] = occupied - counts[at + ON_TWO_LOOPS]
 
 
 @kernel
-def measure_sample(work: Planar, counts: Buffer, at: int, laps: Buffer | None) -> None:
-    """Write the sample's COUNTS integers from `counts[at]` on."""
-    occupied = _count_bonds(work)
+def measure_tori(work: Planar, counts: Buffer, at: int, laps: Buffer | None) -> None:
+    """Write COUNTS integers for each torus, from `counts[at]` on."""
+    _count_bonds(work, counts, at + BRANCHES)
     burn_leaves(work.grid, work.east, work.south, work.alive, work.burner)
     if work.drawing.revived:
         _revive_from_the_east(work)
     lap(laps, 1)
     clusters = label_sites(work, work.alive, np.bool_(False))
     if work.finds_axes:
-        counts[at + WRAPPED_AXES] = _wrapped_axes(work, clusters)
+        _find_wrapped_axes(work, clusters, counts, at)
     lap(laps, 2)
 
     delete_branches(work)
-    leaf_free = _count_bonds(work)
-    dual_clusters, span = label_faces(work)
-    rank = counts[at + WRAP_RANK] = _wrap_rank(span)
+    _count_bonds(work, counts, at + JUNCTIONS)
+    dual_clusters, spans = label_faces(work)
     lap(laps, 3)
-    measure_leaf_free(work, clusters, dual_clusters, span, counts, at)
+    measure_leaf_free(work, clusters, dual_clusters, spans, counts, at)
     lap(laps, 4)
 
-    spared = delete_junctions(work, span)
-    nonbridges = _count_bonds(work)
+    delete_junctions(work, spans, counts, at)
+    _count_bonds(work, counts, at + NONBRIDGES)
     lap(laps, 5)
-    measure_bridge_free(work, dual_clusters, span, counts, at)
+    measure_bridge_free(work, dual_clusters, spans, counts, at)
+    for torus in range(work.grid.abreast):
+        _settle_bond_counts(counts, at + torus * COUNTS)
     lap(laps, 6)
 
-    # With rank 1 a winding dual cluster has two loops, and a spared bond lies between them.
-    pseudobridges = spared if rank == 2 else 0
-    counts[at + BRANCHES] = occupied - leaf_free
-    counts[at + JUNCTIONS] = leaf_free - nonbridges
-    counts[at + NONBRIDGES] = nonbridges
-    counts[at + ON_ONE_LOOP] = occupied - nonbridges + pseudobridges
-    counts[at + ON_TWO_LOOPS] = nonbridges - pseudobridges
-    counts[at + PSEUDOBRIDGES] = pseudobridges
+
+@inline
+def _load(work: Planar, bonds: Buffer, first: int, samples: int) -> None:
+    words = work.grid.words
+    for word in range(words):
+        work.south[word] = work.east[word] = ZERO
+    for torus in range(samples):
+        south, offset = 2 * (first + torus) * words, torus * work.grid.width
+        for word in range(words):
+            work.south[word] |= bonds[south + word] << offset
+            work.east[word] |= bonds[south + words + word] << offset
 
 
 @entry_point
 def measure_samples(
     work: Planar, bonds: Buffer, counts: Buffer, samples: int, laps: Buffer | None
 ) -> None:
-    """`bonds` holds the planes (south, east) of one sample after another."""
-    words = work.grid.words
-    for strip in range(0 if work.drawing.is_square else work.grid.strips):
-        for y in range(work.grid.size):
-            work.rows[strip * work.grid.size + y] = y & 3
+    """`bonds` holds the planes (south, east) of one sample after another. `counts` must have room
+    for the empty tori that fill the last strip."""
+    grid = work.grid
+    for strip in range(0 if work.drawing.is_square else grid.strips):
+        for y in range(grid.size):
+            work.rows[strip * grid.size + y] = y & 3
     lap(laps, 0)
-    for sample in range(samples):
-        copy_words(bonds, 2 * sample * words, work.south, signed(0), words)
-        copy_words(bonds, (2 * sample + 1) * words, work.east, signed(0), words)
-        measure_sample(work, counts, sample * COUNTS, laps)
+    for first in range(0, samples, grid.abreast):
+        _load(work, bonds, first, min(grid.abreast, samples - first))
+        measure_tori(work, counts, first * COUNTS, laps)

@@ -15,8 +15,6 @@ from typing import NamedTuple
 import numpy as np
 
 from campaign.geometry.bits import (
-    ALL,
-    ONE,
     Word,
     lowest_index,
     pick,
@@ -39,7 +37,7 @@ from campaign.geometry.planar.labelling import (
     runs_of,
     sideways_contacts,
 )
-from campaign.geometry.planes import Grid, above_the_top, last_bit, round_the_torus, word_of
+from campaign.geometry.planes import Grid, above_the_top, last_bit, north_of, torus_at, word_of
 
 SOUTHWARD_CLASS, EASTWARD_CLASS = 1, 2
 _COPY_SOUTH, _COPY_EAST = 1, 1 << 32
@@ -129,41 +127,59 @@ def _stitch(grid: Grid, clusters: Clusters, near: int, far: int, step: int) -> i
 
 
 @inline
-def _stitch_seams(grid: Grid, links: Links, clusters: Clusters) -> int:
-    """Return the set of winding classes met, as a bit for each."""
-    labelling, classes = clusters.labelling, 1
+def _stitch_southern_seam(grid: Grid, links: Links, clusters: Clusters) -> int:
+    """Return the winding classes met, as a bit for each, and four bits for each torus."""
+    labelling, classes = clusters.labelling, 0
     for strip in range(grid.strips):
         top = strip * grid.size
-        contacts = distinct_contacts(links, top, above_the_top(grid, links.west, strip))
+        contacts = distinct_contacts(grid, links, top, above_the_top(grid, links.west, strip))
         while contacts:
-            x = 64 * strip + lowest_index(contacts) - grid.twist
-            step, x = _COPY_SOUTH + _COPY_EAST * (x < 0), round_the_torus(grid, x)
-            near = label_at(
-                labelling, runs_of(labelling, word_of(grid, x, grid.size - 1)), through(x & 63)
-            )
-            far = label_at(labelling, runs_of(labelling, top), through_lowest(contacts))
-            classes |= 1 << _stitch(grid, clusters, near, far, step)
+            column, node = 64 * strip + lowest_index(contacts), through_lowest(contacts)
+            x, y = north_of(grid, column, signed(0))
+            near = label_at(labelling, runs_of(labelling, word_of(grid, x, y)), through(x & 63))
+            far = label_at(labelling, runs_of(labelling, top), node)
+            step = _COPY_SOUTH + _COPY_EAST * (column < grid.twist)
+            classes |= 1 << _stitch(grid, clusters, near, far, step) + 4 * torus_at(grid, node)
             contacts = without_lowest(contacts)
-    last_strip, edge = grid.words - grid.size, last_bit(grid, grid.strips - 1)
+    return classes
+
+
+@inline
+def _stitch_eastern_seam(grid: Grid, links: Links, clusters: Clusters, torus: int) -> int:
+    """Return the winding classes met, as a bit for each."""
+    labelling, classes, last_strip = clusters.labelling, 0, grid.words - grid.size
+    bit = torus * grid.width
+    edge = bit + last_bit(grid, grid.strips - 1)
     for top in range(0, grid.size, 64):
-        contacts = sideways_contacts(links, top, last_strip + top, edge, min(64, grid.size - top))
+        rows = min(64, grid.size - top)
+        contacts = sideways_contacts(links, top, bit, last_strip + top, edge, rows)
         while contacts:
             y = top + lowest_index(contacts)
-            near = label_at(labelling, runs_of(labelling, last_strip + y), ALL)
-            far = label_at(labelling, runs_of(labelling, y), ONE)
+            near = label_at(labelling, runs_of(labelling, last_strip + y), through(edge))
+            far = label_at(labelling, runs_of(labelling, y), through(bit))
             classes |= 1 << _stitch(grid, clusters, near, far, signed(_COPY_EAST))
             contacts = without_lowest(contacts)
     return classes
 
 
+@inline
+def span_of(spans: int, torus: int) -> int:
+    """The span of the winding classes of one torus, as a bit for each."""
+    return spans >> 4 * torus & 15
+
+
 @kernel
 def find_clusters(grid: Grid, links: Links, clusters: Clusters) -> tuple[int, int]:
-    """Return the number of clusters, and the span of their winding classes as a bit for each."""
+    """Return the number of clusters, and the spans."""
     labels, count = label_cut_grid(grid, links, clusters.labelling)
     for piece in range(count):
         clusters.root[piece] = piece
         clusters.shift[piece] = clusters.winds[piece] = 0
-    classes = _stitch_seams(grid, links, clusters)
+    southern, spans = _stitch_southern_seam(grid, links, clusters), 0
+    for torus in range(grid.abreast):
+        classes = 1 | span_of(southern, torus) | _stitch_eastern_seam(grid, links, clusters, torus)
+        two_independent = without_lowest(np.uint64(classes >> 1)) != 0
+        spans |= pick(two_independent, 0b1111, classes) << 4 * torus
     for piece in range(count):
         _locate(clusters, piece)
     for piece in range(count):
@@ -171,8 +187,7 @@ def find_clusters(grid: Grid, links: Links, clusters: Clusters) -> tuple[int, in
     table = clusters.labelling.cluster_of_label
     for label in range(labels):
         table[label] = clusters.root[table[label]]
-    two_independent = without_lowest(np.uint64(classes >> 1)) != 0
-    return count, 0b1111 if two_independent else classes
+    return count, spans
 
 
 @kernel

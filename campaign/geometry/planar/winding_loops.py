@@ -15,9 +15,17 @@ from numpy.typing import NDArray
 from campaign.geometry.bits import is_set, signed
 from campaign.geometry.jit import Buffer, inline, kernel
 from campaign.geometry.planar.drawings import Drawing
+from campaign.geometry.planar.labelling import lies_in
 from campaign.geometry.planar.loops import Nesting
 from campaign.geometry.planar.torus import EASTWARD_CLASS, cluster_at
-from campaign.geometry.planes import Grid, has_site, last_bit, north_of, round_the_torus
+from campaign.geometry.planes import (
+    Grid,
+    bits_of_torus,
+    has_site,
+    last_bit,
+    north_of,
+    round_the_torus,
+)
 
 _EAST, _SOUTH, _WEST, _NORTH = range(4)
 _EASTWARD, _SOUTHWARD = (1, 0, -1, 0), (0, 1, 0, -1)
@@ -47,6 +55,15 @@ class Exits(NamedTuple):
     north: Buffer
 
 
+class _Arrival(NamedTuple):
+    """Where a loop has just crossed a seam."""
+
+    offset: int  # of its torus, in bits
+    x: int
+    y: int
+    heading: int
+
+
 @inline
 def _open_ways(exits: Exits, word: int, bit: int) -> int:
     east, south = is_set(exits.east[word], bit), is_set(exits.south[word], bit)
@@ -60,16 +77,13 @@ def _turn(table: NDArray[np.int64], heading: int, ways: int) -> int:
 
 
 @inline
-def _walk(
-    grid: Grid, drawing: Drawing, is_square: np.bool_, exits: Exits, x: int, y: int, heading: int
-) -> int:
-    """The length of the loop that has just crossed a seam and arrived at (x, y)."""
-    start, passed = (x, y, heading), 0
+def _walk(grid: Grid, drawing: Drawing, is_square: np.bool_, exits: Exits, start: _Arrival) -> int:
+    (offset, x, y, heading), passed = start, 0
     while True:
         strip = x >> 6
-        top, bit = strip * grid.size, x & 63
+        top, bit = strip * grid.size, offset + (x & 63)
         columns, rows = np.uint64(last_bit(grid, strip) + 1), np.uint64(grid.size)
-        while (np.uint64(bit) < columns) & (np.uint64(y) < rows):
+        while (np.uint64(bit - offset) < columns) & (np.uint64(y) < rows):
             ways = _open_ways(exits, top + y, bit)
             next_bit = bit - 1 + _turn(_NEXT_X_STEP, heading, ways)
             next_y = y - 1 + _turn(_NEXT_Y_STEP, heading, ways)
@@ -78,18 +92,18 @@ def _walk(
             passed += 1 if is_square else drawing.passing[join]
             bit, y = next_bit, next_y
         copies_south = signed(y >= grid.size) - signed(y < 0)
-        x = round_the_torus(grid, 64 * strip + bit + grid.twist * copies_south)
+        x = round_the_torus(grid, 64 * strip + bit - offset + grid.twist * copies_south)
         y -= grid.size * copies_south
-        if (x == start[0]) & (y == start[1]) & (heading == start[2]):
+        if (x == start.x) & (y == start.y) & (heading == start.heading):
             return passed
 
 
 @kernel
-def _loop_length(grid: Grid, drawing: Drawing, exits: Exits, x: int, y: int, heading: int) -> int:
+def _loop_length(grid: Grid, drawing: Drawing, exits: Exits, start: _Arrival) -> int:
     # Given a constant, the square lattice's walk sheds the look-up of each join.
     if drawing.is_square:
-        return _walk(grid, drawing, np.bool_(True), exits, x, y, heading)
-    return _walk(grid, drawing, np.bool_(False), exits, x, y, heading)
+        return _walk(grid, drawing, np.bool_(True), exits, start)
+    return _walk(grid, drawing, np.bool_(False), exits, start)
 
 
 @kernel
@@ -101,22 +115,24 @@ def longest_with_winding_loops(
     primal: Nesting,
     clusters: int,
     dual: Nesting,
+    torus: int,
     span: int,
     longest: int,
 ) -> int:
     """One loop of each cluster crosses a seam southwards, or else eastwards, beside a bond."""
-    unwalked = 0
+    unwalked, offset, bits = 0, torus * grid.width, bits_of_torus(grid, torus)
     for cluster in range(clusters):
-        unwalked += (primal.clusters.winds[cluster] != 0) & (primal.loop[cluster] > 0)
+        winds = (primal.clusters.winds[cluster] != 0) & (primal.loop[cluster] > 0)
+        unwalked += winds & lies_in(primal.clusters.labelling, cluster, bits)
     # On a twisted torus, a loop that winds only eastwards may yet cross the southern seam instead.
     skipped = grid.width * (span >> EASTWARD_CLASS & 1) * (grid.twist == 0)
     for along in range(skipped, grid.width + grid.size):
         southwards = along < grid.width
         x, y = (along, 0) if southwards else (0, along - grid.width)
-        face_x, face_y = north_of(grid, x if southwards else grid.width - 1, y)
-        cluster = cluster_at(grid, primal.clusters, x, y)
+        face_x, face_y = north_of(grid, offset + (x if southwards else grid.width - 1), y)
+        cluster = cluster_at(grid, primal.clusters, offset + x, y)
         if (
-            has_site(grid, exits.north if southwards else exits.west, x, y)
+            has_site(grid, exits.north if southwards else exits.west, offset + x, y)
             & (not has_site(grid, plaquettes, face_x, face_y))
             & (primal.clusters.winds[cluster] != 0)
             & (dual.clusters.winds[cluster_at(grid, dual.clusters, face_x, face_y)] != 0)
@@ -124,7 +140,8 @@ def longest_with_winding_loops(
         ):
             both, primal.loop[cluster] = 2 * primal.loop[cluster], 0
             if both > longest:
-                one = _loop_length(grid, drawing, exits, x, y, _SOUTH if southwards else _EAST)
+                start = _Arrival(offset, x, y, _SOUTH if southwards else _EAST)
+                one = _loop_length(grid, drawing, exits, start)
                 longest = max(longest, one, both - one)
             unwalked -= 1
             if not unwalked:
