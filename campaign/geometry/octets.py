@@ -16,7 +16,7 @@ def _each(value: int) -> Any:
     return _BYTES([value] * 64)
 
 
-def _address(context: Any, builder: Any, kind: Any, buffer: Any, at: Any) -> Any:
+def vector_address(context: Any, builder: Any, kind: Any, buffer: Any, at: Any) -> Any:
     if isinstance(kind, types.Array):
         buffer = context.make_array(kind)(context, builder, buffer).data
     return builder.bitcast(builder.gep(buffer, [at]), _BYTES.as_pointer())
@@ -29,7 +29,7 @@ def _store_octets(_context: Any, buffer: Any, _at: Any, words: Any) -> Any:
         for bit in range(len(words)):
             flags = builder.bitcast(builder.extract_value(arguments[2], bit), _FLAGS)
             octets = builder.or_(octets, builder.select(flags, _each(1 << bit), _each(0)))
-        builder.store(octets, _address(context, builder, buffer, *arguments[:2]), align=1)
+        builder.store(octets, vector_address(context, builder, buffer, *arguments[:2]), align=1)
         return context.get_dummy_value()
 
     return types.none(buffer, types.int64, words), build
@@ -39,7 +39,7 @@ def _scanner(only_one_bit: bool) -> Any:
     @intrinsic
     def scan(_context: Any, buffer: Any, _at: Any) -> Any:
         def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-            octets = builder.load(_address(context, builder, buffer, *arguments), align=1)
+            octets = builder.load(vector_address(context, builder, buffer, *arguments), align=1)
             flags = builder.icmp_unsigned("!=", octets, _each(0))
             if only_one_bit:
                 rest = builder.and_(octets, builder.sub(octets, _each(1)))

@@ -13,13 +13,8 @@ import numpy as np
 from campaign.geometry.batch import Planes
 from campaign.geometry.bits import ZERO, Word, lowest_bit, signed, without_lowest
 from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer
-from campaign.geometry.planar.labelling import (
-    Links,
-    lengthen_runs,
-    link_sites,
-    most_labels,
-    new_links,
-)
+from campaign.geometry.planar.labelling import most_labels
+from campaign.geometry.planar.links import Links, lengthen_runs, link_sites, new_links
 from campaign.geometry.planar.torus import Clusters, find_clusters, new_clusters
 from campaign.geometry.planes import (
     Grid,

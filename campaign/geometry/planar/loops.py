@@ -15,9 +15,11 @@ Lengths are in the drawing's unit of corners.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from campaign.geometry.bits import Word, pick, through
-from campaign.geometry.jit import Buffer, inline, kernel
-from campaign.geometry.planar.labelling import first_node, lies_in, runs_of
+from campaign.geometry.jit import Buffer, inline, kernel, new_buffer
+from campaign.geometry.planar.labelling import first_node, lies_in, most_labels, runs_of
 from campaign.geometry.planar.torus import Clusters, new_clusters, placed_cluster
 from campaign.geometry.planes import Grid, north_of, word_of
 
@@ -28,17 +30,24 @@ class Nesting(NamedTuple):
     clusters: Clusters
     parent: Buffer
     loop: Buffer  # in: corners not on loops round single nodes; out: the outer loop
+    listed: Buffer  # the clusters that have such corners
 
 
 def new_nesting(grid: Grid) -> Nesting:
-    clusters = new_clusters(grid)
+    clusters, listed = new_clusters(grid), new_buffer(most_labels(grid), np.int32)
     # Stitching is over before nesting begins, so its buffers serve again.
-    return Nesting(clusters, parent=clusters.root, loop=clusters.shift)
+    return Nesting(clusters, parent=clusters.root, loop=clusters.shift, listed=listed)
 
 
 @inline
-def _find_parents(grid: Grid, side: Nesting, count: int, other: Clusters, rows_up: int) -> None:
+def _find_parents(grid: Grid, side: Nesting, count: int, other: Clusters, rows_up: int) -> int:
+    """Return how many are listed. Trees and stitched pieces, which are most, have no corners."""
+    listed = 0
     for cluster in range(1, count):
+        side.listed[listed] = cluster
+        listed += side.loop[cluster] != 0
+    for entry in range(listed):
+        cluster = side.listed[entry]
         strip, row, bit = first_node(side.clusters.labelling, cluster)
         word = strip * grid.size + pick(row < rows_up, grid.size, row) - rows_up
         if grid.twist and row < rows_up:
@@ -46,19 +55,22 @@ def _find_parents(grid: Grid, side: Nesting, count: int, other: Clusters, rows_u
             word, bit = word_of(grid, x, y), x & 63
         parent = placed_cluster(other, runs_of(other.labelling, word), through(bit)) >> 2
         side.parent[cluster] = pick(side.clusters.winds[cluster] != 0, 0, parent)
+    return listed
 
 
 @kernel
 def find_outer_loops(
     grid: Grid, primal: Nesting, primal_count: int, dual: Nesting, dual_count: int
 ) -> None:
-    _find_parents(grid, primal, primal_count, dual.clusters, 1)
-    _find_parents(grid, dual, dual_count, primal.clusters, 0)
+    clusters = _find_parents(grid, primal, primal_count, dual.clusters, 1)
+    holes = _find_parents(grid, dual, dual_count, primal.clusters, 0)
     primal.loop[0] = dual.loop[0] = 0
-    for hole in range(1, dual_count):
+    for entry in range(holes):
+        hole = dual.listed[entry]
         primal.loop[dual.parent[hole]] -= dual.loop[hole]
-    for cluster in range(primal_count - 1, 0, -1):
-        length, ancestor = primal.loop[cluster], cluster
+    for entry in range(clusters - 1, -1, -1):
+        ancestor = cluster = primal.listed[entry]
+        length = primal.loop[cluster]
         # Only an ancestor across a seam can have had its turn already; pass the length on for it.
         while ancestor >= cluster:
             hole = primal.parent[ancestor]

@@ -12,16 +12,9 @@ from campaign.geometry.bits import ALL, ZERO, Word, popcount, signed
 from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer
 from campaign.geometry.planar.bridges import Verdicts, find_bridges, pass_on
 from campaign.geometry.planar.drawings import Drawing, nodes_of
-from campaign.geometry.planar.labelling import (
-    Links,
-    lengthen_runs,
-    lies_in,
-    link_sites,
-    marked_in,
-    new_links,
-    size_of,
-)
+from campaign.geometry.planar.labelling import lies_in, marked_in, size_of
 from campaign.geometry.planar.leaves import Burner, burn_leaves, new_burner
+from campaign.geometry.planar.links import Links, lengthen_runs, link_sites, new_links
 from campaign.geometry.planar.loops import (
     Nesting,
     find_outer_loops,

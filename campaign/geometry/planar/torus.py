@@ -26,17 +26,15 @@ from campaign.geometry.bits import (
 from campaign.geometry.jit import Buffer, inline, kernel, new_buffer
 from campaign.geometry.planar.labelling import (
     Labelling,
-    Links,
     Runs,
-    distinct_contacts,
     first_node,
     label_at,
-    label_cut_grid,
     most_labels,
     new_labelling,
     runs_of,
-    sideways_contacts,
 )
+from campaign.geometry.planar.links import Links, distinct_contacts, sideways_contacts
+from campaign.geometry.planar.scanning import label_cut_grid
 from campaign.geometry.planes import Grid, above_the_top, last_bit, north_of, torus_at, word_of
 
 SOUTHWARD_CLASS, EASTWARD_CLASS = 1, 2
