@@ -39,6 +39,7 @@ from campaign.geometry.planes import Grid, above_the_top, last_bit, north_of, to
 
 SOUTHWARD_CLASS, EASTWARD_CLASS = 1, 2
 _COPY_SOUTH, _COPY_EAST = 1, 1 << 32
+_MOST_STITCHES_ABREAST = 2 * 64
 
 
 class Clusters(NamedTuple):
@@ -48,6 +49,7 @@ class Clusters(NamedTuple):
     root: Buffer
     shift: Buffer  # copies south + (copies east << 32)
     winds: Buffer  # a bit for each axis along which a cycle of the cluster winds
+    stitches: Buffer  # from entry 1 on: two pieces in one number, and the step between them
 
 
 def new_clusters(grid: Grid) -> Clusters:
@@ -57,6 +59,7 @@ def new_clusters(grid: Grid) -> Clusters:
         new_buffer(count, np.int32),
         new_buffer(count, np.int64),
         new_buffer(count, np.int8),
+        new_buffer(2 * (grid.size + grid.width + _MOST_STITCHES_ABREAST), np.int64),
     )
 
 
@@ -104,13 +107,13 @@ def _place_in_order(labelling: Labelling, piece: int) -> int:
 
 @inline
 def _stitch(grid: Grid, clusters: Clusters, near: int, far: int, step: int) -> int:
-    """Join label `near` to label `far` of the copy `step` away; return the class of any cycle.
+    """Join piece `near` to piece `far` of the copy `step` away; return the class of any cycle.
 
     Whether the two are joined already is a coin toss, so both cases take the same steps.
     """
     labelling, weight = clusters.labelling, clusters.labelling.weight
-    a, shift_a = _locate(clusters, signed(labelling.cluster_of_label[near]))
-    b, shift_b = _locate(clusters, signed(labelling.cluster_of_label[far]))
+    a, shift_a = _locate(clusters, near)
+    b, shift_b = _locate(clusters, far)
     b_from_a, closes = shift_a + step - shift_b, a == b
     b_leads = _place_in_order(labelling, b) + b_from_a * grid.size < _place_in_order(labelling, a)
     copies_south = b_from_a << 32
@@ -125,28 +128,37 @@ def _stitch(grid: Grid, clusters: Clusters, near: int, far: int, step: int) -> i
 
 
 @inline
-def _stitch_southern_seam(grid: Grid, links: Links, clusters: Clusters) -> int:
-    """Return the winding classes met, as a bit for each, and four bits for each torus."""
-    labelling, classes = clusters.labelling, 0
-    for strip in range(grid.strips):
-        top = strip * grid.size
-        contacts = distinct_contacts(grid, links, top, above_the_top(grid, links.west, strip))
-        while contacts:
-            column, node = 64 * strip + lowest_index(contacts), through_lowest(contacts)
-            x, y = north_of(grid, column, signed(0))
-            near = label_at(labelling, runs_of(labelling, word_of(grid, x, y)), through(x & 63))
-            far = label_at(labelling, runs_of(labelling, top), node)
-            step = _COPY_SOUTH + _COPY_EAST * (column < grid.twist)
-            classes |= 1 << _stitch(grid, clusters, near, far, step) + 4 * torus_at(grid, node)
-            contacts = without_lowest(contacts)
-    return classes
+def _note(clusters: Clusters, noted: int, near: int, far: int, step: int) -> int:
+    """List a stitch between the pieces of two labels, unless it repeats the last one."""
+    pieces, stitches = clusters.labelling.cluster_of_label, clusters.stitches
+    pair = signed(pieces[near]) | signed(pieces[far]) << 32
+    stitches[2 * noted + 2], stitches[2 * noted + 3] = pair, step
+    return noted + ((pair != stitches[2 * noted]) | (step != stitches[2 * noted + 1]))
 
 
 @inline
-def _stitch_eastern_seam(grid: Grid, links: Links, clusters: Clusters, torus: int) -> int:
-    """Return the winding classes met, as a bit for each."""
-    labelling, classes, last_strip = clusters.labelling, 0, grid.words - grid.size
-    bit = torus * grid.width
+def _note_southern_seam(grid: Grid, links: Links, clusters: Clusters) -> int:
+    labelling, noted = clusters.labelling, signed(0)
+    for strip in range(grid.strips):
+        top = strip * grid.size
+        contacts = distinct_contacts(grid, links, top, above_the_top(grid, links.west, strip))
+        runs, bottom_runs = runs_of(labelling, top), runs_of(labelling, top + grid.size - 1)
+        while contacts:
+            node, step = through_lowest(contacts), _COPY_SOUTH
+            near = label_at(labelling, bottom_runs, node)
+            if grid.twist:
+                column = 64 * strip + lowest_index(contacts)
+                x, y = north_of(grid, column, signed(0))
+                near = label_at(labelling, runs_of(labelling, word_of(grid, x, y)), through(x & 63))
+                step += _COPY_EAST * (column < grid.twist)
+            noted = _note(clusters, noted, near, label_at(labelling, runs, node), step)
+            contacts = without_lowest(contacts)
+    return noted
+
+
+@inline
+def _note_eastern_seam(grid: Grid, links: Links, clusters: Clusters, torus: int, noted: int) -> int:
+    labelling, last_strip, bit = clusters.labelling, grid.words - grid.size, torus * grid.width
     edge = bit + last_bit(grid, grid.strips - 1)
     for top in range(0, grid.size, 64):
         rows = min(64, grid.size - top)
@@ -155,9 +167,26 @@ def _stitch_eastern_seam(grid: Grid, links: Links, clusters: Clusters, torus: in
             y = top + lowest_index(contacts)
             near = label_at(labelling, runs_of(labelling, last_strip + y), through(edge))
             far = label_at(labelling, runs_of(labelling, y), through(bit))
-            classes |= 1 << _stitch(grid, clusters, near, far, signed(_COPY_EAST))
+            noted = _note(clusters, noted, near, far, signed(_COPY_EAST))
             contacts = without_lowest(contacts)
-    return classes
+    return noted
+
+
+@inline
+def _stitch_seams(grid: Grid, links: Links, clusters: Clusters) -> int:
+    """Return the spans."""
+    noted, classes, spans = _note_southern_seam(grid, links, clusters), 0, 0
+    for torus in range(grid.abreast):
+        noted = _note_eastern_seam(grid, links, clusters, torus, noted)
+    for entry in range(1, noted + 1):
+        pair, step = clusters.stitches[2 * entry], clusters.stitches[2 * entry + 1]
+        torus = torus_at(grid, through(clusters.labelling.first[pair >> 32] & 63))
+        classes |= 1 << 4 * torus + _stitch(grid, clusters, pair & _COPY_EAST - 1, pair >> 32, step)
+    for torus in range(grid.abreast):
+        met = 1 | span_of(classes, torus)
+        two_independent = without_lowest(np.uint64(met >> 1)) != 0
+        spans |= pick(two_independent, 0b1111, met) << 4 * torus
+    return spans
 
 
 @inline
@@ -173,11 +202,7 @@ def find_clusters(grid: Grid, links: Links, clusters: Clusters) -> tuple[int, in
     for piece in range(count):
         clusters.root[piece] = piece
         clusters.shift[piece] = clusters.winds[piece] = 0
-    southern, spans = _stitch_southern_seam(grid, links, clusters), 0
-    for torus in range(grid.abreast):
-        classes = 1 | span_of(southern, torus) | _stitch_eastern_seam(grid, links, clusters, torus)
-        two_independent = without_lowest(np.uint64(classes >> 1)) != 0
-        spans |= pick(two_independent, 0b1111, classes) << 4 * torus
+    spans = _stitch_seams(grid, links, clusters)
     for piece in range(count):
         _locate(clusters, piece)
     for piece in range(count):
