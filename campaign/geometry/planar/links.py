@@ -62,9 +62,9 @@ def _close_squares_sideways(grid: Grid, west: Buffer, north: Buffer, first: int,
 
 
 @inline
-def _close_squares_upwards(west: Buffer, north: Buffer, first: int, last: int) -> None:
+def _close_squares_upwards(grid: Grid, west: Buffer, north: Buffer, first: int, last: int) -> None:
     for word in range(first + 1, last):
-        both = west[word] & west[word - 1]
+        both = west[word] & west[word - 1] & ~grid.firsts
         north[word] |= north[word] << 1 & both | (north[word] & both) >> 1
 
 
@@ -74,6 +74,5 @@ def lengthen_runs(grid: Grid, links: Links) -> None:
     for strip in range(grid.strips):
         first, last = strip * grid.size, (strip + 1) * grid.size
         _close_squares_sideways(grid, links.west, links.north, first, last)
-        if grid.strips > 1:  # on a small torus a second round costs more than it saves
-            _close_squares_upwards(links.west, links.north, first, last)
-            _close_squares_sideways(grid, links.west, links.north, first, last)
+        _close_squares_upwards(grid, links.west, links.north, first, last)
+        _close_squares_sideways(grid, links.west, links.north, first, last)
