@@ -19,6 +19,7 @@ from campaign.geometry.caching import cache_on_disk
 from campaign.terminal.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Room = TypeVar("Room", bound=type[tuple[Any, ...]])
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _config: Any = numba.config
@@ -66,6 +67,21 @@ class Buffer:
 def new_buffer(length: int, dtype: DTypeLike) -> Buffer:
     """Zeros. Only the part that gets written takes up memory, so worst cases cost nothing."""
     return Buffer(np.zeros(length, dtype))
+
+
+def typed_once(room: Room) -> Room:
+    """For a named tuple whose fields never change type. Numba would take half a millisecond to
+    work its type out at each call."""
+    usual = typeof_impl.dispatch(tuple)
+    found: list[Any] = []
+
+    @typeof_impl.register(room)
+    def remembered(value: Any, context: Any) -> Any:
+        if not found:
+            found.append(usual(value, context))
+        return found[0]
+
+    return room
 
 
 class _BareBuffer(types.CPointer):

@@ -24,7 +24,7 @@ _X86 = "llvm.x86.avx512"
 _NEEDED = {"+avx512vbmi", "+avx512vbmi2", "+avx512bitalg", "+avx512vpopcntdq", "+bmi2"}
 _config: Any = numba.config
 _features = get_host_cpu_features() if _config.CPU_FEATURES is None else _config.CPU_FEATURES
-HAS_LANES = _NEEDED <= set(_features.split(","))
+HAS_LANES = set(_features.split(",")) >= _NEEDED
 
 _BIT, _OCTET, _INT, _WORD = (ir.IntType(bits) for bits in (1, 8, 32, 64))
 _OCTETS, _WORDS = ir.VectorType(_OCTET, 64), ir.VectorType(_WORD, 8)

@@ -12,7 +12,7 @@ import numpy as np
 
 from campaign.geometry.batch import Planes
 from campaign.geometry.bits import ZERO, Word, lowest_bit, signed, without_lowest
-from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer
+from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer, typed_once
 from campaign.geometry.planar.labelling import most_labels
 from campaign.geometry.planar.links import Links, lengthen_runs, link_sites, new_links
 from campaign.geometry.planar.torus import Clusters, find_clusters, new_clusters
@@ -28,6 +28,7 @@ from campaign.models.coins import Source, random_fraction, source_of, toss
 from campaign.models.square_chain import SquareChain
 
 
+@typed_once
 class _Canvas(NamedTuple):
     south: Buffer
     east: Buffer
@@ -128,9 +129,10 @@ class ChayesMachta(SquareChain):
     def _room(self) -> _Canvas:
         return _canvas(self.grid)
 
-    def sweep(self, bonds: Planes, stream: np.random.BitGenerator, sweeps: int) -> Planes:
+    def sweep(self, bonds: Planes, stream: np.random.PCG64DXSM, sweeps: int) -> Planes:
         canvas, history = self._room, self.new_history(sweeps)
         canvas.south[:], canvas.east[:] = bonds
         p, q = self.point.p, self.point.q
-        _sweep(self.grid, canvas, source_of(stream), p, q, Buffer(history), sweeps)
+        with source_of(stream) as source:
+            _sweep(self.grid, canvas, source, p, q, Buffer(history), sweeps)
         return history

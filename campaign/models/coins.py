@@ -1,7 +1,8 @@
-"""Biased coins, 64 at a time, from a NumPy bit generator."""
+"""Biased coins, 64 at a time, from NumPy's PCG64DXSM, whose steps are repeated here for speed."""
 
-import ctypes
-from typing import Any, NamedTuple
+import contextlib
+from collections.abc import Iterator
+from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
@@ -9,40 +10,47 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from campaign.geometry.bits import ZERO, Word, through
+from campaign.geometry.bits import ONE, ZERO, Word, through
 from campaign.geometry.jit import Buffer, entry_point, inline
 
-
-class Source(NamedTuple):
-    """The addresses through which kernels call a bit generator. It must outlive them."""
-
-    function: int
-    state: int
+# The generator's state and its increment, each as a high and a low word.
+Source: TypeAlias = Buffer
+_MULTIPLIER = np.uint64(0xDA94_2042_E4DD_58B5)
 
 
-def source_of(stream: np.random.BitGenerator) -> Source:
-    interface: Any = stream.ctypes
-    function = ctypes.cast(interface.next_uint64, ctypes.c_void_p).value
-    assert function is not None
-    return Source(function, interface.state_address)
+@contextlib.contextmanager
+def source_of(stream: np.random.PCG64DXSM) -> Iterator[Source]:
+    """The stream goes on from where the kernels leave the source."""
+    state = stream.state
+    numbers = state["state"]
+    words = *divmod(numbers["state"], 2**64), *divmod(numbers["inc"], 2**64)
+    source = Buffer(np.array(words, np.uint64))
+    yield source
+    numbers["state"] = int(source[0]) << 64 | int(source[1])
+    stream.state = state
 
 
 @intrinsic
-def _call(_context: Any, _function: Any, _state: Any) -> Any:
+def _high_product(_context: Any, _a: Any, _b: Any) -> Any:
     def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        word = ir.IntType(64)
-        function = builder.inttoptr(arguments[0], ir.FunctionType(word, [word]).as_pointer())
-        return builder.call(function, [arguments[1]])
+        wide = ir.IntType(128)
+        product = builder.mul(*(builder.zext(argument, wide) for argument in arguments))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
 
-    return types.uint64(types.int64, types.int64), build
+    return types.uint64(types.uint64, types.uint64), build
 
 
-_call_generator: Any = _call
+_high_word_of_product: Any = _high_product
 
 
 @inline
 def random_word(source: Source) -> Word:
-    return _call_generator(source.function, source.state)
+    high, low = source[0], source[1]
+    next_low = source[1] = low * _MULTIPLIER + source[3]
+    carried = _high_word_of_product(low, _MULTIPLIER) + np.uint64(next_low < source[3])
+    source[0] = high * _MULTIPLIER + (carried + source[2])
+    mixed = (high ^ high >> 32) * _MULTIPLIER
+    return (mixed ^ mixed >> 48) * (low | ONE)
 
 
 @inline
@@ -81,9 +89,10 @@ def _fill(source: Source, p: float, words: Buffer, planes: int, rows: int, size:
 
 
 def toss_planes(
-    stream: np.random.BitGenerator, p: float, planes: int, rows: int, size: int
+    stream: np.random.PCG64DXSM, p: float, planes: int, rows: int, size: int
 ) -> NDArray[np.uint64]:
     """Bit planes, indexed [plane, word], whose bits are set with probability p."""
     words = np.empty((planes, rows * -(-size // 64)), np.uint64)
-    _fill(source_of(stream), float(p), Buffer(words), planes, rows, size)
+    with source_of(stream) as source:
+        _fill(source, float(p), Buffer(words), planes, rows, size)
     return words

@@ -8,7 +8,7 @@ from campaign.geometry.batch import Batch
 from campaign.models.coins import toss_planes
 
 
-def draw(model: Model, point: Point, stream: np.random.BitGenerator, samples: int) -> Batch:
+def draw(model: Model, point: Point, stream: np.random.PCG64DXSM, samples: int) -> Batch:
     """The first samples do not depend on how many are drawn."""
     lattice, of_bonds = model.lattice, model.kind is Kind.BOND
     count = len(lattice.cell.bonds) if of_bonds else lattice.cell.sites

@@ -12,7 +12,7 @@ class SquareChain:
         self.point = point
         self.grid = grid_of(point.L)
 
-    def sweep(self, bonds: Planes, stream: np.random.BitGenerator, sweeps: int) -> Planes:
+    def sweep(self, bonds: Planes, stream: np.random.PCG64DXSM, sweeps: int) -> Planes:
         """The configuration after each of so many sweeps from `bonds`."""
         raise NotImplementedError
 

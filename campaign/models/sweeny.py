@@ -218,16 +218,9 @@ class Sweeny(SquareChain):
         kind = np.int32 if 4 * corners < 2**31 else np.int64
         return _Regions(*(new_buffer(count * corners, kind) for count in (1, 1, 2)))
 
-    def sweep(self, bonds: Planes, stream: np.random.BitGenerator, sweeps: int) -> Planes:
+    def sweep(self, bonds: Planes, stream: np.random.PCG64DXSM, sweeps: int) -> Planes:
         history, p, q = self.new_history(sweeps), self.point.p, self.point.q
-        _sweep(
-            self.grid,
-            self._regions,
-            source_of(stream),
-            p,
-            q,
-            Buffer(bonds.copy()),
-            Buffer(history),
-            sweeps,
-        )
+        start = Buffer(bonds.copy())
+        with source_of(stream) as source:
+            _sweep(self.grid, self._regions, source, p, q, start, Buffer(history), sweeps)
         return history

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from campaign.geometry.bits import ALL, ZERO, Word, popcount, signed
-from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer
+from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer, typed_once
 from campaign.geometry.planar.bridges import Verdicts, find_bridges, pass_on
 from campaign.geometry.planar.drawings import Drawing, nodes_of
 from campaign.geometry.planar.labelling import lies_in, marked_in, size_of
@@ -64,6 +64,7 @@ STAGES = (
 )
 
 
+@typed_once
 class Planar(NamedTuple):
     """A configuration and the room to measure it. Measuring leaves only its nonbridges."""
 

@@ -117,6 +117,12 @@ def test_coins_are_fair_and_independent(p):
         assert abs(events.mean() - chance) <= 4 * np.sqrt(chance * (1 - chance) / events.size)
 
 
+def test_the_kernels_draw_numpys_words_and_leave_the_stream_where_numpy_would():
+    ours, numpys = np.random.PCG64DXSM(3), np.random.PCG64DXSM(3)
+    assert np.array_equal(toss_planes(ours, 0.5, 1, 10_000, 64)[0], numpys.random_raw(10_000))
+    assert ours.state == numpys.state
+
+
 def test_every_field_of_the_key_picks_another_stream():
     point = Point("square-bond", 0.5, 1.0, 8)
     keys = [(seed, point, block) for seed in (0, 1, 2**32, 2**64 - 1) for block in (0, 1, 2**32)]
