@@ -22,7 +22,7 @@ from campaign.geometry.bits import (
     through_lowest,
     without_lowest,
 )
-from campaign.geometry.jit import inline, kernel
+from campaign.geometry.jit import Buffer, inline, kernel
 from campaign.geometry.planar.labelling import runs_of
 from campaign.geometry.planar.torus import (
     EASTWARD_CLASS,
@@ -75,58 +75,85 @@ def pass_on(grid: Grid, followers: Bonds, chosen: Bonds) -> None:
         chosen.south[word] = south
 
 
+class _Direction(NamedTuple):
+    """The planes of one direction, and what its bonds are judged by."""
+
+    grid: Grid
+    dual: Clusters
+    spans: int
+    followers: Buffer
+    bridges: Buffer
+    spared: Buffer
+
+
 @inline
-def _judge(
-    grid: Grid, dual: Clusters, spans: int, bonds: Word, here: int, there: int
-) -> tuple[Word, Word]:
-    """The lowest of `bonds`, between faces placed in one copy: as a bridge, and as spared."""
+def _if_a_bridge(way: _Direction, word: int, bonds: Word, here: int, there: int) -> Word:
+    """The lowest of `bonds`, or nothing. Its faces are placed as seen from one copy."""
     closed, bond = here ^ there, lowest_bit(bonds)
     if np.uint64(closed - 1) < np.uint64(3):
-        if span_of(spans, torus_at(grid, through_lowest(bonds))) >> closed & 1:
-            dual.winds[here >> 2] = 1
-            return bond, ZERO
-        return ZERO, bond
-    return bond & ZERO - np.uint64(closed == 0), ZERO
+        if span_of(way.spans, torus_at(way.grid, through_lowest(bonds))) >> closed & 1:
+            way.dual.winds[here >> 2] = 1
+            return bond
+        way.spared[word] |= bond
+    return bond & ZERO - np.uint64(closed == 0)
 
 
 @inline
-def _judge_beside(
-    grid: Grid,
-    dual: Clusters,
-    spans: int,
-    bonds: Word,
-    word: int,
-    other: int,
-    slide: int,
-    seam: int,
-) -> tuple[Word, Word]:
+def _bridges_among(
+    way: _Direction, word: int, bonds: Word, other: int, slide: int, seam: int
+) -> Word:
     """A bond at bit b lies between face b of `word` and face b - `slide` of `other`."""
+    dual, bridges = way.dual, ZERO
     runs, other_runs = runs_of(dual.labelling, word), runs_of(dual.labelling, other)
-    bridges = spared = ZERO
     while bonds:
         face = through_lowest(bonds)
         beside = face >> slide if slide >= 0 else ~(~face << -slide)
         here, there = placed_cluster(dual, runs, face), placed_cluster(dual, other_runs, beside)
-        bridge, spare = _judge(grid, dual, spans, bonds, here, there ^ seam)
-        bridges, spared, bonds = bridges | bridge, spared | spare, without_lowest(bonds)
-    return bridges, spared
+        bridges |= _if_a_bridge(way, word, bonds, here, there ^ seam)
+        bonds = without_lowest(bonds)
+    return bridges
 
 
-@kernel
-def _judge_on_the_twist(
-    grid: Grid, dual: Clusters, spans: int, bonds: Word, strip: int
-) -> tuple[Word, Word]:
-    """For the top row, whose other faces lie anywhere in the bottom one."""
-    bridges, spared, runs = ZERO, ZERO, runs_of(dual.labelling, strip * grid.size)
+@inline
+def _bridges_in_the_top_row(way: _Direction, strip: int, bonds: Word) -> Word:
+    """With a twist, their other faces lie anywhere in the bottom row."""
+    grid, dual, bridges = way.grid, way.dual, ZERO
+    top = strip * grid.size
     while bonds:
         column = 64 * strip + lowest_index(bonds)
         x, y = north_of(grid, column, signed(0))
-        here = placed_cluster(dual, runs, through_lowest(bonds))
+        here = placed_cluster(dual, runs_of(dual.labelling, top), through_lowest(bonds))
         there = placed_cluster(dual, runs_of(dual.labelling, word_of(grid, x, y)), through(x & 63))
         seam = SOUTHWARD_CLASS + EASTWARD_CLASS * (column < grid.twist)
-        bridge, spare = _judge(grid, dual, spans, bonds, here, there ^ seam)
-        bridges, spared, bonds = bridges | bridge, spared | spare, without_lowest(bonds)
-    return bridges, spared
+        bridges |= _if_a_bridge(way, top, bonds, here, there ^ seam)
+        bonds = without_lowest(bonds)
+    return bridges
+
+
+@kernel
+def _judge_eastward_bonds(way: _Direction) -> None:
+    grid, bridges, zero = way.grid, way.bridges, signed(0)
+    for strip in range(grid.strips):
+        top = strip * grid.size
+        bridges[top] = _bridges_in_the_top_row(way, strip, bridges[top])
+        for word in range(top + 1, top + grid.size):
+            leaders = bridges[word] & ~way.followers[word]
+            bridges[word] = _bridges_among(way, word, leaders, word - 1, zero, zero)
+
+
+@kernel
+def _judge_southward_bonds(way: _Direction) -> None:
+    grid, zero = way.grid, signed(0)
+    for strip in range(grid.strips):
+        western, seam = before(strip, grid.strips), EASTWARD_CLASS * (strip == 0)
+        beyond, edge = (western - strip) * grid.size, last_bit(grid, western)
+        for word in range(strip * grid.size, (strip + 1) * grid.size):
+            leaders = way.bridges[word] & ~way.followers[word]
+            bridges = _bridges_among(way, word, leaders & ~grid.firsts, word, zero + 1, zero)
+            outer = leaders & grid.firsts
+            if outer:
+                bridges |= _bridges_among(way, word, outer, word + beyond, -edge, seam)
+            way.bridges[word] = bridges
 
 
 @kernel
@@ -136,27 +163,12 @@ def find_bridges(grid: Grid, dual: Clusters, spans: int, present: Bonds, found: 
     Dual clusters that wind once the bridges are gone are marked so. The spared bonds are still to
     be passed on.
     """
-    (followers, bridges, spared), zero = found, signed(0)
+    followers, bridges, spared = found
     _set_followers_apart(grid, present, bridges, followers)
-    for strip in range(grid.strips):
-        top, western = strip * grid.size, before(strip, grid.strips)
-        west_seam, edge = EASTWARD_CLASS * (strip == 0), last_bit(grid, western)
-        for y in range(grid.size):
-            word, above = top + y, top + before(y, grid.size)
-            east = bridges.east[word] & ~followers.east[word]
-            bridges.east[word], spared.east[word] = (
-                _judge_on_the_twist(grid, dual, spans, east, strip)
-                if grid.twist and y == 0
-                else _judge_beside(
-                    grid, dual, spans, east, word, above, zero, SOUTHWARD_CLASS * (y == 0)
-                )
-            )
-            south, beyond = bridges.south[word] & ~followers.south[word], western * grid.size + y
-            inner = _judge_beside(
-                grid, dual, spans, south & ~grid.firsts, word, word, zero + 1, zero
-            )
-            outer = _judge_beside(
-                grid, dual, spans, south & grid.firsts, word, beyond, -edge, west_seam
-            )
-            bridges.south[word], spared.south[word] = inner[0] | outer[0], inner[1] | outer[1]
+    for word in range(grid.words):
+        spared.east[word] = spared.south[word] = ZERO
+    _judge_eastward_bonds(_Direction(grid, dual, spans, followers.east, bridges.east, spared.east))
+    _judge_southward_bonds(
+        _Direction(grid, dual, spans, followers.south, bridges.south, spared.south)
+    )
     pass_on(grid, followers, bridges)

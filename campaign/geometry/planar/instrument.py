@@ -10,14 +10,15 @@ from campaign.catalogue.own import host_of
 from campaign.geometry.batch import Batch, Planes
 from campaign.geometry.instrument import BASICS, WRAPPING, Counts, Instrument, wrapping_counts
 from campaign.geometry.jit import Buffer
-from campaign.geometry.planar import sample
+from campaign.geometry.planar import readings, sample
 from campaign.geometry.planar.drawings import SKETCHES, drawing_of, grid_for
 from campaign.geometry.planar.embedding import embedded
 from campaign.geometry.planar.site_bonds import bonds_between
 from campaign.geometry.planar.sketching import sketched
+from campaign.geometry.planar.workspace import Planar, new_planar
 from campaign.geometry.planes import Grid, grid_of, packed_abreast
 
-# In the order of the integers that `sample.measure_tori` writes.
+# In the order of the integers of readings.py.
 _COUNTED = (*BASICS, "H_lf", "H_bf", "rho_1", "rho_2", "rho_pb", "wrap_rank", "C_dual")
 
 
@@ -30,17 +31,17 @@ class PlanarInstrument(Instrument):
         assert found is not None
         self._host, self._is_mirrored = found
         self._drawing, self._wraps = drawing_of(self._host), not self.wanted.isdisjoint(WRAPPING)
-        self._work = sample.new_planar(grid_for(self._host, 3), self._drawing, self._wraps)
+        self._work = new_planar(grid_for(self._host, 3), self._drawing, self._wraps)
 
     def measure(self, batch: Batch) -> Counts:
         work, joins = self._workspace(batch), Buffer(self._joins(batch))
-        counts = np.empty((len(batch) + work.grid.abreast, sample.COUNTS), np.int64)
+        counts = np.empty((len(batch) + work.grid.abreast, readings.COUNTS), np.int64)
         sample.measure_samples(work, joins, Buffer(counts), len(batch), self.laps)
         counts = counts[: len(batch)]
         found = dict(zip(_COUNTED, counts.T, strict=False))
         if self._wraps:
             found |= wrapping_counts(
-                counts[:, sample.WRAPPED_AXES] + 4 * (found["wrap_rank"] == 2), 2
+                counts[:, readings.WRAPPED_AXES] + 4 * (found["wrap_rank"] == 2), 2
             )
         return found
 
@@ -78,9 +79,9 @@ class PlanarInstrument(Instrument):
                 table.append(bond._replace(start=plane, end=plane, offset=(0, 0)))
         return bonds_between(Cell(count + 2, tuple(table)), cells, planes)
 
-    def _workspace(self, batch: Batch) -> sample.Planar:
+    def _workspace(self, batch: Batch) -> Planar:
         """Smaller sizes borrow the memory of the largest, which spares them its page faults."""
         grid = grid_for(self._host, batch.width)
         if grid.size > self._work.grid.size:
-            self._work = sample.new_planar(grid, self._drawing, self._wraps)
+            self._work = new_planar(grid, self._drawing, self._wraps)
         return self._work._replace(grid=packed_abreast(grid, len(batch)))

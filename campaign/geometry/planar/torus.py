@@ -182,6 +182,9 @@ def _stitch_seams(grid: Grid, links: Links, clusters: Clusters) -> int:
         pair, step = clusters.stitches[2 * entry], clusters.stitches[2 * entry + 1]
         torus = torus_at(grid, through(clusters.labelling.first[pair >> 32] & 63))
         classes |= 1 << 4 * torus + _stitch(grid, clusters, pair & _COPY_EAST - 1, pair >> 32, step)
+    for entry in range(1, noted + 1):
+        _locate(clusters, clusters.stitches[2 * entry] & _COPY_EAST - 1)
+        _locate(clusters, clusters.stitches[2 * entry] >> 32)
     for torus in range(grid.abreast):
         met = 1 | span_of(classes, torus)
         two_independent = without_lowest(np.uint64(met >> 1)) != 0
@@ -203,8 +206,6 @@ def find_clusters(grid: Grid, links: Links, clusters: Clusters) -> tuple[int, in
         clusters.root[piece] = piece
         clusters.shift[piece] = clusters.winds[piece] = 0
     spans = _stitch_seams(grid, links, clusters)
-    for piece in range(count):
-        _locate(clusters, piece)
     for piece in range(count):
         clusters.root[piece] = 4 * clusters.root[piece] + _winding_class(clusters.shift[piece])
     table = clusters.labelling.cluster_of_label

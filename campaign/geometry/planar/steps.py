@@ -1,0 +1,88 @@
+"""The steps that label a configuration and strip it down. `links` is their scratch space."""
+
+import numpy as np
+
+from campaign.geometry.jit import Buffer, kernel
+from campaign.geometry.planar.bridges import Verdicts, find_bridges, pass_on
+from campaign.geometry.planar.links import lengthen_runs, link_sites
+from campaign.geometry.planar.torus import find_clusters
+from campaign.geometry.planar.workspace import Planar, faces_in, nodes_in, sites_in
+from campaign.geometry.planes import (
+    Bonds,
+    columns_of,
+    from_east,
+    from_north,
+    from_south,
+    from_west,
+)
+
+
+@kernel
+def revive_from_the_east(work: Planar) -> None:
+    from_east(work.grid, work.alive, work.links.west)
+    for word in range(work.grid.words):
+        work.alive[word] |= work.links.west[word] & nodes_in(work, work.drawing.revived, word)
+
+
+@kernel
+def label_sites(work: Planar, marks: Buffer, faces: np.bool_) -> int:
+    """Find the present clusters; their second count is of the sites, or faces, marked."""
+    grid, links = work.grid, work.links
+    link_sites(grid, work.east, work.south, links)
+    for word in range(grid.words):
+        sites = sites_in(work, word)
+        links.counted[word] = links.members[word] & sites
+        links.marked[word] = marks[word] & (faces_in(work, word) if faces else sites)
+    lengthen_runs(grid, links)
+    return find_clusters(grid, links, work.primal.clusters)[0]
+
+
+@kernel
+def delete_branches(work: Planar) -> None:
+    grid, to_east, to_south = work.grid, work.links.west, work.links.north
+    from_east(grid, work.alive, to_east)
+    from_south(grid, work.alive, to_south)
+    for word in range(grid.words):
+        work.east[word] &= work.alive[word] & to_east[word]
+        work.south[word] &= work.alive[word] & to_south[word]
+
+
+@kernel
+def label_faces(work: Planar) -> tuple[int, int]:
+    """Find the dual clusters; their second count is of the burnt sites inside them."""
+    grid, links = work.grid, work.links
+    from_east(grid, work.south, links.west)
+    from_south(grid, work.east, links.north)
+    for word in range(grid.words):
+        sides = work.east[word] & work.south[word]
+        work.plaquettes[word] = sides & links.west[word] & links.north[word]
+    for strip in range(grid.strips):
+        columns, top = columns_of(grid, strip), strip * grid.size
+        for word in range(top, top + grid.size):
+            members = links.members[word] = columns & ~work.plaquettes[word]
+            links.west[word] = members & ~work.south[word]
+            links.north[word] = members & ~work.east[word]
+            links.counted[word] = members & faces_in(work, word)
+            links.marked[word] = columns & ~work.alive[word] & sites_in(work, word)
+    return find_clusters(grid, links, work.dual.clusters)
+
+
+@kernel
+def delete_junctions(work: Planar, spans: int) -> Bonds:
+    """Return the nonbridges that have one dual cluster on both sides."""
+    grid, links = work.grid, work.links
+    east, south = bridges = Bonds(links.north, links.west)
+    from_north(grid, work.plaquettes, east)
+    from_west(grid, work.plaquettes, south)
+    for word in range(grid.words):
+        east[word] = work.east[word] & ~(east[word] | work.plaquettes[word])
+        east[word] &= nodes_in(work, work.drawing.bonds_east, word)
+        south[word] = work.south[word] & ~(south[word] | work.plaquettes[word])
+        south[word] &= nodes_in(work, work.drawing.bonds_south, word)
+    found = Verdicts(Bonds(links.members, work.spare), bridges, Bonds(links.counted, links.marked))
+    find_bridges(grid, work.dual.clusters, spans, Bonds(work.east, work.south), found)
+    for word in range(grid.words):
+        work.east[word] &= ~east[word]
+        work.south[word] &= ~south[word]
+    pass_on(grid, found.followers, found.spared)
+    return found.spared
