@@ -132,10 +132,15 @@ def test_kernels_on_a_generic_cpu_with_bounds_checks():
     chosen = "not (random_small_tori or patterns or word_boundaries) or dimers or format_1"
     files = [
         "tests/campaign/geometry/test_kernels.py",
+        "tests/campaign/geometry/test_general.py",
+        "tests/campaign/models/test_sweeny.py",
         "tests/campaign/storage/test_storage.py::test_a_format_1_file_opens_and_resumes_to_pinned_values",
     ]
     done = execute(
-        [sys.executable, "-m", "pytest", "-q", *files, "-k", chosen], cwd=ROOT, env=env, timeout=500
+        [sys.executable, "-m", "pytest", "-q", *files, "-k", chosen],
+        cwd=ROOT,
+        env=env,
+        timeout=1500,
     )
     assert " passed" in done.stdout
 

@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from campaign.catalogue.cells import Cell, Offset
-from campaign.geometry.bits import lowest_index, signed, without_lowest
+from campaign.geometry.bits import lowest_index, popcount, signed, without_lowest
 from campaign.geometry.jit import Buffer, inline, kernel
 
 
@@ -173,14 +173,13 @@ def _occupy(graph: Graph, site: int, degree: int) -> int:
     """Join it to the neighbours that were occupied before it; return how many those are."""
     links = 0
     for direction in range(degree):
-        links |= mass_of(graph, move(graph, site, direction)[0]) << direction
+        other, back, _ = move(graph, site, direction)
+        is_occupied = mass_of(graph, other)
+        links |= is_occupied << direction
+        set_links(graph, other, links_of(graph, other) | is_occupied << back)
+    set_links(graph, site, links)
     set_mass(graph, site, 1)
-    bonds = 0
-    while links:
-        toggle_bond(graph, site, first_direction(links))
-        links &= links - 1
-        bonds += 1
-    return bonds
+    return popcount(links)
 
 
 @kernel

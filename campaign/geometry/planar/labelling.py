@@ -17,13 +17,15 @@ import numpy as np
 from campaign.geometry.bits import (
     Word,
     is_set,
+    pick,
     popcount,
     signed,
 )
 from campaign.geometry.jit import Buffer, inline, new_buffer
+from campaign.geometry.planar.links import Links
 from campaign.geometry.planes import Grid, new_plane
 
-LABELS_OPENED_AT_ONCE = 128
+_LABELS_OPENED_AT_ONCE = 128
 BACKLOG = 1000
 _MOST_NODES_ABREAST = 64 * 32
 _LOW_HALF = (1 << 32) - 1
@@ -37,7 +39,7 @@ class Labelling(NamedTuple):
     cluster_of_label: Buffer  # the union-find forest, until it is flattened
     first: Buffer  # for each label and then for each cluster; see `first_node`
     weight: Buffer  # size + (marked nodes << 32), likewise
-    run_weights: Buffer  # the backlog of scanning.py
+    run_weights: Buffer  # the backlog of lane_scan.py
     unions: Buffer  # likewise; the partner of each label stands BACKLOG further on
 
 
@@ -57,7 +59,7 @@ def new_labelling(grid: Grid) -> Labelling:
 
 def most_labels(grid: Grid) -> int:
     """Away from the edges of its strip, a new label takes two nodes that no other can take."""
-    spare = _MOST_NODES_ABREAST + 2 * LABELS_OPENED_AT_ONCE
+    spare = _MOST_NODES_ABREAST + 2 * _LABELS_OPENED_AT_ONCE
     return grid.size * grid.width // 2 + 2 * grid.words + 2 * grid.width + spare
 
 
@@ -69,6 +71,12 @@ def size_of(labelling: Labelling, cluster: int) -> int:
 @inline
 def marked_in(labelling: Labelling, cluster: int) -> int:
     return labelling.weight[cluster] >> 32
+
+
+@inline
+def place_of(strip: int, row: int) -> int:
+    """What `first` holds for the row's bit 0."""
+    return (strip << 15 | row) << 6
 
 
 @inline
@@ -93,3 +101,62 @@ def runs_of(labelling: Labelling, word: int) -> Runs:
 def label_at(labelling: Labelling, runs: Runs, through_node: Word) -> int:
     """The label of a member, given the mask of its own bit and all lower ones."""
     return labelling.label_of_run[runs[1] + popcount(runs[0] & through_node)]
+
+
+@inline
+def _root(parent: Buffer, label: int) -> int:
+    # Two steps nearly always suffice, and taking them blindly keeps the loop predictable.
+    root = parent[parent[label]]
+    while parent[root] != root:
+        parent[root] = parent[parent[root]]
+        root = parent[root]
+    return root
+
+
+@inline
+def unite(parent: Buffer, a: int, b: int) -> None:
+    root_a, root_b = _root(parent, a), _root(parent, b)
+    winner = min(root_a, root_b)
+    parent[root_a] = parent[root_b] = parent[a] = parent[b] = winner
+
+
+class Scan(NamedTuple):
+    """How far the scan of a strip has come. Labels below `opened` are ready for use."""
+
+    row: int
+    runs: int
+    labels: int
+    opened: int
+
+
+@inline
+def start_word(grid: Grid, links: Links, labelling: Labelling, word: int, runs: int) -> Word:
+    starts = links.members[word] & (~links.west[word] | grid.firsts)
+    labelling.run_starts[word], labelling.runs_before[word] = starts, runs
+    return starts
+
+
+@inline
+def open_labels(labelling: Labelling, labels: int, opened: int) -> int:
+    if opened > labels + 64:
+        return opened
+    for label in range(opened, opened + _LABELS_OPENED_AT_ONCE):
+        labelling.cluster_of_label[label] = label
+        labelling.weight[label] = 0
+    return opened + _LABELS_OPENED_AT_ONCE
+
+
+@inline
+def flatten(labelling: Labelling, labels: int) -> int:
+    """Number the clusters in order of their roots, and gather their weights, in place."""
+    parent, weight = labelling.cluster_of_label, labelling.weight
+    clusters = 0
+    for label in range(labels):
+        is_root = parent[label] == label
+        cluster = pick(is_root, clusters, parent[parent[label]])
+        parent[label] = cluster
+        own_weight, weight[label] = weight[label], 0
+        weight[cluster] += own_weight
+        labelling.first[clusters] = labelling.first[label]
+        clusters += is_root
+    return clusters

@@ -1,7 +1,10 @@
 """The kernels against the plain reference, for exact equality."""
 
+import itertools
 import json
+from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 import reference
@@ -13,6 +16,11 @@ from campaign.catalogue.lattices import CUBIC, SQUARE, TRIANGULAR
 from campaign.catalogue.models import MODELS
 from campaign.geometry.batch import batch_of
 from campaign.geometry.gauges import Gauge
+from campaign.geometry.lanes import HAS_LANES
+from campaign.geometry.planar.labelling import Scan, flatten, new_labelling
+from campaign.geometry.planar.links import new_links
+from campaign.geometry.planar.scanning import label_cut_grid, scan_by_runs
+from campaign.geometry.planes import grid_of, pack_planes
 
 LATTICES = SQUARE, TRIANGULAR, CUBIC
 SHARED = [json.loads(line) for line in (DATA / "configurations.jsonl").read_text().splitlines()]
@@ -153,6 +161,52 @@ def test_large_tori_look_the_same_from_everywhere(lattice, size):
         bonds = rng.random(shape_of(lattice, size)) < CRITICAL[lattice.name]
         moved = np.roll(bonds, rng.integers(size, size=2), (1, 2))[::-1].transpose(0, 2, 1)
         assert every_column(moved) == every_column(bonds)
+
+
+@pytest.mark.parametrize("size", [3, 4, 7, 8, 9, 13, 16, 21, 22, 32])
+@pytest.mark.parametrize("name", ["square-bond", "honeycomb-bond", "kagome-bond"])
+def test_tori_abreast_do_not_see_each_other(name, size):
+    model, rng = MODELS[name], np.random.default_rng(size)
+    names = [column.name for column in model.columns(size, ["wrapping"])]
+    gauge, shape = Gauge(model.lattice, names), shape_of(model.lattice, size)
+    chances = [0, 1, *rng.random(20), *[model.critical_p(1)] * 81]
+    singles = [batch_of(rng.random(shape) < p) for p in rng.permutation(chances)]
+    together = replace(singles[0], bonds=np.concatenate([one.bonds for one in singles]))
+    assert np.array_equal(gauge.measure(together), [gauge.measure(one)[0] for one in singles])
+
+
+@pytest.mark.skipif(not HAS_LANES, reason="this CPU has only the plain scan")
+def test_lanes_and_the_plain_scan_give_the_same_labels():
+    @numba.njit
+    def plainly(grid, links, labelling):
+        scan = scan_by_runs(grid, links, labelling, 0, Scan(0, 0, 1, 0), grid.size)
+        return scan.labels, flatten(labelling, scan.labels)
+
+    in_lanes = numba.njit(lambda grid, links, labelling: label_cut_grid(grid, links, labelling))
+    grid, rng = grid_of(300, 64), np.random.default_rng(2)
+    for east_p, south_p in itertools.product(np.linspace(0, 1, 7), repeat=2):
+        links, found = new_links(grid), []
+        east, south = rng.random((2, 300, 64)) < np.reshape([east_p, south_p], (2, 1, 1))
+        west, north = np.roll(east, 1, 1), np.roll(south, 1, 0)
+        members = east | south | west | north
+        counted, marked = members & (rng.random((2, 300, 64)) < 0.7)
+        for plane, words in zip(
+            links, pack_planes(np.array([west, north, members, counted, marked])), strict=True
+        ):
+            plane[:] = words
+        for scan in (plainly, in_lanes):
+            labelling = new_labelling(grid)
+            labels, count = scan(grid, links, labelling)
+            runs = np.bitwise_count(labelling.run_starts.array).sum()
+            found.append(
+                [
+                    labelling.label_of_run[: runs + 1].tolist(),
+                    labelling.cluster_of_label[:labels].tolist(),
+                    labelling.first[:count].tolist(),
+                    labelling.weight[:count].tolist(),
+                ]
+            )
+        assert found[0] == found[1]
 
 
 def test_sums_over_every_configuration_at_size_three():
