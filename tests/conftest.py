@@ -1,4 +1,5 @@
 import os
+import signal
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -6,6 +7,9 @@ import pytest
 from helpers import campaign_of, simulate, write_config
 
 from campaign.storage.files import write_checkpoint
+
+# A shell ignores interrupts in what it starts with `&`, and the tests of them would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

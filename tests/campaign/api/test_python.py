@@ -52,7 +52,7 @@ def test_an_interrupt_saves_and_leaves_the_process_as_it_was(endless, output):
     before, threads = state(), threading.active_count()
     threading.Thread(target=interrupt).start()
     with pytest.raises(KeyboardInterrupt):
-        campaign.run(endless, output)
+        campaign.run(endless, output, time_limit=60)
     assert (saved := steps_in(output)) > 0 and state() == before
     with pytest.warns(UserWarning, match="time limit"):
         campaign.run(endless, output, time_limit=0.5)
