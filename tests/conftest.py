@@ -8,7 +8,8 @@ from helpers import campaign_of, simulate, write_config
 
 from campaign.storage.files import write_checkpoint
 
-# A shell ignores interrupts in what it starts with `&`, and the tests of them would never end.
+# After `&` or nohup these are ignored, here and in every child, and their tests would never end.
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 

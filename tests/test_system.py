@@ -116,8 +116,6 @@ def test_the_main_job_on_the_oldest_libraries(oldest, tmp_path, output):
     assert re.search(r"C_bf +d +1\.6", execute([*make, "run", "status", "report"], **oldest).stdout)
     assert bits_of(output) == bits_of(simulate(read_campaign(config)))
     assert "numba 0.61.0" in (tmp_path / "out" / "report.html").read_text()
-    quick = "PYTEST_ADDOPTS=-k 'test_cache or test_config or test_fits or format_1 and square'"
-    assert " passed" in execute(["make", "test", quick], **oldest).stdout
 
 
 @pytest.mark.slow

@@ -3,8 +3,11 @@
 Blocking MPI calls spin at full speed, so this module only probes and tests; callers sleep.
 """
 
+import contextlib
 import pickle
+import re
 import time
+from pathlib import Path
 from typing import Any
 
 from campaign.terminal.errors import InputError
@@ -13,6 +16,15 @@ from campaign.terminal.launcher import is_alone, mismatch
 MASTER = 0
 MOST_RANKS_WITH_A_SAMPLING_MASTER = 64
 _NAP_SECONDS = 0.002
+
+
+def _unlink_shared_memory() -> None:
+    """Once every rank has mapped it. MPICH 5 names it after the job and leaves it behind when
+    killed; a requeued job has the same name, would find it, and would fail or hang as it starts."""
+    with contextlib.suppress(OSError):
+        maps = Path("/proc/self/maps").read_text(errors="replace")
+        for name in set(re.findall(r" (/dev/shm/mpich_shm_\w+)$", maps, re.MULTILINE)):
+            Path(name).unlink(missing_ok=True)
 
 
 class World:
@@ -40,6 +52,8 @@ class World:
         self.rank, self.size = self._comm.rank, self._comm.size
         vendor, release = MPI.get_vendor()
         self.library = f"{vendor} {'.'.join(map(str, release))}"
+        self._comm.Barrier()
+        _unlink_shared_memory()
         if reason := mismatch(self.size):
             self.close()
             raise InputError(reason)

@@ -129,6 +129,18 @@ def test_a_launcher_that_fails_after_the_last_sample_loses_nothing(slurm, tiny, 
     assert slurm.outcome(run) == "COMPLETED", log_of(folder)
 
 
+def test_a_job_whose_ranks_were_killed_starts_again_under_its_number(slurm, long_run, folder):
+    (config, undisturbed), output = long_run, folder / "out.h5"
+    run, analysis = slurm.submit(config, output)
+    slurm.call("scancel", analysis)
+    wait_for_sampling(folder)
+    slurm.call("scancel", "--signal=KILL", f"{run}.0")
+    slurm.outcome(run)
+    slurm.call("scontrol", "requeue", run)
+    assert slurm.outcome(run) == "COMPLETED", log_of(folder)
+    assert bits_of(output) == undisturbed and slurm.field(run, "Restarts") == "1"
+
+
 def test_mistakes_are_found_before_the_queue(slurm, small, folder):
     small.write_text("model: square-bond\n")
     done = slurm.call("make", "submit", f"CONFIG={small}", f"OUTPUT={folder}/out.h5", expect=2)

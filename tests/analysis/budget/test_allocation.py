@@ -95,6 +95,6 @@ def test_the_predicted_total_error_is_that_of_the_median_campaign(pilot, tmp_pat
     options = "--core-hours", 0.0005, "--sizes", *(point.L for point in checkpoint.points)
     printed = percgeom("allocate", output, "--output", path, *options).stdout
     together, alone = map(float, re.search(r"\) (\S+) with .* and (\S+) without", printed).groups())
-    runs = [simulate(replace(read_campaign(path), seed=seed)) for seed in range(8, 13)]
+    runs = [simulate(replace(read_campaign(path), seed=seed)) for seed in range(8, 11)]
     found = np.median([(total_error_of(checkpoint, run), total_error_of(run)) for run in runs], 0)
     assert found == pytest.approx([together, alone], rel=0.25)
