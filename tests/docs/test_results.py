@@ -12,7 +12,6 @@ from docs.rebuild.data import DATA, inputs_from
 from docs.rebuild.pages import rebuilt_pages
 
 CHECKPOINTS = sorted(DATA.glob("*.h5"))
-UNFINISHED = {"cubic-bond-2015", "cubic-bond-2016", "hypercubic5-bond"}
 
 
 def test_the_pages_show_what_the_checkpoints_give():
@@ -48,8 +47,7 @@ def test_a_checkpoint_is_anonymous_belongs_to_its_campaign_and_can_be_extended(p
     def counts():
         return {point: record.moments.count for point, record in checkpoint.points.items()}
 
-    assert all(count <= campaign.samples[point] for point, count in counts().items())
-    assert (counts() == campaign.samples) == (path.stem not in UNFINISHED)
+    assert counts() == campaign.samples
     smallest = min(campaign.samples)
     more = counts() | {smallest: counts()[smallest] + 9}
     simulate(dataclasses.replace(campaign, samples=more), checkpoint)
