@@ -1,6 +1,8 @@
 """What a command sets right in its environment before it loads a library that reads it."""
 
+import atexit
 import enum
+import gc
 import os
 import resource
 from typing import NamedTuple
@@ -8,6 +10,7 @@ from typing import NamedTuple
 from campaign.terminal.errors import InputError
 
 _MEBIBYTE = 2**20
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 class Load(enum.IntEnum):
@@ -39,6 +42,7 @@ def prepare(load: Load) -> None:
         os.environ[f"{library}_NUM_THREADS"] = "1"
     # The kernels are machine code through and through, and cannot be interpreted.
     os.environ.pop("NUMBA_DISABLE_JIT", None)
+    _spare_the_collector()
     for limit, allowed in _limits_in_force():
         if allowed < (needed := round(limit.share * load * _MEBIBYTE)):
             raise InputError(
@@ -46,6 +50,12 @@ def prepare(load: Load) -> None:
                 f"{needed // 1024} (KiB). Most of that is reserved and never used; "
                 f"lift the limit with `ulimit {limit.flag} unlimited`, or use a compute node"
             )
+
+
+def _spare_the_collector() -> None:
+    """The libraries make many objects that live to the end, and sampling leaves no cycles."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
 
 
 def memory_limit() -> str | None:
