@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -11,6 +12,9 @@ from campaign.storage.files import write_checkpoint
 # After `&` or nohup these are ignored, here and in every child, and their tests would never end.
 signal.signal(signal.SIGHUP, signal.SIG_DFL)
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# At the default, searching the reference's graphs for cycles takes a sixth of their tests' time.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture

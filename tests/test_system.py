@@ -120,7 +120,7 @@ def test_the_main_job_on_the_oldest_libraries(oldest, tmp_path, output):
 
 @pytest.mark.slow
 def test_all_tests_on_the_oldest_libraries(oldest):
-    assert " passed" in execute(["make", "test"], **oldest).stdout
+    assert " passed" in execute(["make", "test", "test-docs"], **oldest).stdout
 
 
 @pytest.mark.slow
