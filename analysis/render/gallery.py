@@ -1,5 +1,6 @@
 """Every figure of an analysis, written to disk."""
 
+import gc
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -61,6 +62,8 @@ def write_gallery(
             bonds = random_bonds(model, study.system.p, _PICTURE_SEED, None)
             plots |= {plot.name: plot for plot in pictures_of(*bonds)}
         images += write_plots(study.system, plots, folder)
+        del plots
+        gc.collect()  # figures are cycles around large buffers, and would pile up
     return images
 
 
