@@ -21,6 +21,18 @@ is_preempted() {
   [[ $(job_field PreemptTime) == [0-9]* ]]
 }
 
+# Slurm signals only the steps that exist when a grace time begins, and ours takes a while to start.
+watch_for_early_preemption() {
+  local pause
+  for pause in 2 4 8 16 32; do
+    sleep "$pause"
+    if is_preempted; then
+      kill -USR1 $$
+      return
+    fi
+  done
+}
+
 # Slurm may have put the job back in the queue itself; submitting again would then make two.
 give_up() {
   if (($(job_field Restarts) + 0 > ${SLURM_RESTART_COUNT:-0})); then
@@ -43,8 +55,10 @@ supervise() {
   # Without the first, srun leaves the other ranks waiting when one is killed.
   export SLURM_KILL_BAD_EXIT=1 PERCGEOM_SUPERVISED=1
   if [[ -z $SIGNALLED ]] && ! is_preempted; then
+    watch_for_early_preemption &>/dev/null &
     relayed "${launcher[@]}" "${PERCGEOM[@]}" run --output="$output" "$@" -- "$config"
     status=$?
+    kill %watch_for_early_preemption 2>/dev/null # by now its number may be another's
   fi
   # A launcher that was itself signalled may report success, and Slurm's PMI-2 can fail as MPI
   # closes, when all is saved. So the checkpoint decides, unless this run never touched it.

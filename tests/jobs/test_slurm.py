@@ -152,11 +152,11 @@ def test_other_commands_work_inside_srun(slurm):
     assert done.stdout.count("usage:") == 2
 
 
-def finishes_after_preemption(slurm, long_run, folder, delay, **settings):
+def finishes_after_preemption(slurm, long_run, folder, delay, cue="begun", **settings):
     (config, undisturbed), output = long_run, folder / "out.h5"
     run, analysis = slurm.submit(config, output, SETUP="echo begun", **settings)
     slurm.call("scancel", analysis)
-    wait_until(lambda: "begun" in log_of(folder))
+    wait_until(lambda: cue in log_of(folder))
     time.sleep(delay)
     slurm.preempt()
     assert (slurm.outcome(run), slurm.field(run, "Restarts")) == ("COMPLETED", "1"), log_of(folder)
@@ -166,7 +166,26 @@ def finishes_after_preemption(slurm, long_run, folder, delay, **settings):
 
 @pytest.mark.parametrize("partition", ["graceful", "abrupt"])
 def test_a_preempted_campaign_goes_on(slurm, long_run, folder, partition):
-    finishes_after_preemption(slurm, long_run, folder, 4, PARTITION=partition)
+    finishes_after_preemption(slurm, long_run, folder, 3, PARTITION=partition)
+
+
+LATE_LAUNCHER = """#!/bin/sh
+if [ -z "$SLURM_RESTART_COUNT" ]; then
+  echo launching
+  until scontrol show job "$SLURM_JOB_ID" | grep -q 'PreemptTime=[0-9]'; do sleep 0.1; done
+  sleep 0.5
+fi
+exec srun --mpi=pmi2 "$@"
+"""
+
+
+def test_a_preemption_before_the_ranks_exist_is_not_missed(slurm, long_run, folder, tmp_path):
+    launcher = tmp_path / "late"
+    launcher.write_text(LATE_LAUNCHER)
+    launcher.chmod(0o755)
+    finishes_after_preemption(
+        slurm, long_run, folder, 0, "launching", PARTITION="graceful", LAUNCHER=launcher
+    )
 
 
 @pytest.mark.slow
