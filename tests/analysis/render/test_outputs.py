@@ -152,9 +152,12 @@ def test_the_papers_method_gives_the_released_numbers(tmp_path):
     percgeom("fit", folder / "means.csv", "--method", "paper", "--out", tmp_path)
     ours, released = (rows_of(one / "estimates.csv") for one in (tmp_path, folder))
     assert [list(row.values())[:5] for row in ours] == [list(row.values())[:5] for row in released]
-    for column in ("value", "stat_error", "sys_error"):
-        numbers = [[float(row[column]) for row in rows] for rows in (ours, released)]
-        assert numbers[0] == pytest.approx(numbers[1], rel=1e-5, nan_ok=True)
+    # Where the minimiser stops depends on the BLAS kernel, by far less than any quoted digit.
+    for row, pinned in zip(ours, released, strict=True):
+        within = 1e-3 * float(pinned["stat_error"])
+        for column in ("value", "stat_error", "sys_error"):
+            expected = pytest.approx(float(pinned[column]), abs=within, rel=0, nan_ok=True)
+            assert float(row[column]) == expected
 
 
 def write_nasty_inputs(folder):
