@@ -2,6 +2,7 @@
 
 import argparse
 
+from campaign.catalogue.structure import structure_of
 from campaign.reading.config import read_campaign
 
 
@@ -11,6 +12,7 @@ def main(arguments: argparse.Namespace) -> int:
     if cell := campaign.model.own_cell:
         degrees = ", ".join(map(str, cell.degrees))
         print(f"lattice: {cell.dimension} dimensions; its sites have {degrees} neighbours")
+        print(f"lattice: {structure_of(cell).summary(campaign.sizes)}")
     if campaign.groups:
         print(f"observables: the default ones, and {', '.join(campaign.groups)}")
     for point, samples in campaign.samples.items():

@@ -13,6 +13,7 @@ from campaign.catalogue.lattices import Lattice
 from campaign.catalogue.models import Model
 from campaign.catalogue.observables import group_names
 from campaign.catalogue.points import Column, Point, near_twins
+from campaign.catalogue.structure import structure_of
 from campaign.reading.document import Entry, parse_document, read_document
 from campaign.reading.lattice import read_model
 from campaign.reading.numbers import exact_number, seed_number, whole_number
@@ -53,6 +54,10 @@ class Campaign:
     burn_in: int | None = None
     groups: tuple[str, ...] = ()  # of observables, beside the default ones
     is_a_range: bool = False  # p is given by its ends and a step
+
+    @property
+    def sizes(self) -> list[int]:
+        return sorted({point.L for point in self.samples})
 
     def columns(self, point: Point) -> tuple[Column, ...]:
         return self.model.columns(point.L, self.groups)
@@ -111,6 +116,8 @@ def _doubts_about(campaign: Campaign) -> list[str]:
     """These are not refused, because a checkpoint may already hold such points."""
     systems = {point[:3] for point in campaign.samples}
     doubts = near_twins(systems)
+    if cell := campaign.model.own_cell:
+        doubts += structure_of(cell).warnings(campaign.sizes)
     for model, p, q in sorted(systems):
         critical = campaign.model.critical_p(q)
         if (
