@@ -73,16 +73,17 @@ def _booleans(name: str, given: ArrayLike | None) -> Booleans | None:
     if given is None:
         return None
     try:
-        array = np.asarray(given)
+        # What is masked is vacant. `np.ma` also keeps the masks of a list of masked planes.
+        array: Any = np.asarray(np.ma.asarray(given).filled(0))
     except ValueError as error:
         raise InputError(f"{name} must be a rectangular array") from error
     if array.dtype == bool:
-        return array
+        return np.asarray(array)
     # Image libraries write true as 255.
     true = 255 if array.dtype == np.uint8 and array.max(initial=0) == 255 else 1
     if array.dtype.kind not in "iuf" or not ((array == 0) | (array == true)).all():
         raise InputError(f"{name} must hold only True and False, or 1 and 0")
-    return array.astype(bool)
+    return np.asarray(array, bool)
 
 
 def _named(lattice: str | Mapping[str, Any]) -> Lattice:

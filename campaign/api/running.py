@@ -33,7 +33,8 @@ def run(
 ) -> Results:
     """Run or resume a campaign file, or a mapping with its keys, and return what `load` does.
 
-    `output` is the checkpoint: by default in results/, under the campaign's name. All local cores
+    `output` is the checkpoint. By default it is results/NAME.h5, where NAME is that of the file, or
+    the mapping's key `name`, or else "campaign". An existing checkpoint is resumed. All local cores
     are used unless `cores` says otherwise. An interrupt saves, and is then raised.
     """
     if isinstance(campaign, Mapping):
@@ -55,7 +56,10 @@ def run(
         )
     path = default_output(source, seed) if output is None else _path("output", output)
     record = new_run(plan, [socket.gethostname()], count, "none")
-    with contextlib.closing(Output(path, plan, record, SECONDS_BETWEEN_SAVES)) as opened:
+    remedy = 'Give this campaign a file of its own, as in run(..., output="other.h5")'
+    if output is None:
+        remedy = f"That file is the default, since no output was given. {remedy}"
+    with contextlib.closing(Output(path, plan, record, SECONDS_BETWEEN_SAVES, remedy)) as opened:
         if not run_on_threads(plan, opened, count, seconds):
             warnings.warn(f"the time limit came first; {path} is saved, and resumes", stacklevel=2)
     return load(path)

@@ -11,6 +11,7 @@ from campaign.geometry.cubic.instrument import CubicInstrument
 from campaign.geometry.general.instrument import GeneralInstrument
 from campaign.geometry.instrument import Instrument, SiteCounter
 from campaign.geometry.planar.instrument import PlanarInstrument
+from campaign.terminal.errors import InputError
 
 _TUNED: dict[Kernel, type[Instrument]] = {
     Kernel.PLANAR: PlanarInstrument,
@@ -47,4 +48,10 @@ class Gauge:
             for name, column in instrument.measure(batch).items()
             if name in instrument.wanted
         }
+        for name, column in counts.items():
+            if np.asarray(column).dtype.kind not in "biu":
+                raise InputError(
+                    f"the kernel of {name} returns {np.asarray(column).dtype}, but only integers "
+                    "can be summed exactly; count in whole units, and divide with `per`"
+                )
         return np.array([counts[name] for name in names or self.names], np.int64).T

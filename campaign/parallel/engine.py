@@ -14,6 +14,7 @@ from campaign.reading.config import Campaign
 from campaign.sampling.sampler import Sampler
 from campaign.sampling.tasks import Task
 from campaign.sampling.warmup import warm_up
+from campaign.terminal.errors import InputError
 from campaign.terminal.surroundings import memory_limit
 
 # How long a stop waits for the sample under way before giving it up.
@@ -61,6 +62,8 @@ class Engine:
             while (task := self._tasks.get()) is not None:
                 if (outcome := sampler.run(task)).steps:
                     self._reports.put(outcome)
+        except InputError as error:
+            self._reports.put(Refusal(str(error)))
         except MemoryError:
             if limit := memory_limit():
                 self._reports.put(Refusal(f"out of memory: {limit}"))

@@ -33,7 +33,7 @@ class Failure(NamedTuple):
 
 
 class Refusal(NamedTuple):
-    """The campaign cannot be run within a limit that the user can change."""
+    """The campaign cannot be run, for a reason that the user can mend."""
 
     reason: str
 

@@ -18,8 +18,14 @@ SECONDS_BETWEEN_SAVES = 60
 
 class Output:
     def __init__(
-        self, path: Path, campaign: Campaign, run: dict[str, Any], seconds_between_saves: float
+        self,
+        path: Path,
+        campaign: Campaign,
+        run: dict[str, Any],
+        seconds_between_saves: float,
+        remedy: str = "Choose another --output",
     ) -> None:
+        """`remedy` is the advice that is given if the file holds some other campaign."""
         if os.path.isdir(path):
             raise InputError(f"the output {path} is a directory; name a file")
         self._path, self._run, self._interval = (
@@ -30,19 +36,19 @@ class Output:
         self._lock = OutputLock(self._path)
         self._started = self._saved_at = time.monotonic()
         try:
-            self._open(path, campaign)
+            self._open(path, campaign, remedy)
         except BaseException:
             self.close()
             raise
 
-    def _open(self, path: Path, campaign: Campaign) -> None:
+    def _open(self, path: Path, campaign: Campaign, remedy: str) -> None:
         self.resumed = path.exists()
         self.checkpoint = read_checkpoint(path, warn) if self.resumed else Checkpoint(campaign.name)
         wishes_before = self._wishes()
         try:
             self.series = enrol(campaign, self.checkpoint)
         except InputError as error:
-            raise InputError(f"cannot resume {path}: {error}. Choose another --output") from error
+            raise InputError(f"cannot resume {path}: {error}. {remedy}") from error
         if self.resumed:
             repair(self._path, warn)
         # A finished campaign that is run again leaves its file as it is.

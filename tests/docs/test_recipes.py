@@ -36,3 +36,8 @@ def test_a_lattice_and_an_observable_are_added_as_the_manual_says(tmp_path):
     assert float(re.search("rho_0,rho0,(.*?),", listed)[1]) == pytest.approx(0.6527 / 2, abs=3e-3)
     assert "bricks-bond,0.6527036446661393,1.0,C_bf,d," in listed
     assert r"\rho_{0}" in (tmp_path / "results" / "c" / "tables" / "means.tex").read_text()
+
+    # A float would be cut to an integer without a word.
+    gauges.write_text(gauges.read_text().replace(".sum(axis=1)}", ".mean(axis=1)}"))
+    refused = execute([*command, "run", "c.yaml", "--output", "floats.h5"], expect=2, **here)
+    assert "the kernel of rho_0 returns float64" in refused.stderr

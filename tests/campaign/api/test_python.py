@@ -138,3 +138,25 @@ import analysis
 print(analysis.MINE, all(getattr(percgeom, name) for name in percgeom.__all__))"""
     done = execute([sys.executable, "-c", code], cwd=tmp_path, env=environment(PYTHONPATH="site"))
     assert done.stdout == "9 1.6 True\n1 True\n"
+
+
+def test_what_is_masked_is_vacant():
+    rng = np.random.default_rng(0)
+    sites, bonds = rng.random((9, 9)) < 0.8, rng.random((2, 9, 9)) < 0.8
+    mask = rng.random((2, 9, 9)) < 0.3
+    hidden = np.ma.array(np.where(mask[0], np.nan, sites), mask=mask[0])
+    assert campaign.measure(sites=hidden) == campaign.measure(sites=sites & ~mask[0])
+    assert np.array_equal(campaign.label(sites=hidden).full > 0, sites & ~mask[0])
+    for given in (np.ma.array(bonds, mask=mask), list(np.ma.array(bonds, mask=mask))):
+        assert np.array_equal(campaign.classify(given), campaign.classify(bonds & ~mask))
+
+
+def test_a_second_mapping_in_the_default_file_is_told_of_the_argument(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    keys = {"model": "square-bond", "seed": 1, "sizes": {8: 10}}
+    campaign.run(keys)
+    with pytest.raises(campaign.InputError, match=r"campaign.h5.*is the default.*output=") as error:
+        campaign.run(keys | {"seed": 2})
+    assert "--" not in str(error.value)
+    campaign.run(keys | {"seed": 2, "name": "second"})
+    assert (tmp_path / "results" / "second.h5").exists()
