@@ -16,5 +16,6 @@ dependencies:
   - uncertainties>=3.2
   - mpich>=4.2.3
   - networkx>=3.2
+  - pandas>=2.2.2
   - pytest>=8.0
   - pytest-xdist>=3.5

@@ -2,22 +2,29 @@
 
 import os
 import warnings
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from analysis.fits.estimates import Estimate
-from analysis.fits.exponents import correction_exponent
+from analysis.fits.overrides import (
+    Overrides,
+    correction_amplitudes,
+    correction_exponent,
+    limit_or_power,
+    limit_power_or_number,
+)
 from analysis.fits.settings import read_settings
 from analysis.means.data import System
 from analysis.means.inputs import Source, read_inputs, read_scans
+from analysis.means.table_objects import held_table, is_a_table
 from analysis.means.table_readings import TableOptions
 from analysis.render import threshold_tables
 from analysis.render.formats import as_html, as_text, notes_of
-from analysis.render.listings import estimate_rows
-from analysis.render.summaries import results_table
+from analysis.render.summaries import printed_results, results_table
 from analysis.render.tables import Table
+from analysis.render.verdict_tables import as_row
+from analysis.studies.results import Result, result_of, results_of_a_fit, results_of_a_search
 from analysis.studies.scans import scans_among
 from analysis.studies.study import Study, study_of
 from analysis.studies.thresholds import Search, search
@@ -26,8 +33,9 @@ from campaign.shared import InputError, Results, parsed, threshold_from, unknown
 if TYPE_CHECKING:
     from analysis.render.style import Figure, Plot
 
-One = str | os.PathLike[str] | Results
-Sources = One | Sequence[One]
+# A path, what `run` or `load` returned, a data frame, a dict of columns, or a list of those.
+Sources = Any
+_Value = TypeVar("_Value")
 
 
 class _Shown:
@@ -40,6 +48,13 @@ class _Shown:
 
     def _plots(self) -> "dict[str, Plot | None]":
         raise NotImplementedError
+
+    def _results(self) -> list[Result]:
+        raise NotImplementedError
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Return the rows of results.csv that have a value, each with its verdict and method."""
+        return [as_row(result) for result in self._results() if result.estimate]
 
     def figures(self) -> "dict[str, Figure]":
         """Matplotlib figures, by name."""
@@ -64,19 +79,25 @@ class Fits(_Shown):
 
     def __init__(self, studies: list[Study], notes: list[str]) -> None:
         self._studies = studies
-        said = (
-            note
-            for study in studies
-            for note in study.methods() * study.has_results + study.notes()
-        )
+        said = (note for study in studies for note in self._notes_on(study))
         self.notes = list(dict.fromkeys([*notes, *said]))
+
+    @staticmethod
+    def _notes_on(study: Study) -> list[str]:
+        if not study.has_results:
+            return study.notes()
+        doubts = list(study.doubts())
+        for result in printed_results(study):
+            prefix = f"{result.observable}: " + "no estimate; " * (result.estimate is None)
+            doubts += [prefix + doubt for doubt in result.verdict.doubts if doubt not in doubts]
+        return [*study.methods(), *doubts, *study.notes()]
 
     def estimate(
         self, observable: str, parameter: str, *, p: float | None = None, q: float | None = None
     ) -> Estimate:
         """With `value` and `error`, the total of `stat_error` and `sys_error`.
 
-        `p` and `q` pick one of several systems.
+        `p` and `q` pick one of several systems. Each reason to doubt it is raised as a warning.
         """
         study = self._studies[_pick([one.system for one in self._studies], p, q)]
         if observable not in study.findings:
@@ -90,13 +111,10 @@ class Fits(_Shown):
             raise InputError(
                 f"no estimate of {parameter} for {observable}: {finding.why_not(parameter)}"
             )
-        for doubt in study.doubts() + finding.doubts(parameter):
-            warnings.warn(f"{observable}: {doubt}", stacklevel=2)
-        return finding.estimates[parameter]
+        return _with_warnings(result_of(study, study.comparison(observable, parameter)))
 
-    def rows(self) -> list[dict[str, Any]]:
-        """Those of estimates.csv, each with its total `error`."""
-        return _with_totals(estimate_rows(self._studies))
+    def _results(self) -> list[Result]:
+        return [result for study in self._studies for result in results_of_a_fit(study)]
 
     def _tables(self) -> list[tuple[System, Table]]:
         return [(one.system, results_table(one)) for one in self._studies if one.has_results]
@@ -119,7 +137,10 @@ class Thresholds(_Shown):
 
     def __init__(self, searches: list[Search], notes: list[str]) -> None:
         self._searches = searches
-        self.notes = notes + [note for one in searches for note in one.notes() + one.doubts()]
+        said = [one.method(one.observable) for one in searches if one.best]
+        said += [doubt for result in self._results() for doubt in result.verdict.doubts]
+        said += [remark for one in searches for remark in one.remarks()]
+        self.notes = list(dict.fromkeys(notes + said))
 
     def estimate(
         self, observable: str, parameter: str | None = None, *, q: float | None = None
@@ -129,29 +150,23 @@ class Thresholds(_Shown):
         name, parameter = (
             (one.observable, observable) if parameter is None else (observable, parameter)
         )
-        if name in one.failures:
-            raise InputError(
-                f"no threshold from {name}: {one.failures[name] if one.best else one.notes()[0]}"
-            )
-        if name not in one.found:
+        if name not in one.found and name not in one.failures:
             raise InputError(unknown("observable", str(name), one.found))
-        if parameter not in one.found[name].estimates:
-            raise InputError(unknown("parameter", str(parameter), one.found[name].estimates))
-        for doubt in one.doubts():
-            warnings.warn(doubt, stacklevel=2)
-        return one.found[name].estimates[parameter]
+        results = {result.parameter: result for result in results_of_a_search(one, name)}
+        if name in one.failures:
+            raise InputError(f"no threshold from {name}: {results['p_c'].verdict.reasons[0]}")
+        if parameter not in results:
+            raise InputError(unknown("parameter", str(parameter), results))
+        return _with_warnings(results[parameter])
 
-    def rows(self) -> list[dict[str, Any]]:
-        """Those of estimates.csv, each with its total `error`."""
-        return _with_totals(threshold_tables.estimate_rows(self._searches))
+    def _results(self) -> list[Result]:
+        return [result for one in self._searches for result in results_of_a_search(one)]
 
     def _tables(self) -> list[tuple[System, Table]]:
-        return [
-            (one.scanned.system, threshold_tables.threshold_table(one)) for one in self._searches
-        ]
+        return [(one.scanned.system, threshold_tables.results_table(one)) for one in self._searches]
 
     def _plots(self) -> "dict[str, Plot | None]":
-        from analysis.render.scan_figures import threshold_figures
+        from analysis.render.threshold_figures import threshold_figures
 
         return {
             f"{one.scanned.system}: " * (len(self._searches) > 1) + name: plot
@@ -166,23 +181,28 @@ def fit(
     method: str = "constrained",
     settings: str | os.PathLike[str] | None = None,
     slowest_correction: float | None = None,
+    correction_size: float | str | None = None,
+    scaling: str | None = None,
     threshold: Estimate | str | float | None = None,
     plain_means: bool = False,
-    columns: str | None = None,
+    columns: str | Sequence[str] | None = None,
     observable: str | None = None,
 ) -> Fits:
     """Fit checkpoints, tables, or what `campaign.run` and `campaign.load` return.
 
-    The options are those of `percgeom fit`. No file is written.
+    A table may be a file, a data frame or a dict of columns. The options are those of
+    `percgeom fit`. No file is written.
     """
     if method not in ("constrained", "paper"):
         raise InputError(unknown("method", str(method), ("constrained", "paper")))
     if isinstance(threshold, Estimate):
         threshold = f"{threshold.value!r} +- {threshold.error!r}"
-    at = None if threshold is None else parsed("threshold", threshold, threshold_from)
+    at = _optional("threshold", threshold, threshold_from)
+    overrides = _overrides(slowest_correction, correction_size)
+    overrides = overrides._replace(scaling=_optional("scaling", scaling, limit_or_power))
     read = read_inputs(_sources(inputs), plain_means, TableOptions(columns, observable), at)
     chosen = read_settings(None if settings is None else Path(settings), read.datasets)
-    chosen = replace(chosen, only_paper=method == "paper", slowest=_slowest(slowest_correction))
+    chosen = chosen.with_options(method == "paper", overrides, read.datasets)
     studies = [study_of(dataset, chosen) for dataset in read.datasets]
     return Fits(studies, read.notes + chosen.notes + [scan.note for scan in scans_among(studies)])
 
@@ -190,26 +210,54 @@ def fit(
 def threshold(
     inputs: Sources,
     *,
+    scaling: float | str | None = None,
     slowest_correction: float | None = None,
-    columns: str | None = None,
+    correction_size: float | str | None = None,
+    columns: str | Sequence[str] | None = None,
     observable: str | None = None,
 ) -> Thresholds:
-    """Find p_c and y_t from a scan. The options are those of `percgeom threshold`."""
+    """Find p_c and y_t from a scan. The options are those of `percgeom threshold`.
+
+    `scaling` is "limit", "power", or the power of L itself. Without it, the data decide.
+    """
+    overrides = _overrides(slowest_correction, correction_size)
+    overrides = overrides._replace(scaling=_optional("scaling", scaling, limit_power_or_number))
     read, scans = read_scans(_sources(inputs), TableOptions(columns, observable))
-    return Thresholds(
-        [search(one, observable, _slowest(slowest_correction)) for one in scans], read.notes
+    return Thresholds([search(one, observable, overrides) for one in scans], read.notes)
+
+
+def _sources(inputs: Sources) -> list[Source]:
+    every = list(inputs) if isinstance(inputs, list | tuple) else [inputs]
+    sources: list[Source] = []
+    for number, one in enumerate(every, 1):
+        if isinstance(one, Results | str | os.PathLike):
+            sources.append(one if isinstance(one, Results) else Path(one))
+        elif is_a_table(one):
+            sources.append(held_table(one, f"table {number}" if len(every) > 1 else "the table"))
+    if not every or len(sources) < len(every):
+        raise InputError(
+            "give a path, what `campaign.run` returns, a data frame, a dict of columns, or a list "
+            "of those"
+        )
+    return sources
+
+
+def _overrides(slowest: float | None, size: float | str | None) -> Overrides:
+    return Overrides(
+        _optional("slowest_correction", slowest, correction_exponent),
+        _optional("correction_size", size, correction_amplitudes),
     )
 
 
-def _sources(inputs: Any) -> list[Source]:
-    every = list(inputs) if isinstance(inputs, list | tuple) else [inputs]
-    if not every or not all(isinstance(one, str | os.PathLike | Results) for one in every):
-        raise InputError("give a path, what `campaign.run` returns, or a list of those")
-    return [one if isinstance(one, Results) else Path(one) for one in every]
+def _optional(name: str, given: object, parse: Callable[[str], _Value]) -> _Value | None:
+    return None if given is None else parsed(name, given, parse)
 
 
-def _slowest(given: float | None) -> float | None:
-    return None if given is None else parsed("slowest_correction", given, correction_exponent)
+def _with_warnings(result: Result) -> Estimate:
+    assert result.estimate is not None
+    for doubt in result.verdict.doubts:
+        warnings.warn(f"{result.observable}: {doubt}", stacklevel=3)
+    return result.estimate
 
 
 def _pick(systems: list[System], p: float | None, q: float | None) -> int:
@@ -219,7 +267,3 @@ def _pick(systems: list[System], p: float | None, q: float | None) -> int:
     if len(fitting) != 1:
         raise InputError(f"pick one system with p= or q=; there are {'; '.join(map(str, systems))}")
     return fitting[0]
-
-
-def _with_totals(rows: Any) -> list[dict[str, Any]]:
-    return [row | {"error": Estimate(0, row["stat_error"], row["sys_error"]).error} for row in rows]

@@ -27,11 +27,26 @@ class Prospects:
     fewest: Floats
     known: Floats | None = None  # further rows of weighted slopes, that cost nothing
     even_share: float = SHARE_SPREAD_EVENLY
+    # How the error of the threshold moves each mean; and each known row, in units of its error.
+    nudges: Floats | None = None
+    known_nudges: Floats | None = None
 
     def error(self, samples: Floats, parameter: int) -> float:
+        """Without the error of the threshold."""
+        return float(np.linalg.norm(self._weights(samples, parameter)))
+
+    def threshold_error(self, samples: Floats, parameter: int) -> float:
+        if self.nudges is None:
+            return 0
+        moves = self.nudges * np.sqrt(samples / self.variance)
+        moves = moves if self.known_nudges is None else np.append(moves, self.known_nudges)
+        return abs(float(self._weights(samples, parameter)[: len(moves)] @ moves))
+
+    def _weights(self, samples: Floats, parameter: int) -> Floats:
+        """The parameter is these weights times the means, each in units of its error."""
         slopes = self.weighted_slopes(samples)
         scale = np.linalg.norm(slopes, axis=0)
-        return float(np.linalg.norm(np.linalg.pinv(slopes / scale)[parameter]) / scale[parameter])
+        return np.asarray(np.linalg.pinv(slopes / scale)[parameter] / scale[parameter])
 
     def weighted_slopes(self, samples: Floats) -> Floats:
         rows = self.slopes * np.sqrt(samples / self.variance)[:, np.newaxis]

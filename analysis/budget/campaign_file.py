@@ -7,6 +7,7 @@ from campaign.catalogue.own import as_mapping
 
 
 def campaign_file(
+    title: str,
     comment: str,
     system: System,
     seed: int,
@@ -15,11 +16,12 @@ def campaign_file(
     sizes: Floats,
     counts: Floats,
 ) -> str:
-    """`lines` give p, and whatever else there is to say."""
+    """The title heads its report. `lines` give p, and whatever else there is to say."""
     cell = system.entry.own_cell if system.entry else None
     return "\n".join(
         [
-            f"# {comment}",
+            *(f"# {line}" for line in comment.splitlines()),
+            f"name: {system.model}, {title}",
             f"model: {system.model}",
             *([f"lattice: {as_mapping(cell)}".replace("'", "")] if cell else []),
             f"seed: {seed % 2**64}",

@@ -1,5 +1,6 @@
 """The next campaign, for either method of fitting."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from campaign.shared import InputError
 # the pilot's, smaller sizes would be rejected after they had been paid for.
 _PAPERS_L_MIN = {2: 24, 3: 8}
 _SPARE_SIZES = 2
+# Of the total error, the shares from which that of the threshold is named, and advised on.
+_NOTABLE_SHARE, _LARGE_SHARE = 0.1, 0.5
 
 
 class Request(NamedTuple):
@@ -49,8 +52,8 @@ def for_the_constrained_fit(pilot: Pilot, fit: Constrained, request: Request) ->
     return Design(
         sizes,
         counts,
-        f"total error of {request.parameter} ({request.observable}) {together:.2e} with the "
-        f"pilot's samples, and {alone:.2e} without",
+        f"total error of {request.parameter} ({request.observable}) {together.total:.2e} with the "
+        f"pilot's samples, and {alone.total:.2e} without{_on_the_threshold(together)}",
     )
 
 
@@ -66,14 +69,35 @@ def for_the_papers_fit(pilot: Pilot, fit: Fit, request: Request) -> Design:
     pilot.time_beyond(sizes)
     # Sizes outside the fit get only the even share.
     slopes = fit.slopes(sizes) * (sizes >= request.l_min)[:, np.newaxis]
-    prospects = Prospects(pilot.seconds(sizes), pilot.variance(sizes), slopes, pilot.fewest(sizes))
+    prospects = Prospects(
+        pilot.seconds(sizes),
+        pilot.variance(sizes),
+        slopes,
+        pilot.fewest(sizes),
+        nudges=pilot.nudges(sizes),
+    )
     counts = _counts(pilot, prospects, sizes, index, request)
-    error = prospects.error(counts, index)
+    error, shift = prospects.error(counts, index), prospects.threshold_error(counts, index)
+    remark = _on_the_threshold(total_error.Prediction(math.hypot(error, shift), shift))
     return Design(
         sizes,
         counts,
-        f"statistical error of {request.parameter} ({request.observable}) {error:.2e}",
+        f"statistical error of {request.parameter} ({request.observable}) {error:.2e}{remark}",
     )
+
+
+def _on_the_threshold(predicted: total_error.Prediction) -> str:
+    total, shift = predicted
+    if not shift > _NOTABLE_SHARE * total:
+        return ""
+    remark = f"\nThe error of p_c contributes {shift:.1e} to a total of {total:.1e}."
+    if shift > _LARGE_SHARE * total:
+        remark += (
+            " More samples at this p cannot lower that part, and it also rules out large sizes.\n"
+            "Refining p_c is the better use of the time: give your scans to `percgeom threshold` "
+            "with a smaller --precision."
+        )
+    return remark
 
 
 def _refuse_too_few(sizes: Floats, parameters: int, request: Request) -> None:

@@ -22,6 +22,7 @@ class Pilot:
             dataset.system.entry,
             dataset.curve(observable),
         )
+        self._nudged = dataset.curve(observable, True) if observable in dataset.nudged else None
         self._sampled = [dataset.sampled[int(size)] for size in self.curve.sizes]
         self._samples = np.array(
             [dataset.means[observable][int(size)].samples for size in self.curve.sizes]
@@ -29,6 +30,16 @@ class Pilot:
         self._seconds = {one.result.L: one.seconds_a_step for one in self._sampled}
         self.groups = groups_of([*self._sampled[-1].reported, observable])
         self.chains = self._sampled[0].chains
+
+    def ladder(self, least: float, most_sites: float) -> list[int]:
+        """Return those of the sizes 8, 12, 16, 24, ... that suit the lattice, within two limits."""
+        lattice, largest = self.model.lattice, int(self.curve.sizes[-1])
+        return [
+            size
+            for size in (factor << power for power in range(14) for factor in (2, 3))
+            if max(least, lattice.min_size) <= size <= lattice.max_size
+            if lattice.sites(size) <= most_sites and self.system.scales_alike(size, largest)
+        ]
 
     def time_beyond(self, sizes: Floats) -> None:
         """A site costs more once the lattice outgrows a cache, which no trend foretells. So larger
@@ -59,6 +70,18 @@ class Pilot:
     def variance(self, sizes: Floats) -> Floats:
         """Of a mean, times its number of samples."""
         return _interpolated(self.curve.sizes, self.curve.errors**2 * self._samples, sizes)
+
+    def nudges(self, sizes: Floats) -> Floats:
+        """Return how far the means would move if the threshold were higher by its error.
+
+        Slopes in p are noisy, so one power of L is fitted through all the sizes.
+        """
+        moves = self._nudged.values - self.curve.values if self._nudged else 0 * self.curve.values
+        sign = np.sign(np.median(moves))
+        if (usable := sign * moves > 0).sum() < 2:
+            return np.zeros(len(sizes))
+        trend = np.polyfit(np.log(self.curve.sizes[usable]), np.log(sign * moves[usable]), 1)
+        return np.asarray(sign * np.exp(np.polyval(trend, np.log(sizes))))
 
     def fewest(self, sizes: Floats) -> Floats:
         """Samples that make a mean fit to use."""

@@ -105,5 +105,12 @@ def _campaign_file(pilot: Pilot, seed: int, hours: float, design: Design) -> str
         lines.append(f"threshold: {threshold.value!r} +- {threshold.error!r}")
     comment = f"{hours:g} core-hours: predicted {design.promise}"
     return campaign_file(
-        comment, pilot.system, seed, lines, pilot.groups, design.sizes, design.counts
+        f"a run of {hours:g} core-hours",
+        comment,
+        pilot.system,
+        seed,
+        lines,
+        pilot.groups,
+        design.sizes,
+        design.counts,
     )

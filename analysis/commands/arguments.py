@@ -1,9 +1,15 @@
 """The verbs of the analysis stage, and their arguments."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from analysis.fits.exponents import correction_exponent
+from analysis.fits.overrides import (
+    Overrides,
+    correction_amplitudes,
+    correction_exponent,
+    limit_or_power,
+    limit_power_or_number,
+)
 from campaign.catalogue.models import DEFAULT_MODEL, MODELS
 from campaign.shared import (
     Load,
@@ -29,18 +35,29 @@ def _size(text: str) -> int:
     return whole_number(text, 3, 32768)
 
 
-def _slowest(parser: ArgumentParser) -> None:
+def _assumptions(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--slowest-correction",
         type=option(correction_exponent),
         metavar="Y",
         help="allow corrections as slow as L^-Y; default: the model's own",
     )
+    parser.add_argument(
+        "--correction-size",
+        type=option(correction_amplitudes),
+        metavar="narrow|wide|A",
+        help="expect corrections up to about A L^-Y; default: narrow (0.32) for a run of a "
+        "built-in model, and wide (5) for a table or a cell of your own",
+    )
+
+
+def overrides_from(arguments: Namespace) -> Overrides:
+    return Overrides(arguments.slowest_correction, arguments.correction_size, arguments.scaling)
 
 
 def _table_options(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--columns", metavar="NAMES", help="of a table with no header, such as L,mean,error"
+        "--columns", metavar="NAMES", help="such as L,mean,error; they replace a table's header"
     )
     parser.add_argument("--observable", metavar="NAME", help="of a table that does not name it")
 
@@ -54,7 +71,7 @@ def _inputs(parser: ArgumentParser, what: str) -> None:
         choices=("constrained", "paper"),
         help="default: constrained, which fits all sizes beside unknown corrections",
     )
-    _slowest(parser)
+    _assumptions(parser)
 
 
 def _fit(parser: ArgumentParser) -> None:
@@ -69,6 +86,12 @@ def _fit(parser: ArgumentParser) -> None:
         type=option(threshold_from),
         metavar="P(ERR)",
         help="correct the samples beside it to this p",
+    )
+    parser.add_argument(
+        "--scaling",
+        type=option(limit_or_power),
+        metavar="limit|power",
+        help="how a table's own observables go with L; default: decide from the data",
     )
     _table_options(parser)
 
@@ -97,12 +120,20 @@ def _threshold(parser: ArgumentParser) -> None:
         metavar="HOURS",
         help="the most for the next campaign; default: 0.1 for the critical run",
     )
-    _slowest(parser)
+    parser.add_argument(
+        "--scaling",
+        type=option(limit_power_or_number),
+        metavar="limit|power|D",
+        help="at the threshold the observable tends to a limit, goes as a power of L, or goes as "
+        "L^D; default: decide from the data",
+    )
+    _assumptions(parser)
     _table_options(parser)
 
 
 def _allocate(parser: ArgumentParser) -> None:
     _inputs(parser, "the checkpoint of a pilot run, or its campaign file")
+    parser.set_defaults(scaling=None)
     parser.add_argument("--core-hours", type=option(_positive), required=True, metavar="HOURS")
     parser.add_argument("--output", type=Path, required=True, metavar="FILE.yaml")
     parser.add_argument("--target", default="d_B", help="d_B (default), d_E, rho_b.rho0, ...")
@@ -136,7 +167,7 @@ def _fitting(name: str, summary: str, load: Load = Load.FITS) -> Verb:
 
 
 ANALYSIS = (
-    _fitting("fit", "fit the exponents; write means.csv, fits.csv and estimates.csv"),
+    _fitting("fit", "fit the exponents; write results.csv and other CSV files"),
     _fitting("tables", "fit, and write tables as LaTeX, Markdown and CSV"),
     _fitting("figures", "fit, and write figures as PDF and PNG", Load.FIGURES),
     _fitting("report", "fit, and write tables, figures and one HTML page", Load.KERNELS),

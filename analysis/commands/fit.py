@@ -3,9 +3,9 @@
 import argparse
 import contextlib
 from collections.abc import Sequence
-from dataclasses import replace
 
-from analysis.commands.folders import folders_of, output_directory, prepared_out
+from analysis.commands.arguments import overrides_from
+from analysis.commands.folders import folders_of, link_full_names, output_directory, prepared_out
 from analysis.commands.plain_matplotlib import import_matplotlib_plainly
 from analysis.fits.settings import Settings, read_settings
 from analysis.means.data import Dataset
@@ -13,7 +13,7 @@ from analysis.means.inputs import read_inputs
 from analysis.means.table_readings import TableOptions
 from analysis.render import listings
 from analysis.render.formats import as_text, write_tables
-from analysis.render.summaries import summary_table
+from analysis.render.summaries import printed_results, summary_table
 from analysis.render.tables import (
     DENSITIES,
     LENGTHS,
@@ -22,6 +22,7 @@ from analysis.render.tables import (
     means_table,
     tables_of,
 )
+from analysis.render.verdict_tables import verdicts_as_text
 from analysis.studies.scans import scans_among
 from analysis.studies.study import Study, study_of
 from campaign.shared import InputError, Progress
@@ -61,16 +62,18 @@ def main(arguments: argparse.Namespace) -> int:
         from analysis.render.report import write_report
 
         write_report(out / "report.html", inputs, settings, studies, gallery)
+    link_full_names([study.system for study in studies], folders)
     print(f"written to {out / 'report.html' if arguments.command == 'report' else out}")
     return 0
 
 
 def settings_from(arguments: argparse.Namespace, datasets: Sequence[Dataset]) -> Settings:
     only_paper = arguments.method == "paper"
-    if only_paper and arguments.slowest_correction:
-        raise InputError("--slowest-correction has no meaning in the paper's method")
+    for option in ("slowest_correction", "correction_size"):
+        if only_paper and getattr(arguments, option):
+            raise InputError(f"--{option.replace('_', '-')} has no meaning in the paper's method")
     settings = read_settings(arguments.settings, datasets)
-    return replace(settings, only_paper=only_paper, slowest=arguments.slowest_correction)
+    return settings.with_options(only_paper, overrides_from(arguments), datasets)
 
 
 def _studies(datasets: Sequence[Dataset], settings: Settings) -> list[Study]:
@@ -96,6 +99,8 @@ def _print(studies: list[Study], notes: list[str]) -> None:
         for table in tables + [comparison_table(study)] * study.has_results:
             if table.rows:
                 print(f"\n{as_text(table)}")
+        if study.has_results and (results := printed_results(study)):
+            print(f"\n{verdicts_as_text(results)}")
         for method in study.methods() * study.has_results:
             print(f"method: {method}")
         for note in study.notes():

@@ -1,11 +1,14 @@
 """Where the commands write."""
 
+import contextlib
 import urllib.parse
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from analysis.means.data import System
 from campaign.shared import InputError
+
+_FEWEST_DIGITS, _ALL_DIGITS = 6, 17
 
 
 def prepared_out(
@@ -30,10 +33,33 @@ def output_directory(path: Path) -> Path:
 
 
 def folders_of(systems: Sequence[System], out: Path) -> list[Path]:
+    """Return a directory for each system, named with as few digits as tell them apart."""
     if len(systems) == 1:
         return [out]
-    # A table's own model may have any name, and must not lead out of the directory.
+    for digits in range(_FEWEST_DIGITS, _ALL_DIGITS + 1):
+        if len(set(names := [_name(system, digits) for system in systems])) == len(systems):
+            break
+    in_full = [out / _name(system, _ALL_DIGITS) for system in systems]
+    # A directory that an earlier release made must not keep tables that pass for these.
     return [
-        out / (f"{urllib.parse.quote(model, safe='')}-q{q!r}" + ("" if p is None else f"-p{p!r}"))
-        for model, p, q, _ in systems
+        full if full.is_dir() and not full.is_symlink() else out / name
+        for full, name in zip(in_full, names, strict=True)
     ]
+
+
+def link_full_names(systems: Sequence[System], folders: Sequence[Path]) -> None:
+    """Scripts and manuscripts may use the name with every digit of p, so keep it as a link."""
+    for system, folder in zip(systems, folders, strict=True):
+        link = folder.with_name(_name(system, _ALL_DIGITS))
+        if len(systems) > 1 and link != folder and folder.is_dir():
+            with contextlib.suppress(OSError):  # some file systems have no links
+                link.unlink(missing_ok=True)
+                link.symlink_to(folder.name, target_is_directory=True)
+
+
+def _name(system: System, digits: int) -> str:
+    # A table's own model may have any name, and must not lead out of the directory.
+    name = urllib.parse.quote(system.model, safe="")
+    for letter, value in (("q", system.q), ("p", system.p)):
+        name += "" if value is None else f"-{letter}{float(f'{value:.{digits}g}')!r}"
+    return name

@@ -4,29 +4,28 @@ import argparse
 from pathlib import Path
 
 from analysis.budget.next_scan import next_campaign
-from analysis.commands.folders import folders_of, output_directory, prepared_out
+from analysis.commands.arguments import overrides_from
+from analysis.commands.folders import folders_of, link_full_names, output_directory, prepared_out
 from analysis.commands.plain_matplotlib import import_matplotlib_plainly
 from analysis.means.inputs import read_scans
 from analysis.means.table_readings import TableOptions
 from analysis.render.formats import as_text
-from analysis.render.threshold_tables import (
-    cross_checks,
-    threshold_table,
-    verdict_of,
-    write_estimates,
-)
+from analysis.render.listings import RESULT_FILES, write_results
+from analysis.render.threshold_tables import cross_checks, threshold_table
+from analysis.render.verdict_tables import verdicts_as_text
+from analysis.studies.results import results_of_a_search
 from analysis.studies.thresholds import Search, search
 
-_FILES = ("estimates.csv", "next.yaml")
+_FILES = (*RESULT_FILES, "next.yaml")
 
 
 def main(arguments: argparse.Namespace) -> int:
     inputs, scans = read_scans(
         arguments.inputs, TableOptions(arguments.columns, arguments.observable)
     )
-    searches = [search(scan, arguments.observable, arguments.slowest_correction) for scan in scans]
+    searches = [search(scan, arguments.observable, overrides_from(arguments)) for scan in scans]
     out = prepared_out(inputs.paths, arguments.out, _FILES, "-threshold")
-    write_estimates(searches, out / "estimates.csv")
+    write_results([result for one in searches for result in results_of_a_search(one)], out)
     folders = folders_of([one.scanned.system for one in searches], out)
     for note in inputs.notes:
         print(f"note: {note}")
@@ -39,12 +38,14 @@ def main(arguments: argparse.Namespace) -> int:
                 next_campaign(one, seed, arguments.precision, seconds), output_directory(folder)
             )
         )
-        print(advice[-1])
+        if advice[-1]:
+            print(advice[-1])
 
     import_matplotlib_plainly()
     from analysis.render.threshold_report import write_threshold_report
 
     write_threshold_report(out / "report.html", inputs, searches, folders, advice)
+    link_full_names([one.scanned.system for one in searches], folders)
     print(f"written to {out / 'report.html'}")
     return 0
 
@@ -54,9 +55,13 @@ def _print(one: Search) -> None:
     for table in (threshold_table(one), cross_checks(one)):
         if table.rows:
             print(f"\n{as_text(table)}")
-    print(f"\n{verdict_of(one)}")
-    for note in one.notes() if one.best else ():
+    results = results_of_a_search(one)
+    if one.best:
+        print(f"\n{verdicts_as_text(results)}\nmethod: {one.method(one.observable)}")
+    for note in one.remarks():
         print(f"note: {note}")
+    # The last word is the verdict on the threshold itself.
+    print(f"\n{results[0].verdict}")
 
 
 def _write_next(following: tuple[str, str] | None, folder: Path) -> str:

@@ -2,12 +2,13 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.fits.assumptions import MUCH_SLOWER, STRONG_LOG_EVIDENCE, much_slower
 from analysis.fits.constrained import Constrained, UnfittableError, fit_constrained
 from analysis.fits.estimates import Estimate
 from analysis.fits.forms import Form, form_for
@@ -16,15 +17,14 @@ from campaign.catalogue.cells import Cell
 from campaign.catalogue.corrections import Assumption
 from campaign.catalogue.observables import Trend
 
-SPARE_SIZES = 2
+_SPARE_SIZES = 2
 LEAST_P_VALUE, _DOUBTFUL_P_VALUE = 1e-4, 2e-3
 _NOTABLE_SURPRISE, _NOTABLE_CHANCE, _GROSS_SURPRISE = 2.7, 0.2, 4.5
 _MOST_CUTOFFS = 8
-_SHARES_OF_THE_ASSUMPTION = (0.25, 0.5, 0.75, 1.25, 1.5)
-# Odds of 20 to 1.
-_STRONG_LOG_EVIDENCE = 3
+_SHARES_OF_THE_ASSUMPTION = (MUCH_SLOWER, 0.5, 0.75, 1.25, 1.5)
 _WAVY = 0.9
 _MOSTLY_SYSTEMATIC = 2.5
+_MOSTLY_ASSUMED = "these sizes cannot fix the corrections, so the error is mostly assumed"
 # Beyond this error of y1, the form is not linear over it.
 _LOOSEST_Y1 = 0.2
 
@@ -40,33 +40,16 @@ class Assessment:
     doubts: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)  # that are no reason to doubt
     alternatives: list[Constrained] = field(default_factory=list)  # under other assumptions
-    shifts: dict[str, float] = field(default_factory=dict)  # by the error of the threshold
 
     @property
     def estimates(self) -> dict[str, Estimate]:
-        found = self.fit.estimates if self.fit and not self.failure else {}
-        return {name: one.widened(self.shifts.get(name, 0)) for name, one in found.items()}
+        return self.fit.estimates if self.fit and not self.failure else {}
 
-    def with_threshold_error(self, nudged: Mapping[int, float]) -> "Assessment":
-        """From the means if the threshold were higher by its error."""
-        if self.fit is None or self.failure or not nudged:
-            return self
-        curve, before = self.fit.curve, self.fit.estimates
-        values = [
-            nudged.get(int(size), value)
-            for size, value in zip(curve.sizes, curve.values, strict=True)
-        ]
-        try:
-            after = fit_constrained(
-                replace(curve, values=np.array(values)), self.fit.form, self.fit.slowest
-            )
-        except UnfittableError:
-            return replace(
-                self, doubts=[*self.doubts, "the threshold is too uncertain for these sizes"]
-            )
-        return replace(
-            self, shifts={name: after.estimates[name].value - before[name].value for name in before}
-        )
+    @property
+    def slower_estimates(self) -> dict[str, Estimate]:
+        """Those of the same fit if much slower corrections are allowed."""
+        slower = much_slower(self.assumption)
+        return next((one.estimates for one in self.alternatives if one.assumption == slower), {})
 
 
 def assess(
@@ -74,21 +57,17 @@ def assess(
     trend: Trend,
     assumption: Assumption,
     cell: Cell | None = None,
-    form: Form | None = None,
-    spare: int = SPARE_SIZES,
     of_a_limit: Assumption | None = None,
 ) -> Assessment:
-    """`form` stands in for the trend's. `spare` sizes are needed beyond the parameters.
-    `of_a_limit` is assumed if an approach leaves y1 open, and is fitted as a plain limit."""
+    """Fit in the form that the trend has. `of_a_limit` is assumed if an approach leaves y1 open,
+    and is fitted as a plain limit."""
 
     def best_fit(trend: Trend, assumption: Assumption) -> Assessment:
-        usual = {Trend.LIMIT: 1, Trend.APPROACH: 3}.get(trend, 2)
-        needed = spare + (len(form.parameters) if form else usual)
-        blank = Assessment(trend, assumption, form.parameters[0] if form else trend.value[0])
-        scale = assumption.least_scale
-        return _best_fit(
-            curve, blank, lambda part: form or form_for(trend, part, cell, scale), needed
-        )
+        needed = _SPARE_SIZES + {Trend.LIMIT: 1, Trend.APPROACH: 3}.get(trend, 2)
+        # Narrow amplitudes need a size more, as a check that they hold.
+        needed -= trend is Trend.POWER and assumption.is_wide
+        blank, scale = Assessment(trend, assumption, trend.value[0]), assumption.least_scale
+        return _best_fit(curve, blank, lambda part: form_for(trend, part, cell, scale), needed)
 
     found = best_fit(trend, assumption)
     if trend is Trend.APPROACH and not _determines_y1(found):
@@ -113,7 +92,7 @@ def _best_fit(
         return replace(blank, failure=failure, advice=f"{needed - count} more size(s) at least")
 
     def fit_of(part: Curve) -> Constrained:
-        return fit_constrained(part, form_of(part), blank.assumption.exponent)
+        return fit_constrained(part, form_of(part), blank.assumption)
 
     try:
         whole = fit_of(curve)
@@ -171,7 +150,8 @@ def _alternatives(fit: Constrained) -> list[Constrained]:
     fits = [fit]
     for share in _SHARES_OF_THE_ASSUMPTION:
         with contextlib.suppress(UnfittableError):
-            other = fit_constrained(fit.curve, fit.form, share * fit.slowest)
+            assumed = fit.assumption._replace(exponent=share * fit.slowest)
+            other = fit_constrained(fit.curve, fit.form, assumed)
             fits += [other] if other.p_value >= LEAST_P_VALUE else []
     return sorted(fits, key=lambda one: one.slowest)
 
@@ -182,7 +162,7 @@ def _doubts(found: Assessment) -> list[str]:
     name = found.parameter
     slower = (one for one in found.alternatives if one.slowest <= fit.slowest)
     best = max(slower, key=lambda one: one.posterior.log_evidence)
-    if best.posterior.log_evidence > fit.posterior.log_evidence + _STRONG_LOG_EVIDENCE:
+    if best.posterior.log_evidence > fit.posterior.log_evidence + STRONG_LOG_EVIDENCE:
         doubts.append(
             f"the data ask for a correction slower than L^-{fit.slowest:.3g}, so the error is too "
             f"small; with slowest_correction {best.slowest:.3g}, {_quoted(best, name)}"
@@ -193,12 +173,23 @@ def _doubts(found: Assessment) -> list[str]:
         )
     if fit.p_value < _DOUBTFUL_P_VALUE:
         doubts.append(f"the fit is poor: chi2 = {fit.posterior.chi2:.3g} for {fit.freedom} degrees")
-    if fit.estimates[name].sys_error > _MOSTLY_SYSTEMATIC * fit.estimates[name].stat_error:
-        doubts.append("these sizes cannot fix the corrections, so the error is mostly assumed")
+    if _is_mostly_assumed(found) and not found.assumption.is_wide:
+        doubts.append(_MOSTLY_ASSUMED)
     return doubts
 
 
+def _is_mostly_assumed(found: Assessment) -> bool:
+    estimate = found.estimates[found.parameter]
+    return estimate.sys_error > _MOSTLY_SYSTEMATIC * estimate.stat_error
+
+
 def _remarks(found: Assessment) -> list[str]:
+    # Wide amplitudes are chosen to cover the corrections, so an error may well rest on them.
+    is_assumed = _is_mostly_assumed(found) and found.assumption.is_wide
+    return [_MOSTLY_ASSUMED] * is_assumed + _remarks_on_an_outlier(found)
+
+
+def _remarks_on_an_outlier(found: Assessment) -> list[str]:
     fit = found.fit
     assert fit is not None
     sizes, surprises = fit.curve.sizes, fit.surprises()
@@ -212,13 +203,11 @@ def _remarks(found: Assessment) -> list[str]:
         f"predict, as one size does by chance in 1 fit of {1 / chance:.0f}. It is kept"
     )
     with contextlib.suppress(UnfittableError):
-        without = fit_constrained(fit.curve.where(sizes != sizes[worst]), fit.form, fit.slowest)
+        without = fit_constrained(fit.curve.where(sizes != sizes[worst]), fit.form, fit.assumption)
         if without.p_value >= LEAST_P_VALUE:
             remark += f"; without it, {_quoted(without, found.parameter)}"
     return [remark]
 
 
 def _quoted(fit: Constrained, name: str) -> str:
-    estimate = fit.estimates[name]
-    decimals = max(0, 1 - math.floor(math.log10(estimate.error)))
-    return f"{name} = {estimate.value:.{decimals}f} +- {estimate.error:.{decimals}f}"
+    return f"{name} = {fit.estimates[name].in_words()}"

@@ -1,4 +1,4 @@
-"""One constrained fit: a form, all the sizes, and an assumed slowest correction."""
+"""One constrained fit: a form, all the sizes, and an assumption about the corrections."""
 
 import math
 from dataclasses import dataclass
@@ -9,8 +9,9 @@ from scipy.special import chdtrc
 
 from analysis.fits.estimates import Estimate
 from analysis.fits.forms import Form
-from analysis.fits.marginal import Posterior, correction_terms, posterior
+from analysis.fits.marginal import Posterior, correction_terms, log_prior, posterior
 from analysis.means.data import Curve, Floats
+from campaign.catalogue.corrections import Assumption
 
 _MOST_IMPROVEMENTS = 15
 _HOPELESS = 1e-12
@@ -24,8 +25,12 @@ class UnfittableError(ArithmeticError):
 class Constrained:
     curve: Curve
     form: Form
-    slowest: float
+    assumption: Assumption
     posterior: Posterior
+
+    @property
+    def slowest(self) -> float:
+        return self.assumption.exponent
 
     @property
     def fitted(self) -> list[Estimate]:
@@ -57,6 +62,10 @@ class Constrained:
     def uses(self, sizes: Floats) -> NDArray[np.bool_]:
         return np.isin(sizes, self.curve.sizes)
 
+    def refitted(self, means: Curve) -> "Constrained":
+        """Fit other means at the same sizes, in the same way."""
+        return fit_constrained(means.at_sizes_of(self.curve), self.form, self.assumption)
+
     def surprises(self) -> Floats:
         """How many errors each size lies from what the other sizes predict for it."""
         linear = self.form.linear(self.curve)
@@ -73,19 +82,18 @@ def _terms(form: Form, sizes: Floats, slowest: float) -> tuple[Floats, Floats]:
     )
 
 
-def fit_constrained(curve: Curve, form: Form, slowest: float) -> Constrained:
+def fit_constrained(curve: Curve, form: Form, assumption: Assumption) -> Constrained:
+    slowest = assumption.exponent
     try:
         with np.errstate(all="raise", under="ignore"):
+            prior = log_prior(correction_terms(curve.sizes[:1], slowest), assumption)
             for _ in range(_MOST_IMPROVEMENTS):
                 linear = form.linear(curve)
                 leading, corrections = _terms(form, curve.sizes, slowest)
                 weights = 1 / linear.errors[:, np.newaxis]
-                data, largest = (
-                    linear.values / linear.errors,
-                    correction_terms(curve.sizes[:1], slowest),
-                )
-                found = posterior(leading * weights, corrections * weights, data, largest)
-                fit = Constrained(curve, form, slowest, found)
+                data = linear.values / linear.errors
+                found = posterior(leading * weights, corrections * weights, data, prior)
+                fit = Constrained(curve, form, assumption, found)
                 if fit.p_value < _HOPELESS and form.improved(fit.fitted) is form:
                     return fit  # only its residuals are of use
                 if not all(0 < one.error < math.inf for one in fit.estimates.values()):

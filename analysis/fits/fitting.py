@@ -44,6 +44,17 @@ class Fit:
         slopes = self.hypothesis.ansatz.evaluate(sizes, self.values)[1]
         return np.array([slopes[name] for name in self.hypothesis.free]).T
 
+    def shifts(self, before: Curve, after: Curve) -> Values:
+        """Return how each free parameter moves, to first order, when the means change."""
+        used = self.uses(before.sizes)
+        slopes = self.slopes(before.sizes[used]) / before.errors[used, np.newaxis]
+        change, scale = (
+            (after.values - before.values) / before.errors,
+            np.linalg.norm(slopes, axis=0),
+        )
+        moves = np.linalg.pinv(slopes / scale) @ change[used] / scale
+        return dict(zip(self.hypothesis.free, moves.tolist(), strict=True))
+
 
 def fit_curve(curve: Curve, hypothesis: Hypothesis) -> Fit:
     failed = Fit(hypothesis, int(curve.sizes[0]), len(curve.sizes) - len(hypothesis.free))

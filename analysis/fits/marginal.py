@@ -16,6 +16,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from analysis.means.data import Floats
+from campaign.catalogue.corrections import Assumption
 
 _UNIT_LENGTH = 8
 _STEPS = np.arange(0, 3.01, 0.25)  # of y_k above the slowest
@@ -25,15 +26,10 @@ _SHAPES = np.array(
     [*((decay, 0, 1) for decay in (1 / 4, 1 / 2, 1, 2, 4)), (1 / 2, 1, 0.25), (2, 1, 0.25)]
 )
 _WIDTHS = np.column_stack([_SHAPES[:, :1] ** _STEPS, np.repeat(_SHAPES[:, 1:2], len(_WAVES), 1)])
-_SIZES = np.geomspace(1e-3, 1e2, 21)
-# Amplitudes are of order 0.1 to 1 in lattice units. To allow much smaller ones would take two
-# corrections that cancel over the measured sizes for none, and give too small an error.
-_USUAL_SIZES, _TAIL_POWERS = (0.01, 0.04), (3, 2.5)
-_LOG_PRIOR = (
-    np.log(_SHAPES[:, 2:])
-    + _TAIL_POWERS[0] * np.minimum(0, np.log(_SIZES / _USUAL_SIZES[0]))
-    - _TAIL_POWERS[1] * np.maximum(0, np.log(_SIZES / _USUAL_SIZES[1]))
-)
+SIZES = np.geomspace(1e-3, 1e2, 21)
+# Outside its usual range, the prior of a size falls as a power. It falls steeply below, or two
+# corrections that cancel over the measured sizes would be taken for none, with too small an error.
+_TAIL_BELOW, _TAIL_ABOVE = 3, 2.5
 # Larger corrections, cancelling each other, could imitate any error in the data.
 _LARGEST_CORRECTION = 3
 _NEGLIGIBLE = 1e-9
@@ -50,10 +46,29 @@ def correction_terms(sizes: Floats, slowest: float) -> Floats:
     )
 
 
-def log_prior(largest: Floats) -> Floats:
-    """Indexed [shape, size]."""
-    reach = np.outer(np.linalg.norm(_WIDTHS * largest, axis=1), _SIZES)
-    return np.where(reach <= max(_LARGEST_CORRECTION, reach.min()), _LOG_PRIOR, -np.inf)
+def log_prior_of_sizes(low: float, high: float) -> Floats:
+    """Return the log weight of each of SIZES: flat from `low` to `high`, and falling outside."""
+    below, above = np.minimum(0, np.log(SIZES / low)), np.maximum(0, np.log(SIZES / high))
+    return _TAIL_BELOW * below - _TAIL_ABOVE * above
+
+
+def log_prior(largest: Floats, assumption: Assumption) -> Floats:
+    """Indexed [shape, size]. `largest` has the correction terms at the smallest size."""
+    reach = np.outer(np.linalg.norm(_WIDTHS * largest, axis=1), SIZES)
+    of_sizes = log_prior_of_sizes(*(one / _UNIT_LENGTH for one in assumption.usual_amplitudes))
+    is_allowed = reach <= max(_LARGEST_CORRECTION, reach.min())
+    return np.where(is_allowed, np.log(_SHAPES[:, 2:]) + of_sizes, -np.inf)
+
+
+def smooth_corrections(sizes: Floats, assumption: Assumption) -> tuple[Floats, Floats]:
+    """Return the priors of K(L) at these sizes, without those that oscillate.
+
+    The first array is the root of K's covariance for each shape of prior, indexed [shape, L, k].
+    The second is the log weight of each prior, indexed [shape, size].
+    """
+    terms, is_smooth = correction_terms(sizes, assumption.exponent), _SHAPES[:, 1] == 0
+    roots = terms * _WIDTHS[is_smooth, np.newaxis]
+    return roots[..., : len(_STEPS)], log_prior(terms[0], assumption)[is_smooth]
 
 
 class Posterior(NamedTuple):
@@ -68,9 +83,9 @@ class Posterior(NamedTuple):
     log_evidence: float
 
 
-def posterior(leading: Floats, corrections: Floats, data: Floats, largest: Floats) -> Posterior:
-    """The first three are in units of the data's errors, with a row for each size. `largest` has
-    the correction terms at the smallest size."""
+def posterior(leading: Floats, corrections: Floats, data: Floats, prior: Floats) -> Posterior:
+    """The first three are in units of the data's errors, with a row for each size. `prior` is what
+    `log_prior` returns."""
     count, terms = leading.shape[1], corrections.shape[1]
     triangle = np.zeros((count + terms + 1,) * 2)
     reduced = np.linalg.qr(np.column_stack([leading, corrections, data]), mode="r")
@@ -81,16 +96,16 @@ def posterior(leading: Floats, corrections: Floats, data: Floats, largest: Float
     # What the parameters cannot absorb, in independent modes; indexed [shape, size, mode].
     left, strengths, right = np.linalg.svd(triangle[count:-1, count:-1] * _WIDTHS[:, np.newaxis])
     seen = triangle[count:-1, -1] @ left
-    signal = strengths[:, np.newaxis] * _SIZES[:, np.newaxis]
+    signal = strengths[:, np.newaxis] * SIZES[:, np.newaxis]
     unresolved = 1 / (1 + signal**2)
     chi2 = np.sum(unresolved * seen[:, np.newaxis] ** 2, axis=-1) + triangle[-1, -1] ** 2
-    log_weights = log_prior(largest) + (np.sum(np.log(unresolved), axis=-1) - chi2) / 2
+    log_weights = prior + (np.sum(np.log(unresolved), axis=-1) - chi2) / 2
     log_evidence = float(logsumexp(log_weights))
     weights = np.exp(log_weights - log_evidence)
 
     # From here on, indexed [prior that matters, parameter or a_k, mode].
     shape, size = kept = np.nonzero(weights > _NEGLIGIBLE)
-    weights, widths = weights[kept] / weights[kept].sum(), _WIDTHS[shape] * _SIZES[size, np.newaxis]
+    weights, widths = weights[kept] / weights[kept].sum(), _WIDTHS[shape] * SIZES[size, np.newaxis]
     modes = widths[:, :, np.newaxis] * right[shape].transpose(0, 2, 1)
     modes = np.concatenate([-coupling @ modes, modes], axis=1)
     gains = modes * (signal * unresolved)[kept][:, np.newaxis]

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from analysis.fits.ansatzes import ANSATZES, Ansatz, Hypothesis
+from analysis.fits.overrides import OVERRIDE_KEYS
 from analysis.means.data import System
 from campaign.catalogue.coulomb_gas import correction_exponents
 from campaign.catalogue.models import DEFAULT_MODEL
 from campaign.shared import Entry, InputError, exact_number
 
-SLOWEST = "slowest_correction"
 _NAMED = tuple(correction_exponents(1))  # values that depend on q
 _FREE = "free"
 Choices = Mapping[str, float | str]
@@ -55,8 +55,8 @@ def read_recipe(entry: Entry, default: Recipe | None) -> Recipe:
     elif default is None:
         raise entry.error(f"the key 'ansatz' is missing; use {' or '.join(ANSATZES)}")
     parameters, variations = default.ansatz.parameters, default.variations
-    fields = entry.fields(("ansatz", "variations", SLOWEST, *parameters))
-    fields = {key: value for key, value in fields.items() if key not in ("ansatz", SLOWEST)}
+    fields = entry.fields(("ansatz", "variations", *OVERRIDE_KEYS, *parameters))
+    fields = {key: value for key, value in fields.items() if key in ("variations", *parameters)}
     if listed := fields.pop("variations", None):
         variations = tuple(_choices(one.fields(parameters)) for one in listed.items(or_none=True))
     recipe = Recipe(default.ansatz, {**default.choices, **_choices(fields)}, variations)

@@ -6,11 +6,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from analysis.fits.exponents import correction_exponent
-from analysis.fits.recipes import SLOWEST, Recipe, names_an_ansatz, read_recipe
+from analysis.fits.limit_or_power import Behaviour, Choice, chosen_by_the_user
+from analysis.fits.overrides import OVERRIDE_KEYS, Overrides
+from analysis.fits.recipes import Recipe, names_an_ansatz, read_recipe
 from analysis.fits.scan import Rule
+from analysis.fits.trends import choice_for
 from analysis.means.data import Curve, Dataset, System
-from campaign.catalogue.corrections import UNKNOWN_MODEL, Assumption, slowest_correction
+from campaign.catalogue.corrections import Assumption, assumption_for
 from campaign.catalogue.models import DEFAULT_MODEL, MODELS, Model
 from campaign.catalogue.observables import OBSERVABLES, Trend
 from campaign.shared import Entry, probability, read_document, shipped, whole_number
@@ -34,6 +36,7 @@ class Plan(NamedTuple):
     assumption: Assumption | None  # None: by the paper's method alone
     smallest_size: int
     of_a_limit: Assumption | None = None  # if an approach has to be fitted as a plain limit
+    choice: Choice | None = None  # of the trend, for an observable that we do not know
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class Section:
     # What only a user's file sets:
     smallest_size: int = 0
     own_recipes: frozenset[str] = frozenset()
-    slowest: Mapping[str | None, float] = field(default_factory=dict)  # by observable, or for all
+    overrides: Mapping[str | None, Overrides] = field(default_factory=dict)  # None: for all
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,18 @@ class Settings:
     changed: Mapping[str, Section] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     only_paper: bool = False
-    slowest: float | None = None  # from the command line
+    overrides: Overrides = field(default_factory=Overrides)  # from the command line
+
+    def with_options(
+        self, only_paper: bool, overrides: Overrides, datasets: Sequence[Dataset]
+    ) -> "Settings":
+        """Return these settings with what the command line, or a call from Python, says."""
+        notes = list(self.notes)
+        if overrides.scaling is not None and all(
+            one.means.keys() <= OBSERVABLES.keys() for one in datasets
+        ):
+            notes.append("--scaling changes nothing, since the form of every observable is known")
+        return replace(self, only_paper=only_paper, overrides=overrides, notes=notes)
 
     def section_for(self, system: System) -> Section:
         return self.changed.get(system.model) or _nearest(system.entry, self.usual)
@@ -65,33 +79,54 @@ class Settings:
 
     def plans_for(self, dataset: Dataset) -> dict[str, Plan]:
         """For all that it holds, but those of our observables that are never fitted."""
-        section, plans = self.section_for(dataset.system), {}
-        for name in dict.fromkeys(
-            [*(n for n in section.recipes if n in dataset.means), *dataset.means]
-        ):
-            trend = _trend_of(name, dataset.curve(name))
-            if trend is Trend.EXCESS and (dataset.system.q != 1 or dataset.system.entry is None):
-                trend = Trend.LIMIT  # with q, the energy's correction hides the excess
-            if recipe := section.recipes.get(name) or section.recipes.get(
-                _STAND_INS.get(trend, "")
-            ):
-                is_papers = self.only_paper or name in section.own_recipes
-                assumption = None if is_papers else self.assumption(dataset.system, name)
-                of_a_limit = self.assumption(dataset.system, name, as_a_limit=True)
-                plans[name] = Plan(
-                    recipe, trend or Trend.LIMIT, assumption, section.smallest_size, of_a_limit
-                )
-        return plans
+        first = (name for name in self.section_for(dataset.system).recipes if name in dataset.means)
+        plans = {
+            name: self._plan(dataset, name) for name in dict.fromkeys([*first, *dataset.means])
+        }
+        return {name: plan for name, plan in plans.items() if plan}
 
-    def assumption(self, system: System, name: str, as_a_limit: bool = False) -> Assumption:
-        observable, usual = OBSERVABLES.get(name), UNKNOWN_MODEL
+    def _plan(self, dataset: Dataset, name: str) -> Plan | None:
+        system, section, curve = (
+            dataset.system,
+            self.section_for(dataset.system),
+            dataset.curve(name),
+        )
+        is_papers = self.only_paper or name in section.own_recipes
+        trend = papers_trend = _trend_of(name, curve)
+        if trend is Trend.EXCESS and (system.q != 1 or system.dimension is None):
+            trend = Trend.LIMIT  # with q, the energy's correction hides the excess
+        if choice := None if name in OBSERVABLES else self._choice(dataset, name, is_papers):
+            trend = Trend.LIMIT if choice.behaviour is Behaviour.LIMIT else Trend.POWER
+            papers_trend = papers_trend if choice.behaviour is Behaviour.EITHER else trend
+        recipe = section.recipes.get(name) or section.recipes.get(_STAND_INS.get(papers_trend, ""))
+        if recipe is None:
+            return None
+        return Plan(
+            recipe,
+            trend or Trend.LIMIT,
+            None if is_papers else self.assumption(dataset, name),
+            section.smallest_size,
+            self.assumption(dataset, name, as_a_limit=True),
+            choice,
+        )
+
+    def _choice(self, dataset: Dataset, name: str, is_papers: bool) -> Choice | None:
+        if (scaling := self._overrides(dataset.system, name).scaling) is not None:
+            return chosen_by_the_user(None if isinstance(scaling, str) else scaling)
+        curve, smallest = dataset.curve(name), self.section_for(dataset.system).smallest_size
+        used = curve.where(curve.sizes >= smallest)
+        return None if is_papers else choice_for(used, self.assumption(dataset, name))
+
+    def _overrides(self, system: System, name: str) -> Overrides:
+        given, nothing = self.section_for(system).overrides, Overrides()
+        return self.overrides.before(given.get(name, nothing)).before(given.get(None, nothing))
+
+    def assumption(self, dataset: Dataset, name: str, as_a_limit: bool = False) -> Assumption:
+        observable, system = OBSERVABLES.get(name), dataset.system
         if observable and as_a_limit:
             observable = replace(observable, trend=Trend.LIMIT)
-        if system.dimension is not None:
-            usual = slowest_correction(system.dimension, system.q, observable)
-        given = self.section_for(system).slowest
-        exponent = self.slowest or given.get(name) or given.get(None)
-        return usual._replace(exponent=exponent, reason="you chose it") if exponent else usual
+        usual = assumption_for(system.entry, system.q, observable, name not in dataset.from_tables)
+        return self._overrides(system, name).applied_to(usual)
 
 
 def _nearest(model: Model | None, usual: Mapping[str, Section]) -> Section:
@@ -102,6 +137,7 @@ def _nearest(model: Model | None, usual: Mapping[str, Section]) -> Section:
 
 
 def _trend_of(name: str, curve: Curve | None) -> Trend | None:
+    """The paper's method has no test of a form, so a glance at the means picks its ansatz."""
     if name in OBSERVABLES:
         return OBSERVABLES[name].trend
     if curve is None:
@@ -142,14 +178,12 @@ def _changed(
 ) -> tuple[Section, list[str]]:
     """And the names that are neither ours nor the datasets'."""
     curves = {name: dataset.curve(name) for dataset in datasets for name in dataset.means}
-    known = list(dict.fromkeys([_FLOOR, SLOWEST, *OBSERVABLES, *curves]))
+    known = list(dict.fromkeys([_FLOOR, *OVERRIDE_KEYS, *OBSERVABLES, *curves]))
     # A file may serve several inputs, so a name that is like no other is no slip of the pen.
     written = [key.text() for key, value in changes.pairs() if names_an_ansatz(value)]
     foreign = [name for name in written if not _is_like_any(name, known)]
     entries = changes.fields([*known, *foreign], kind="observable")
-    slowest: dict[str | None, float] = {}
-    if entry := entries.pop(SLOWEST, None):
-        slowest[None] = entry.parsed(correction_exponent)
+    overrides: dict[str | None, Overrides] = {None: _popped_overrides(entries)}
     if entry := entries.pop(_FLOOR, None):
         floor = entry.parsed(lambda text: whole_number(text, 0, 10**9))
         section = replace(section, lowest_l_min=floor, smallest_size=floor)
@@ -158,16 +192,23 @@ def _changed(
         stand_in = _STAND_INS.get(_trend_of(name, curves.get(name)), "")
         recipe = read_recipe(entry, section.recipes.get(name) or section.recipes.get(stand_in))
         given = {key.text().lower(): value for key, value in entry.pairs()}
-        if SLOWEST not in given:
+        keys = ", ".join(key for key in OVERRIDE_KEYS if key in given)
+        overrides[name] = _popped_overrides(given)
+        if not keys:
             recipes[name] = recipe
-        elif len(given) > 1:
-            raise entry.error(f"{SLOWEST} is for the default method, and an ansatz for the paper's")
-        else:
-            slowest[name] = given[SLOWEST].parsed(correction_exponent)
+        elif given:
+            raise entry.error(f"{keys} is for the default method, and an ansatz for the paper's")
     own = frozenset(recipes)
     return replace(
-        section, recipes=section.recipes | recipes, own_recipes=own, slowest=slowest
+        section, recipes=section.recipes | recipes, own_recipes=own, overrides=overrides
     ), foreign
+
+
+def _popped_overrides(fields: dict[str, Entry]) -> Overrides:
+    return Overrides._make(
+        fields.pop(key).parsed(read) if key in fields else None
+        for key, read in OVERRIDE_KEYS.items()
+    )
 
 
 def _is_like_any(name: str, known: Collection[str]) -> bool:

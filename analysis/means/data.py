@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from campaign.catalogue.models import MODELS, Model
 from campaign.catalogue.points import digits
+from campaign.catalogue.structure import Structure, structure_of
 from campaign.shared import Sampled
 
 Floats = NDArray[np.float64]
@@ -36,6 +37,16 @@ class System(NamedTuple):
         return self.own or MODELS.get(self.model)
 
     @property
+    def structure(self) -> Structure | None:
+        """That of the user's own cell; None for a built-in lattice or a table's own model."""
+        return structure_of(self.own.own_cell) if self.own and self.own.own_cell else None
+
+    def scales_alike(self, size: int, other: int) -> bool:
+        """Two sizes of a user's lattice do not, if it falls into more components at one of them."""
+        structure = self.structure
+        return not structure or len(set(map(structure.spanning_components, (size, other)))) == 1
+
+    @property
     def has_q(self) -> bool:
         return self.q != 1 or bool(self.entry and self.entry.max_q)
 
@@ -48,7 +59,9 @@ class System(NamedTuple):
 
     @property
     def dimension(self) -> int | None:
-        return self.entry.lattice.dimension if self.entry else None
+        """None if it is not known, or if the lattice spans fewer dimensions than its cell has."""
+        is_flat = self.structure and not self.structure.spans_all
+        return self.entry.lattice.dimension if self.entry and not is_flat else None
 
 
 class Mean(NamedTuple):
@@ -65,6 +78,9 @@ class Curve:
 
     def where(self, keep: NDArray[np.bool_]) -> "Curve":
         return Curve(self.sizes[keep], self.values[keep], self.errors[keep])
+
+    def at_sizes_of(self, other: "Curve") -> "Curve":
+        return self.where(np.isin(self.sizes, other.sizes))
 
     @property
     def is_a_power(self) -> bool:
@@ -91,6 +107,7 @@ class Dataset:
     # The means if the threshold were higher by its error, by observable and then L.
     nudged: dict[str, dict[int, float]] = field(default_factory=dict)
     is_in_a_scan: bool = False
+    from_tables: set[str] = field(default_factory=set)  # observables that we did not measure
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -98,10 +115,15 @@ class Dataset:
         """The longest autocorrelation time at each size that has one."""
         return {size: one.tau for size, one in self.sampled.items() if one.tau}
 
-    def curve(self, observable: str) -> Curve:
-        """The means that can be fitted."""
+    @property
+    def sizes(self) -> list[int]:
+        return sorted({size for by_size in self.means.values() for size in by_size})
+
+    def curve(self, observable: str, is_nudged: bool = False) -> Curve:
+        """The means that can be fitted; or what they would be at a threshold one error higher."""
+        nudged = self.nudged.get(observable, {}) if is_nudged else {}
         rows = [
-            (size, mean.value, mean.error)
+            (size, nudged.get(size, mean.value), mean.error)
             for size, mean in sorted(self.means[observable].items())
             if size not in self.untrusted_sizes and mean.error > 0
         ]

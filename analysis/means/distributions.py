@@ -14,17 +14,13 @@ _NARROWER = 5
 _WORST_RELATIVE_ERROR = 0.1
 
 
-def density_at(dataset: Dataset, name: str, size: int) -> Curve:
+def density_at(dataset: Dataset, name: str, size: int, is_nudged: bool = False) -> Curve:
     """At one L. Each bin stands at its lower end, and is divided by its width."""
-    bins = (
-        (least, dataset.means.get(column, {}).get(size))
-        for column, least in bin_names(name).items()
-    )
-    rows = [
-        (least, mean.value / least, mean.error / least)
-        for least, mean in bins
-        if mean and mean.error > 0
-    ]
+    rows, nudged = [], dataset.nudged if is_nudged else {}
+    for column, least in bin_names(name).items():
+        if (mean := dataset.means.get(column, {}).get(size)) and mean.error > 0:
+            value = nudged.get(column, {}).get(size, mean.value)
+            rows.append((least, value / least, mean.error / least))
     return Curve(*np.array(rows, float).reshape(-1, 3).T)
 
 
@@ -35,7 +31,8 @@ def sizes_with(dataset: Dataset, name: str) -> list[int]:
     )
 
 
-def pooled_density(dataset: Dataset, name: str) -> Curve:
+def pooled_density(dataset: Dataset, name: str, is_nudged: bool = False) -> Curve:
+    """Average over L. If nudged, the same bins hold their means at a threshold one error higher."""
     sums: dict[float, list[float]] = {}
     for size in sizes_with(dataset, name):
         largest = dataset.means[DISTRIBUTIONS[name].largest][size].value
@@ -43,7 +40,8 @@ def pooled_density(dataset: Dataset, name: str) -> Curve:
         curve = density_at(dataset, name, size)
         kept = (curve.sizes >= _LEAST_SIZE) & (2 * curve.sizes <= most)
         kept &= curve.errors < _WORST_RELATIVE_ERROR * curve.values
-        for least, value, error in zip(*vars(curve.where(kept)).values(), strict=True):
+        used = density_at(dataset, name, size, is_nudged).where(kept)
+        for least, value, error in zip(used.sizes, used.values, used.errors, strict=True):
             total = sums.setdefault(least, [0, 0])
             total[:] = total[0] + value / error**2, total[1] + error**-2
     rows = [

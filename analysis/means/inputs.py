@@ -9,6 +9,7 @@ from analysis.means.data import Dataset, Mean, System
 from analysis.means.derived import derive_from_tables, derived_means
 from analysis.means.estimators import control_pulls, covariance_by_name, improved
 from analysis.means.shifting import at_threshold
+from analysis.means.table_objects import HeldTable
 from analysis.means.table_readings import Reading, TableOptions, read_table
 from analysis.means.traces import Scanned, scanned_from
 from campaign.catalogue.lattices import Threshold
@@ -26,7 +27,7 @@ from campaign.shared import (
 
 # An error estimated from n samples is itself uncertain by 1 / sqrt(2 n), and weights a fit badly.
 FEWEST_UNITS_TO_FIT = 10
-Source = Path | Results
+Source = Path | Results | HeldTable
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,13 @@ def _gathered(
 ) -> tuple[Inputs, list[Reading]]:
     notes: list[str] = []
     sources = [located(one) if isinstance(one, Path) else one for one in sources]
-    tables = [one for one in sources if isinstance(one, Path) and not is_checkpoint(one)]
-    checkpoints = [one for one in sources if one not in tables]
+    tables: list[Path | HeldTable] = []
+    checkpoints: list[Path | Results] = []
+    for one in sources:
+        if isinstance(one, HeldTable) or (isinstance(one, Path) and not is_checkpoint(one)):
+            tables.append(one)
+        else:
+            checkpoints.append(one)
     harvest, readings = read_harvest(checkpoints, notes.append) if checkpoints else None, []
     for path in tables:
         some, assumptions = read_table(path, options)
@@ -168,3 +174,5 @@ def _add_reading(dataset: Dataset, reading: Reading) -> None:
             "whether the two are independent cannot be told. Keep one, or merge the checkpoints"
         )
     by_size[reading.size] = reading.mean
+    if not reading.is_exported:
+        dataset.from_tables.add(reading.observable)

@@ -24,7 +24,7 @@ _NAMES = {
 }
 _ROLE_OF = {name: role for role, names in _NAMES.items() for name in names}
 # What may stand for p in a scan.
-_VARIABLES = ("t", "temp", "temperature", "beta", "\u03b2", "k", "prob", "probability")
+_VARIABLES = ("t", "temp", "temperature", "1/t", "beta", "\u03b2", "k", "prob", "probability")
 _DEVIATIONS = ("std", "sd", "stdev", "stddev", "std_dev", "standard_deviation", "var", "variance")
 _KNOWN = {name.lower() for name in OBSERVABLES}
 _ERROR_WORD = "|".join(map(re.escape, sorted(_NAMES["error"], key=len, reverse=True)))
@@ -69,11 +69,59 @@ def has_size(headings: Sequence[str], is_a_scan: bool = False) -> bool:
 
 def with_p(headings: Sequence[str]) -> tuple[list[str], str]:
     """With a temperature or the like headed p; and what it was called."""
-    keys = list(map(_key, headings))
+    keys = _keys_for_roles(headings)
     place = next((keys.index(name) for name in ("p", *_VARIABLES) if name in keys), None)
+    if place is None:
+        place = _only_column_without_a_meaning(headings)
     if place is None:
         return list(headings), "p"
     return [*headings[:place], "p", *headings[place + 1 :]], headings[place]
+
+
+def _only_column_without_a_meaning(headings: Sequence[str]) -> int | None:
+    """In a scan, one that is neither a mean, nor an error, nor L must be what was scanned."""
+    keys, measured = list(map(_key, headings)), _measured(headings)
+    names = [keys[place] for place in measured]
+    left = [
+        place
+        for place, key in enumerate(keys)
+        if key and key not in (*_ROLE_OF, *_DEVIATIONS, *names, "skip")
+        if not any(_is_error_of(key, name) for name in names)
+    ]
+    return left[0] if measured and len(left) == 1 else None
+
+
+def _measured(headings: Sequence[str]) -> set[int]:
+    """Return the columns that have a column of errors: one with their name, or the next one."""
+    keys = list(map(_key, headings))
+    has_mean = any(key in _NAMES["mean"] for key in keys)
+    found = {place for place, key in enumerate(keys) if key in _NAMES["mean"]}
+    for place, heading in enumerate(headings):
+        name = _key(_observable(heading))
+        following = keys[place + 1 : place + 2] if heading != "L" and not has_mean else []
+        is_followed = any(key in _NAMES["error"] for key in following)
+        # After a mean, `sigma` is an error even if another one follows it.
+        is_an_error = keys[place] in _NAMES["error"] and place - 1 in found
+        if not is_an_error and (is_followed or any(_is_error_of(key, name) for key in keys)):
+            found.add(place)
+    return found
+
+
+def _keys_for_roles(headings: Sequence[str]) -> list[str]:
+    """Return the keys, but "" for an observable whose name happens to have another meaning.
+
+    Such are P beside p, and Q, K or sigma with an error of its own.
+    """
+    keys, measured = list(map(_key, headings)), _measured(headings)
+
+    def is_an_observable(place: int) -> bool:
+        heading = headings[place]
+        if heading in _NAMES:
+            return heading in ("p", "q") and measured == {place}
+        is_a_twin = any(name in headings and name.lower() == heading.lower() for name in "Lpq")
+        return is_a_twin or (place in measured and keys[place] not in _NAMES["mean"])
+
+    return ["" if is_an_observable(place) else key for place, key in enumerate(keys)]
 
 
 def recognised(headings: Sequence[str]) -> int:
@@ -87,14 +135,15 @@ def recognised(headings: Sequence[str]) -> int:
 
 
 def _is_error_of(key: str, name: str) -> bool:
-    if not name or name == key or name not in key:
+    """Whether the key joins a word for an error to the name. `sem` is no `se` of M."""
+    if not name or name == key or name not in key or key in _NAMES["error"]:
         return False
     before, after = key.removesuffix(name).rstrip("_"), key.removeprefix(name).lstrip("_")
     return before in ("d", "e", *_NAMES["error"]) or after in _NAMES["error"]
 
 
 def layout_of(headings: Sequence[str], needed: str = "L") -> Layout:
-    keys = list(map(_key, headings))
+    keys = _keys_for_roles(headings)
     found = {role: _place_of(role, headings, keys) for role in _NAMES if role != "error"}
     places = {role: place for role, place in found.items() if place is not None}
     if needed not in places:
@@ -136,6 +185,17 @@ def _refuse_deviations(headings: Sequence[str], keys: Sequence[str]) -> None:
             )
 
 
+def _named_errors(name: str, headings: Sequence[str]) -> list[int]:
+    """Letter case matters only if it tells two observables apart, such as m and M."""
+    has_twin = any(other != name and other.lower() == name.lower() for other in headings)
+    as_written = re.compile(rf"^{re.escape(name)}|{re.escape(name)}\W*$")
+    return [
+        at
+        for at, heading in enumerate(headings)
+        if _is_error_of(_key(heading), _key(name)) and (not has_twin or as_written.search(heading))
+    ]
+
+
 def _quantities(headings: Sequence[str], keys: Sequence[str], taken: set[int]) -> list[Quantity]:
     """One column for each observable. A plain `err` belongs to the column before it."""
     names = {
@@ -143,10 +203,7 @@ def _quantities(headings: Sequence[str], keys: Sequence[str], taken: set[int]) -
         for place, heading in enumerate(headings)
         if heading and place not in taken and keys[place] not in _NAMES["error"]
     }
-    errors = {
-        place: [at for at, key in enumerate(keys) if _is_error_of(key, _key(name))]
-        for place, name in names.items()
-    }
+    errors = {place: _named_errors(name, headings) for place, name in names.items()}
     claimed = [at for found in errors.values() for at in found]
     names = {place: name for place, name in names.items() if place not in claimed}
     for at, key in enumerate(keys):

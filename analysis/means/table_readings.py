@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +10,8 @@ from typing import NamedTuple
 from analysis.means import table_numbers as numbers
 from analysis.means.data import Mean, System
 from analysis.means.table_headings import Quantity
-from analysis.means.table_rows import Row, read_rows
+from analysis.means.table_objects import HeldTable
+from analysis.means.table_rows import Row, read_rows, rows_of_a_held_table
 from campaign.catalogue.models import DEFAULT_MODEL, MODELS
 from campaign.catalogue.observables import OBSERVABLES
 from campaign.shared import InputError, read_text
@@ -21,15 +22,26 @@ _SIZE_IN_A_NAME = re.compile(
     r"(?:(?<![A-Z])L|(?<![A-Za-z])l|[Ss]ize)[-_= ]?0*([1-9][0-9]{0,8})(?![0-9]|\.[0-9])"
 )
 _GAPS = ("", "-", "--", "nan", "na", "n/a", "#n/a")
+_EXPORTED_HEADINGS = ["model", "p", "q", "L", "observable", "samples", "mean", "error"]
+_ALWAYS_EXPORTED = {"rho_b", "rho_j", "rho_n", "C1", "C_lf", "C_bf"}
 _OUR_OBSERVABLES = {name.lower(): name for name in OBSERVABLES}
 
 
 class TableOptions(NamedTuple):
     """What the command line says for a table that does not."""
 
-    columns: str | None = None
+    columns: str | Sequence[str] | None = None
     observable: str | None = None
     is_a_scan: bool = False  # it may have any variable for p, and its L in its name
+
+    @property
+    def headings(self) -> list[str] | None:
+        if isinstance(self.columns, str):
+            between = r"\s*[,;]\s*" if re.search("[,;]", self.columns) else r"\s+"
+            return re.split(between, self.columns.strip())
+        if self.columns is not None and not isinstance(self.columns, Iterable):
+            raise InputError('columns must be names, such as "L,mean,error" or a list of them')
+        return None if self.columns is None else [str(name).strip() for name in self.columns]
 
 
 class Reading(NamedTuple):
@@ -39,11 +51,17 @@ class Reading(NamedTuple):
     observable: str
     mean: Mean
     variable: str = "p"
+    is_exported: bool = False  # the table is as we write one, so the samples are taken to be ours
 
 
-def read_table(path: Path, options: TableOptions) -> tuple[list[Reading], list[str]]:
+def read_table(path: Path | HeldTable, options: TableOptions) -> tuple[list[Reading], list[str]]:
     """The rows, and notes on what was assumed."""
-    rows, notes = read_rows(path, read_text(path, _MAX_BYTES), options.columns, options.is_a_scan)
+    notes: list[str] = []
+    if isinstance(path, HeldTable):
+        rows = rows_of_a_held_table(path, options.headings, options.is_a_scan)
+    else:
+        text = read_text(path, _MAX_BYTES)
+        rows, notes = read_rows(path, text, options.headings, options.is_a_scan)
     decimal, doubt = numbers.marks_of(rows)
     with_errors = {
         (id(row.layout), quantity)
@@ -62,6 +80,8 @@ def read_table(path: Path, options: TableOptions) -> tuple[list[Reading], list[s
         )
     if not readings:
         raise InputError(f"{path} has a header but no data")
+    if _is_exported(rows, readings):
+        readings = [reading._replace(is_exported=True) for reading in readings]
     notes += [f"{path}: {doubt}"] if doubt else []
     notes += [f"{path}: the column {name!r} has no errors, and is not used" for name in unused]
     if options.is_a_scan:
@@ -69,6 +89,12 @@ def read_table(path: Path, options: TableOptions) -> tuple[list[Reading], list[s
     notes += [f"{path} {note}" for note in _assumptions(rows[0], readings, options)]
     readings, rounded = _at_exact_thresholds(readings)
     return readings, notes + [f"{path}: {note}" for note in rounded]
+
+
+def _is_exported(rows: Sequence[Row], readings: Sequence[Reading]) -> bool:
+    """Whether it has the header of `percgeom export`, and all that every checkpoint holds."""
+    has_header = all(list(row.layout.headings) == _EXPORTED_HEADINGS for row in rows)
+    return has_header and {reading.observable for reading in readings} >= _ALWAYS_EXPORTED
 
 
 def _refuse_missing_errors(row: Row, usable: Sequence[Quantity]) -> None:
@@ -97,7 +123,11 @@ def _assumptions(row: Row, readings: Sequence[Reading], options: TableOptions) -
 
 
 def _readings(
-    path: Path, row: Row, quantities: Sequence[Quantity], decimal: str, given_name: str | None
+    path: Path | HeldTable,
+    row: Row,
+    quantities: Sequence[Quantity],
+    decimal: str,
+    given_name: str | None,
 ) -> Iterator[Reading]:
     keys = row.layout.keys
     size = numbers.whole(row, keys["L"], decimal, 10**9) if "L" in keys else _size_in(path)
@@ -112,8 +142,10 @@ def _readings(
             )
 
 
-def _size_in(path: Path) -> int:
+def _size_in(path: Path | HeldTable) -> int:
     """In L64.dat, size_64/means.dat or, if it is the only number, data64.txt."""
+    if isinstance(path, HeldTable):
+        raise InputError(f"{path} has no column for L")
     for name in (path.stem, path.parent.name):
         named = set(_SIZE_IN_A_NAME.findall(name))
         if len(named) == 1:

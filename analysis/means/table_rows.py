@@ -17,6 +17,7 @@ from analysis.means.table_headings import (
     with_p,
     without_inline_errors,
 )
+from analysis.means.table_objects import HeldTable
 from campaign.shared import InputError
 
 _COULD_NAME_THE_SIZE = re.compile(r"\b[lptk]\b|size|beta|\u03b2|temp|prob", re.IGNORECASE)
@@ -84,9 +85,9 @@ class _Header:
 
 
 def read_rows(
-    path: Path, text: str, columns: str | None, is_a_scan: bool = False
+    path: Path, text: str, columns: Sequence[str] | None, is_a_scan: bool = False
 ) -> tuple[list[Row], list[str]]:
-    """And notes. `columns` names the columns of a table that does not."""
+    """Return the rows, and notes. `columns` stands in for the header."""
     lines = [
         _Line(number, line)
         for number, line in enumerate(text.split("\n"), 1)
@@ -96,12 +97,11 @@ def read_rows(
         headers = _headers(path, lines, is_a_scan)
         notes = []
         if is_a_scan and columns is None and not headers and _has_three_columns(lines):
-            columns = "p,mean,error"
-            notes.append(f"three columns with no header are taken as {columns}")
-        if columns is not None and headers and all(h.is_usable for h in headers.values()):
-            notes.append(f"{path} has a header of its own, so --columns does not apply to it")
-        elif columns is not None:
-            headers = _given_header(path, lines, columns, is_a_scan)
+            columns = ["p", "mean", "error"]
+            notes.append("three columns with no header are taken as p,mean,error")
+        if columns is not None:
+            headers, note = _replaced(path, lines, headers, _given(columns, is_a_scan))
+            notes += [note] if note else []
         if not headers:
             raise _no_header(path, lines, is_a_scan)
         rows = list(_rows(path, lines, headers))
@@ -175,22 +175,52 @@ def _looks_like_data(line: _Line) -> bool:
     return not cells.is_comment(line.text) and numbers >= max(2, len(words) / 2)
 
 
-def _given_header(
-    path: Path, lines: Sequence[_Line], columns: str, is_a_scan: bool
-) -> dict[int, _Header]:
-    headings = re.split(r"\s*[,;]\s*" if re.search("[,;]", columns) else r"\s+", columns.strip())
-    header = _header("--columns", headings, " ", is_a_scan)
+def rows_of_a_held_table(
+    table: HeldTable, columns: Sequence[str] | None, is_a_scan: bool
+) -> list[Row]:
+    header = _header(table.name, table.headings, ",", is_a_scan)
+    if columns is not None:
+        header = _given(columns, is_a_scan)
+        if len(columns) != len(table.headings):
+            raise InputError(f"{table} has {len(table.headings)} columns, not {len(columns)}")
+    return [
+        Row(f"{table}, row {number}", found, header.layout, ",", header.variable)
+        for number, found in enumerate(table.rows, 1)
+    ]
+
+
+def _given(columns: Sequence[str], is_a_scan: bool) -> _Header:
+    header = _header("--columns", list(columns), " ", is_a_scan)
     if not has_size(header.headings, is_a_scan):
         name = "p" if is_a_scan else "L"
         raise InputError(f"--columns must name {name}, as in {name},mean,error")
+    return header
+
+
+def _replaced(
+    path: Path, lines: Sequence[_Line], own: dict[int, _Header], given: _Header
+) -> tuple[dict[int, _Header], str | None]:
+    """Return the headers and a note. A table's own header stays only if it has another number of
+    columns, since the option may then be meant for another of the inputs."""
+    if own and all(one.is_usable and one.named != given.named for one in own.values()):
+        return own, (
+            f"{path} does not have the {given.named} columns that --columns names, so its own "
+            "header is used"
+        )
+    start, header = _first_row(path, lines, given)
+    headers = {start - 1: header} | {index: header for index in own if index > start}
+    return headers, f"--columns replaces the header of {path}" if own else None
+
+
+def _first_row(path: Path, lines: Sequence[_Line], header: _Header) -> tuple[int, _Header]:
     for index, line in enumerate(lines):
         if cells.is_comment(line.text):
             continue
         if fitting := header.over(line.text):
-            return {index - 1: fitting}
+            return index, fitting
         if _looks_like_data(line):
             raise InputError(
-                f"{path}, row {line.number}: this does not have the {len(headings)} columns that "
+                f"{path}, row {line.number}: this does not have the {header.named} columns that "
                 "--columns names; call a column that is of no use `skip`"
             )
     raise InputError(f"{path} has no rows of numbers")

@@ -1,7 +1,6 @@
 """Means against p at each L: what a search for the threshold starts from."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -32,21 +31,22 @@ class Trace(NamedTuple):
     def where(self, keep: NDArray[Any]) -> "Trace":
         return Trace(*(part[keep] for part in self))
 
-    def logarithm(self) -> "Trace":
-        size = self.values
-        return Trace(
-            self.p, np.log(size), self.errors / size, self.slopes / size, self.slope_errors / size
-        )
-
 
 @dataclass
 class Scanned:
     system: System  # with no p
     variable: str = "p"
-    rows: dict[str, dict[int, list[Sequence[float]]]] = field(
-        default_factory=lambda: defaultdict(lambda: defaultdict(list))
-    )
+    # By observable and then L; each row has the fields of a Trace.
+    rows: dict[str, dict[int, list[Sequence[float]]]] = field(default_factory=dict)
     sampled: list[Sampled] = field(default_factory=list)
+    from_tables: set[str] = field(default_factory=set)  # observables that we did not measure
+
+    @property
+    def sizes(self) -> list[int]:
+        return sorted({size for by_size in self.rows.values() for size in by_size})
+
+    def rows_at(self, name: str, size: int) -> list[Sequence[float]]:
+        return self.rows.setdefault(name, {}).setdefault(size, [])
 
     def traces(self, name: str, usable: bool = True) -> dict[int, Trace]:
         found = {
@@ -74,15 +74,16 @@ def scanned_from(harvest: Harvest | None, readings: Sequence[Reading]) -> list[S
             for name, row in _rows_of(scan.system, sampled).items():
                 if name not in taken:
                     taken.add(name)
-                    scan.rows[name][point.L].append((point.p, *row))
-    for place, system, size, name, mean, variable in readings:
+                    scan.rows_at(name, point.L).append((point.p, *row))
+    for place, system, size, name, mean, variable, is_exported in readings:
         scan = scan_of(system)
         scan.variable = variable
-        if system.p is None or any(row[0] == system.p for row in scan.rows[name][size]):
+        scan.from_tables |= set() if is_exported else {name}
+        if system.p is None or any(row[0] == system.p for row in scan.rows_at(name, size)):
             raise InputError(
                 f"{place}: {name} at L = {size} and {variable} = {system.p} is given twice"
             )
-        scan.rows[name][size].append((system.p, mean.value, mean.error, math.nan, math.nan))
+        scan.rows_at(name, size).append((system.p, mean.value, mean.error, math.nan, math.nan))
     return list(found.values())
 
 

@@ -58,6 +58,10 @@ def _mark_results(axes: Any, row: Comparison) -> None:
     axes.set_ylabel(f"{label(row.parameter)} of {label(row.observable)}")
 
 
+def _on_the_dashed_line(rows: list[Comparison]) -> str:
+    return " A dashed line is the exact value." * any(row.exact for row in rows)
+
+
 def assumption(study: Study) -> Plot | None:
     rows = [
         r
@@ -68,7 +72,7 @@ def assumption(study: Study) -> Plot | None:
         return None
     figure, all_axes = panels(len(rows))
     for axes, row in zip(all_axes, rows, strict=True):
-        assessment = study.findings[row.observable].assessment
+        assessment = study.findings[row.observable].assessment_of(row.parameter)
         assert assessment is not None
         for is_assumed, style in ((True, points()), (False, _OPEN)):
             found = [
@@ -80,8 +84,8 @@ def assumption(study: Study) -> Plot | None:
         _mark_results(axes, row)
         axes.set_xlabel("slowest correction exponent")
     caption = (
-        "How each exponent depends on the slowest correction that its fit allows. The filled point "
-        "and the band are the result, and the dashed line is the exact value."
+        "How each result depends on the slowest correction that its fit allows. The filled point "
+        f"and the band are the result.{_on_the_dashed_line(rows)}"
     )
     return Plot("assumption", caption, figure)
 
@@ -90,7 +94,8 @@ def stability(study: Study) -> Plot | None:
     rows = [
         r
         for r in _exponents(study)
-        if any(not f.problem for f in study.findings[r.observable].scans[0].fits)
+        if r.parameter in (scan := study.findings[r.observable].scans[0]).hypothesis.free
+        and any(not fit.problem for fit in scan.fits)
     ]
     if not rows:
         return None
@@ -111,7 +116,7 @@ def stability(study: Study) -> Plot | None:
         frame(axes, np.append(values, row.ours.value), np.append(errors, row.ours.error))
         size_axis(axes, label("L_min"))
     caption = (
-        "The paper's method: each exponent against the smallest size fitted. Open squares are "
-        "rejected fits, the band is the result, and the dashed line is the exact value."
+        "The paper's method: each result against the smallest size fitted. Open squares are "
+        f"rejected fits, and the band is the result.{_on_the_dashed_line(rows)}"
     )
     return Plot("stability", caption, figure)

@@ -15,8 +15,8 @@ from analysis.render.style import (
     COLUMN_INCHES,
     GUIDE,
     Plot,
-    frame,
     label,
+    legend_above,
     new_figure,
     panels,
     points,
@@ -31,11 +31,12 @@ _CLASS_OF = {"rho_n": "nonbridge", "rho_b": "branch", "rho_j": "junction"}
 
 
 def _with_data(study: Study, *names: str) -> dict[str, Finding]:
-    """Without the sizes that are never fitted, which would take up most of an axis in 1/L."""
+    """Without small sizes that are not fitted, which would take up most of an axis in 1/L."""
     shown = {}
     for name in names:
         if (finding := study.findings.get(name)) and len(sizes := finding.curve.sizes):
-            smallest = min(study.lowest_l_min, finding.preferred.l_min) if finding.preferred else 0
+            fit = finding.best_fit
+            smallest = min(study.lowest_l_min, sizes[fit.uses(sizes)][0]) if fit else 0
             shown[name] = replace(finding, curve=finding.curve.where(sizes >= smallest))
     return shown
 
@@ -53,7 +54,10 @@ def _smooth_sizes(finding: Finding) -> Floats:
 
 
 def _correction(finding: Finding) -> float:
-    """The exponent y1 of the main ansatz: fixed, fitted, or failing both 1."""
+    """Return the exponent of the axis. For the paper's observables it is y1 of the main ansatz:
+    fixed, fitted, or failing both 1. For a table's own it is the slowest that the fit allows."""
+    if finding.choice and finding.assessment:
+        return finding.assessment.assumption.exponent
     values = finding.preferred.values if finding.preferred else finding.scans[0].hypothesis.fixed
     return values.get("y1") or 1
 
@@ -72,7 +76,6 @@ def densities(study: Study) -> Plot | None:
     for index, (axes, (name, finding)) in enumerate(zip(all_axes, findings.items(), strict=True)):
         curve, colour = finding.curve, {"color": CLASS_COLOURS[_CLASS_OF[name]]}
         axes.errorbar(curve.sizes**-decay, curve.values, curve.errors, **points(index) | colour)
-        frame(axes, curve.values, curve.errors)
         if fit := finding.best_fit:
             sizes = _smooth_sizes(finding)
             axes.plot(sizes**-decay, fit.at(sizes), **colour)
@@ -80,7 +83,8 @@ def densities(study: Study) -> Plot | None:
             axes.axhline(limit.value, **GUIDE)
         axes.set_ylabel(label(name))
     all_axes[-1].set_xlabel(f"$L^{{-{_power(decay)}}}$")
-    caption = "Bond densities. Solid lines are the fits, dashed lines their limits."
+    has_fits = any(finding.best_fit for finding in findings.values())
+    caption = "Bond densities." + " Solid lines are the fits, dashed lines their limits." * has_fits
     return Plot("densities", caption, figure)
 
 
@@ -90,7 +94,6 @@ def _plot_rescaled(axes: Any, finding: Finding, dimension: float, index: int, na
     axes.errorbar(
         curve.sizes**-decay, curve.values * scale, curve.errors * scale, label=name, **points(index)
     )
-    frame(axes, curve.values * scale, curve.errors * scale)
     if fit := finding.best_fit:
         sizes = _smooth_sizes(finding)
         axes.plot(sizes**-decay, fit.at(sizes) * sizes**-dimension, color=points(index)["color"])
@@ -106,7 +109,8 @@ def leaf_free(study: Study) -> Plot | None:
     _plot_rescaled(axes, _with_data(study, "C_lf")["C_lf"], dimension.value, 0, "")
     axes.set_ylabel(f"$L^{{-{_power(dimension.value)}}}\\,{latex_of('C_lf')}$")
     which = "the exact d_F" if exact(study.system) else "its fitted dimension"
-    caption = f"The largest leaf-free cluster, rescaled by {which}. The line is the fit."
+    caption = f"The largest leaf-free cluster, rescaled by {which}."
+    caption += " The line is the fit." * bool(study.findings["C_lf"].best_fit)
     return Plot("leaf-free", caption, figure)
 
 
@@ -115,15 +119,12 @@ def backbone(study: Study) -> Plot | None:
         return None
     figure = new_figure(COLUMN_INCHES, 2.7)
     axes = figure.subplots()
-    limits: list[float] = []
     for index, errors in enumerate((-3, 0, 3)):
         dimension = estimate.value + errors * estimate.error
         digits = measured(dimension, estimate.error).latex.partition("(")[0].strip("$")
         _plot_rescaled(axes, _with_data(study, "C_bf")["C_bf"], dimension, index, f"$d = {digits}$")
-        limits += axes.get_ylim()
-    axes.set_ylim(min(limits), max(limits))
     axes.set_ylabel(f"$L^{{-d}}\\,{latex_of('C_bf')}$")
-    axes.legend()
+    legend_above(figure, axes, 3)
     caption = "The largest bridge-free cluster, rescaled by our d, and by d less and plus 3 errors."
     return Plot("backbone", caption, figure)
 
@@ -138,7 +139,14 @@ def own(study: Study) -> Plot | None:
         dimension = power.value if (power := finding.estimates.get("d")) else 0
         _plot_rescaled(axes, finding, dimension, index, "")
         axes.set_ylabel(f"$L^{{{-dimension:.5g}}}$ " * bool(dimension) + label(name))
-    caption = "Further observables, less their fitted power of L. Lines are the fits."
+        if not dimension and (limit := finding.estimates.get("rho0")):
+            axes.axhline(limit.value, **GUIDE)
+    forms = {"d" if "d" in one.estimates else "rho0" for one in findings.values() if one.best_fit}
+    caption = "Further observables." + (
+        " Solid lines are the fits." if forms else " No fit is good."
+    )
+    caption += " One that was fitted as a power of L is divided by that power." * ("d" in forms)
+    caption += " A dashed line is a fitted limit." * ("rho0" in forms)
     return Plot("own", caption, figure)
 
 
@@ -157,7 +165,6 @@ def hulls(study: Study) -> Plot | None:
         axes.errorbar(curve.sizes, curve.values, curve.errors, label=text, **points(index))
     axes.set(yscale="log", ylabel="longest loop")
     size_axis(axes)
-    axes.legend()
-    return Plot(
-        "hulls", "The longest loops. Dashed lines have the exact slopes d_H and d_E.", figure
-    )
+    legend_above(figure, axes, 2)
+    slopes = " Dashed lines have the exact slopes d_H and d_E." * bool(exact(study.system))
+    return Plot("hulls", f"The longest loops.{slopes}", figure)

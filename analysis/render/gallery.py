@@ -1,20 +1,21 @@
 """Every figure of an analysis, written to disk."""
 
 import gc
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from analysis.means.data import System
 from analysis.render import diagnostics, figures
 from analysis.render.against_q import dimensions_against_q
+from analysis.render.cells import cell_figure
 from analysis.render.scan_figures import against_p
 from analysis.render.size_figures import distributions
 from analysis.render.style import PAGE_INCHES, Plot, save
 from analysis.studies.scans import scans_among
 from analysis.studies.study import Study
 
-_FIGURES = {
+_FIGURES: dict[str, Callable[[Study], Plot | None]] = {
     "densities": figures.densities,
     "leaf-free": figures.leaf_free,
     "backbone": figures.backbone,
@@ -24,6 +25,7 @@ _FIGURES = {
     "residuals": diagnostics.residuals,
     "assumption": diagnostics.assumption,
     "stability": diagnostics.stability,
+    "cell": lambda study: cell_figure(study.system),
 }
 _PICTURE_SEED = 0
 

@@ -32,6 +32,7 @@ _TERMS = {
     "1.643 3(15)": "1.6433 with a total error of 0.0015: one standard deviation",
     "stat., sys.": "the parts of that error, in quadrature, that are due to the samples' noise and "
     "to the unknown corrections",
+    "amplitude": "of a correction: the number a, when it multiplies a mean by 1 + a L^-1",
     "pull": "the gap to an exact or published value, in errors; beyond 3 it is a disagreement",
     "control": "a quantity whose mean is known exactly. It tests the samples, and its chance "
     "excess is used to correct the other means",
@@ -74,11 +75,15 @@ def glossary(studies: Sequence[Study]) -> Table:
 
 
 def threshold_glossary(observables: Sequence[str]) -> Table:
-    terms = {name: _TERMS[name] for name in ("L", "corrections", "1.643 3(15)", "stat., sys.")}
+    terms = {
+        name: _TERMS[name]
+        for name in ("L", "corrections", "amplitude", "1.643 3(15)", "stat., sys.")
+    }
     entries = {name: definition_of(name) for name in observables} | terms
     caption = (
-        "Each size is interpolated to the threshold. There, up to corrections, its slope in p "
-        "grows as L^y_t, and its value is the same at every L, or else a power of L."
+        "In a data collapse, the curves of all sizes are fitted by one function of (p - p_c) "
+        "L^y_t, times L^d unless the observable tends to a limit. Corrections may shift, stretch "
+        "and reshape the curve of each size."
     )
     rows = [[symbol(name), prose(text)] for name, text in entries.items()]
     return Table("glossary", caption, [words("term"), words("meaning")], rows)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from analysis.fits.settings import Settings
 from analysis.means.inputs import Inputs
+from analysis.render.cells import lattice_notes
 from analysis.render.formats import as_html, notes_of
 from analysis.render.gallery import Image
 from analysis.render.glossary import glossary
@@ -51,15 +52,18 @@ def _tally(study: Study) -> str:
 
 def _system(study: Study, images: Sequence[Image]) -> str:
     own = [image for image in images if image.system == study.system]
+    lattice = lattice_notes(study.system, study.dataset.sizes)
     if not study.has_results:
-        pictures = [image for image in own if image.path.stem in ("classes", "cluster")]
+        pictures = [image for image in own if image.path.stem in ("classes", "cluster", "cell")]
         tables = (table for table in tables_of(study) if table.name in ("means", "checks"))
-        return "\n".join([notes_of(study.notes()), *map(as_html, tables), gallery_of(pictures)])
+        return "\n".join(
+            [notes_of(lattice + study.notes()), *map(as_html, tables), gallery_of(pictures)]
+        )
     return "\n".join(
         [
             as_html(results_table(study)),
-            notes_of([f"Method: {method}." for method in study.methods()], "method"),
-            notes_of(study.remarks()),
+            notes_of([*lattice, *(f"Method: {method}." for method in study.methods())], "method"),
+            notes_of(study.notes()),
             "<h3>Figures</h3>",
             gallery_of(own),
             "<h3>Tables</h3>",

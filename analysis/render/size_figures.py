@@ -3,12 +3,12 @@
 import numpy as np
 
 from analysis.means.distributions import density_at, sizes_with
-from analysis.render.style import Plot, label, panels, shades
+from analysis.render.style import Plot, label, legend_above, panels, shades
 from analysis.render.symbols import latex_of
 from analysis.studies.study import Study
 from campaign.catalogue.observables import DISTRIBUTIONS
 
-_MOST_CURVES, _LEAST_SHOWN = 6, 8
+_LEAST_SHOWN = 8
 
 
 def distributions(study: Study) -> Plot | None:
@@ -18,7 +18,7 @@ def distributions(study: Study) -> Plot | None:
     figure, all_axes = panels(len(names), height=2.3)
     for axes, name in zip(all_axes, names, strict=True):
         largest, tau = DISTRIBUTIONS[name].largest, study.estimate(name, "tau")
-        sizes, power = sizes_with(study.dataset, name)[-_MOST_CURVES:], tau.value if tau else 2
+        sizes, power = sizes_with(study.dataset, name), tau.value if tau else 2
         for size, colour in zip(sizes, shades(len(sizes)), strict=True):
             curve, unit = (
                 density_at(study.dataset, name, size),
@@ -40,11 +40,10 @@ def distributions(study: Study) -> Plot | None:
             xlabel=f"$s$ / {label(largest)}",
             ylabel=f"$s^{{{power:.4g}}}\\,{latex_of(name)}$",
         )
-    figure.legend(
-        *all_axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=_MOST_CURVES
-    )
+    legend_above(figure, all_axes[0], 3 * len(names))
     caption = (
-        "The distributions of cluster sizes, less their fitted power tau, against the size over "
-        "that of the largest cluster. At the threshold all L tend to one curve."
+        "The distributions of cluster sizes, times s to the fitted power tau, or to 2 if there is "
+        "no fit, against the size over that of the largest cluster. At the threshold all L tend to "
+        "one curve."
     )
     return Plot("sizes", caption, figure)

@@ -23,6 +23,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
 CLASS_COLOURS = {"branch": "#56B4E9", "junction": "#D55E00", "nonbridge": "#08306B"}
 MARKERS = "osD^v"
 GUIDE: dict[str, Any] = {"color": "0.35", "linestyle": "--", "linewidth": 0.7, "zorder": 0}
+_MOST_IN_A_LEGEND = 16
 
 _SETTINGS: Any = {
     "font.family": "STIXGeneral",
@@ -97,8 +98,31 @@ def shades(count: int) -> list[Any]:
     return list(mpl.colormaps["viridis"](np.linspace(0.85, 0, count)))
 
 
+def curve_of_a_size(
+    axes: Any, x: Floats, y: Floats, errors: Floats | None, size: int, colour: Any, **style: Any
+) -> None:
+    style = {"marker": "o", "markersize": 2, "elinewidth": 0.6} | style
+    axes.errorbar(x, y, errors, color=colour, label=f"$L = {size}$", **style)
+
+
+def legend_above(figure: Figure, axes: Any, columns: int) -> None:
+    """Outside the axes, where it can hide no data. Of very many sizes it names every few."""
+    handles, labels = axes.get_legend_handles_labels()
+    step = -(-len(handles) // _MOST_IN_A_LEGEND) or 1
+    figure.legend(
+        handles[::-step][::-1],
+        labels[::-step][::-1],
+        loc="outside upper center",
+        ncols=columns,
+        columnspacing=0.8,
+        handletextpad=0.3,
+        handlelength=1.4,
+    )
+
+
 def frame(axes: Any, values: Floats, errors: Floats) -> None:
-    """Set the vertical range by the precise points; a noisy one may run out of it."""
+    """Set the vertical range by the precise points; a noisy one may run out of it. It is not for
+    means that were fitted, which must all be seen."""
     sharp = errors <= np.median(errors)
     shown = errors <= max(2 * np.median(errors), np.ptp(values[sharp]) / 6)
     low, high = (values - errors)[shown].min(), (values + errors)[shown].max()

@@ -5,35 +5,34 @@ from collections.abc import Sequence
 from analysis.render.glossary import definition_of
 from analysis.render.notation import Text, joined, measured, prose, quoted, rounded, symbol, words
 from analysis.render.tables import Table
+from analysis.render.verdict_tables import verdict_table
+from analysis.studies.results import Result, result_of
 from analysis.studies.study import Comparison, Study
 from analysis.studies.verdicts import Standing, verdict_on
 
 
+def printed_results(study: Study) -> list[Result]:
+    return [result_of(study, row) for row in study.comparisons()]
+
+
 def results_table(study: Study) -> Table:
-    rows = []
-    for row in study.comparisons():
-        verdict = verdict_on(study, row)
-        text = prose(str(verdict))
-        exact = [rounded(row.exact.value, ".8g")] if row.exact else []
-        exact += [words("="), symbol(row.exact.name)] if row.exact and row.exact.name else []
-        rows.append(
-            [
-                joined(symbol(row.parameter), words("of"), symbol(row.observable)),
-                prose(definition_of(row.observable)),
-                measured(row.ours.value, row.ours.error) if row.ours else words(""),
-                joined(*exact),
-                quoted(*row.published[:2]) if row.published else words(""),
-                text._replace(
-                    html=f'<span class="{verdict.standing.name.lower()}">{text.html}</span>'
-                ),
-            ]
-        )
-    header = ["result", "the observable is", "ours", "exact", "published", "verdict"]
-    sources = sorted({row.published.source for row in study.comparisons() if row.published})
-    caption = "Brackets hold the total error." + f" Published: {'; '.join(sources)}." * bool(
-        sources
-    )
-    return Table("results", caption, list(map(words, header)), rows)
+    """Return the verdicts' table, with what each observable is and the values that are known."""
+    table, comparisons = verdict_table(printed_results(study)), study.comparisons()
+    rows = [
+        [name, prose(definition_of(row.observable)), *numbers, *_known_values(row), verdict]
+        for row, (name, *numbers, verdict) in zip(comparisons, table.rows, strict=True)
+    ]
+    header = [*table.header[:1], words("the observable is"), *table.header[1:-1]]
+    header += [words("exact"), words("published"), words("verdict")]
+    sources = sorted({row.published.source for row in comparisons if row.published})
+    caption = table.caption + f" Published: {'; '.join(sources)}." * bool(sources)
+    return table._replace(caption=caption, header=header, rows=rows)
+
+
+def _known_values(row: Comparison) -> list[Text]:
+    exact = [rounded(row.exact.value, ".8g")] if row.exact else []
+    exact += [words("="), symbol(row.exact.name)] if row.exact and row.exact.name else []
+    return [joined(*exact), quoted(*row.published[:2]) if row.published else words("")]
 
 
 def summary_table(studies: Sequence[Study]) -> Table:

@@ -1,5 +1,6 @@
 """The whole analysis of one system: every observable fitted, and compared with what is known."""
 
+import functools
 import math
 from collections import defaultdict
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import NamedTuple
 from scipy.special import chdtrc
 
 from analysis.fits.estimates import Estimate
-from analysis.fits.findings import Finding, distribution_findings, finding_of
+from analysis.fits.findings import BY_THE_PAPER, Finding, distribution_findings, finding_of
 from analysis.fits.scan import Advance, ignore
 from analysis.fits.settings import Settings
 from analysis.known import literature
@@ -80,15 +81,25 @@ class Study:
         finding = self.findings.get(observable)
         return finding.estimates.get(parameter) if finding else None
 
+    @functools.cached_property
+    def _known(
+        self,
+    ) -> tuple[dict[literature.Key, literature.Published], dict[literature.Key, literature.Exact]]:
+        return literature.published(self.system), literature.exact(self.system)
+
+    def comparison(self, observable: str, parameter: str) -> Comparison:
+        key, (published, exact) = (observable, parameter), self._known
+        return Comparison(*key, self.estimate(*key), published.get(key), exact.get(key))
+
     def comparisons(self) -> list[Comparison]:
-        published, exact = literature.published(self.system), literature.exact(self.system)
+        """Those of the results that are printed, whether or not they have an estimate."""
         keys = [(name, key) for name, one in OBSERVABLES.items() for key in one.results]
         keys.sort(key=lambda key: _ORDER.index(key[1]))
         keys += [
             (name, key) for name in self.findings if name not in OBSERVABLES for key in _LEADING
         ]
         return [
-            Comparison(*key, self.estimate(*key), published.get(key), exact.get(key))
+            self.comparison(*key)
             for key in keys
             if key[0] in self.findings and key[1] in self.findings[key[0]].parameters
         ]
@@ -103,18 +114,11 @@ class Study:
         """How the results were fitted, and on what assumption."""
         names = defaultdict(list)
         for name, finding in self.findings.items():
-            variable = "L" if finding.scans else "s"
-            assumed = finding.assessment and finding.assessment.assumption._replace(least_scale=0)
-            names[assumed, variable].append(name)
+            found = finding.assessment
+            names[finding.assumed(found.assumption) if found else BY_THE_PAPER].append(name)
         return [
-            (f"{', '.join(some)}: " if len(names) > 1 else "")
-            + (
-                f"errors assume no correction slower than {variable}^-{assumed.exponent:.3g} "
-                f"({assumed.reason})"
-                if assumed
-                else "by the paper's method, whose systematic error is the largest shift among fits"
-            )
-            for (assumed, variable), some in names.items()
+            (f"{', '.join(some)}: " if len(names) > 1 else "") + method
+            for method, some in names.items()
         ]
 
     def doubts(self) -> list[str]:
@@ -124,39 +128,36 @@ class Study:
             for check in self.checks()
             if check.p_value < _SUSPICIOUS_P_VALUE
         ]
-        if self.system.entry and not self.system.is_critical:
+        if not self.system.is_critical and (self.system.entry or not self.has_results):
             doubts.append("this p is not known to be critical, so the forms need not hold")
+        if structure := self.system.structure:
+            doubts += [*filter(None, [structure.why_no_threshold()])]
+            doubts += structure.doubts(self.dataset.sizes)
         return doubts
 
     def notes(self) -> list[str]:
-        """Everything that a reader must know before quoting a number."""
+        """Return what a reader should know, beside the verdicts and the methods."""
         if not self.has_results:
             return [_OFF_CRITICAL, *self.dataset.notes]
-        notes = self.doubts()
-        for row in self.comparisons():
-            finding = self.findings[row.observable]
-            if row.ours:
-                notes += [f"{row.observable}: {doubt}" for doubt in finding.doubts(row.parameter)]
-            else:
-                notes.append(f"{row.observable}: no estimate; {finding.why_not(row.parameter)}")
-        return list(dict.fromkeys(notes)) + self.remarks()
-
-    def remarks(self) -> list[str]:
-        """The notes that are part of no verdict."""
         dataset, remarks = self.dataset, list(self.dataset.notes)
         if self.system.entry is None:
             remarks.append(
                 "this model is taken as critical, and nothing is compared. Settings that are not "
                 f"given under its name are those of {DEFAULT_MODEL.name}"
             )
+        if structure := self.system.structure:
+            remarks += structure.remarks(dataset.sizes)
         if dataset.plain_sizes:
             sizes = ", ".join(map(str, dataset.plain_sizes))
             remarks.append(
                 f"plain means at L = {sizes}: too few distinct samples for control variates"
             )
         for name, finding in self.findings.items():
-            if name in self.guessed:
-                remarks.append(f"{name} has no fit settings, so its trend chose: {finding.form}")
+            if finding.choice:
+                remarks.append(f"{name} is {finding.choice}")
+            elif name in self.guessed:
+                ansatz = finding.scans[0].hypothesis
+                remarks.append(f"{name} has no fit settings, so its trend chose: {ansatz}")
             usable = dataset.untrusted_sizes | set(finding.curve.sizes)
             if left_out := sorted(dataset.means.get(name, {}).keys() - usable):
                 sizes = ", ".join(map(str, left_out))

@@ -1,41 +1,41 @@
 """The search for one model's threshold: which observable decides, and what the others say."""
 
+import itertools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from analysis.fits.crossing import FEWEST_SIZES, Found, NoCrossingError, Scaling, find_crossing
+from analysis.fits import assumptions
+from analysis.fits.collapse import FEWEST_SIZES, NoCollapseError
+from analysis.fits.collapse_model import Scaling
 from analysis.fits.estimates import Estimate
-from analysis.known.literature import thermal_exponent
-from analysis.means.data import Floats
-from analysis.means.traces import Scanned, Trace
-from campaign.catalogue.corrections import (
-    BALANCED_RANK,
-    UNKNOWN_MODEL,
-    Assumption,
-    slowest_correction,
+from analysis.fits.limit_or_power import Behaviour, Choice
+from analysis.fits.overrides import Overrides
+from analysis.fits.threshold_fit import (
+    ThresholdFit,
+    fit_as_the_data_say,
+    fit_as_the_user_says,
+    fit_threshold,
 )
+from analysis.known.literature import thermal_exponent
+from analysis.means.traces import Scanned
+from analysis.studies.whereabouts import Whereabouts, whereabouts_in
+from campaign.catalogue.corrections import BALANCED_RANK, assumption_for
 from campaign.catalogue.observables import OBSERVABLES, Trend
 from campaign.shared import InputError, unknown
 
-# The first that gives a threshold decides. The largest cluster is there in every checkpoint.
-_PREFERRED = ("wrap_rank", "R_rank", "R_x", "R_any", "R_all", "Q1", "C1")
-_RANKS = _PREFERRED[:2]
-_SPREAD_OF_A_LOGARITHM = 1.5
-_LEAST_POWER = 0.03
-_FOOT = 0.1  # of a step
-# At any threshold the largest cluster grows as a power of the sites that lies between these.
-_CRITICAL_GROWTH = (0.6, 0.97)
+_RANKS = ("wrap_rank", "R_rank")
+_LIMITS = ("R_x", "R_any", "R_all", "Q1")
+_LAST_RESORT = "C1"  # every checkpoint has it
 _ERRORS_OF_A_DISAGREEMENT = 3
 
 
 @dataclass(frozen=True)
 class Search:
+    """The first of the observables that were tried to give a threshold decides."""
+
     scanned: Scanned
     tried: list[str]
-    found: dict[str, Found] = field(default_factory=dict)
+    found: dict[str, ThresholdFit] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -43,7 +43,7 @@ class Search:
         return next(iter(self.found), self.tried[0])
 
     @property
-    def best(self) -> Found | None:
+    def best(self) -> ThresholdFit | None:
         return self.found.get(self.observable)
 
     @property
@@ -52,47 +52,8 @@ class Search:
         return min(every), max(every)
 
     @property
-    def bracket(self) -> tuple[float, float] | None:
-        """The values of p between which the largest size steps up, if the scan shows it all."""
-        p, shares = self._shares(max)
-        if not len(p) or shares[0] > _FOOT or shares[-1] < 1 - _FOOT:
-            return None
-        top = int(np.argmax(shares >= 1 - _FOOT))
-        return float(p[:top][shares[:top] <= _FOOT][-1]), float(p[top])
-
-    @property
-    def side(self) -> int:
-        """Where the threshold lies, if there is no crossing: above, below or, with 0, unknown."""
-        large, small = self._shares(max)[1], self._shares(min)[1]
-        if not len(large):
-            return self._side_by_the_largest_cluster()
-        gain = large.mean() - small.mean()
-        return 0 if self.bracket else -1 if gain > 0 or (gain == 0 and large.min() > 0.5) else 1
-
-    def _shares(self, pick: Callable[..., int]) -> tuple[Floats, Floats]:
-        """At one size: p, and how far up its step the observable is. Empty if it makes none."""
-        entry, traces = (
-            OBSERVABLES.get(self.observable),
-            self.scanned.traces(self.observable, False),
-        )
-        if not (entry and entry.spread):
-            return np.empty(0), np.empty(0)
-        return traces[pick(traces)].p, traces[pick(traces)].values / entry.spread
-
-    def _side_by_the_largest_cluster(self) -> int:
-        traces, dimension = (
-            self.scanned.traces(_PREFERRED[-1], False),
-            self.scanned.system.dimension,
-        )
-        if len(traces) < 2 or not dimension:
-            return 0
-        small, large = min(traces), max(traces)
-        lowest, highest = (
-            math.log(traces[large].values[end] / traces[small].values[end], large / small)
-            / dimension
-            for end in (0, -1)
-        )
-        return 1 if highest < _CRITICAL_GROWTH[0] else -1 if lowest > _CRITICAL_GROWTH[1] else 0
+    def whereabouts(self) -> Whereabouts:
+        return whereabouts_in(self.scanned)
 
     def known(self) -> dict[str, tuple[float, float]]:
         """Values to compare with, and their errors."""
@@ -106,97 +67,140 @@ class Search:
             known["y_t"] = thermal
         return known
 
-    def doubts(self) -> list[str]:
-        if self.best is None:
-            return []
-        doubts, ours = list(self.best.doubts), self.best.estimates
-        others = [(name, "p_c", found.estimates["p_c"]) for name, found in self.found.items()]
-        others += [
-            ("what is known", name, Estimate(*pair, 0)) for name, pair in self.known().items()
-        ]
-        for source, name, other in others:
-            gap = abs(ours[name].value - other.value) / math.hypot(ours[name].error, other.error)
-            if gap > _ERRORS_OF_A_DISAGREEMENT:
-                doubts.append(f"{name} is {gap:.1f} errors from its value by {source}")
+    def doubts(self, observable: str, parameter: str) -> list[str]:
+        """Return the reasons to doubt one estimate from one of the observables."""
+        fit, structure = self.found[observable], self.scanned.system.structure
+        doubts = structure.doubts(self.scanned.sizes) if structure else []
+        doubts += fit.doubts(parameter) + self._disagreements()[:1]
+        for name, known in self.known().items():
+            if (gap := _gap(fit.estimates[name], Estimate(*known, 0))) > _ERRORS_OF_A_DISAGREEMENT:
+                doubts.append(f"{name} is {gap:.1f} errors from its known value")
         return doubts
 
-    def notes(self) -> list[str]:
-        if self.best is None:
-            low, high = self.span
-            if len(self.scanned.rows[self.observable]) < FEWEST_SIZES:
-                return [f"it takes {FEWEST_SIZES} sizes to find a threshold"]
-            if self.bracket:
-                return [
-                    f"the threshold lies between {self.bracket[0]:g} and {self.bracket[1]:g}, but "
-                    f"the scan is too coarse to fit: {self.failures[self.observable]}"
-                ]
-            where = {1: "; the threshold lies above it", -1: "; the threshold lies below it", 0: ""}
-            return [
-                f"the curves of {self.observable} do not cross in the scanned range, {low:g} to "
-                f"{high:g}: {self.failures[self.observable]}{where[self.side]}"
-            ]
-        fit, assumed = self.best.values.fit, self.best.scaling.of_values
-        assert fit is not None
-        sizes = ", ".join(f"{size:.0f}" for size in fit.curve.sizes)
+    def _disagreeing_pairs(self) -> list[tuple[float, str, str, str]]:
+        """Return the gap, the parameter and the two observables, with the largest gap first."""
+        pairs = [
+            (_gap(*(self.found[name].estimates[key] for name in pair)), key, *pair)
+            for pair in itertools.combinations(self.found, 2)
+            for key in ("p_c", "y_t")
+        ]
+        return sorted((pair for pair in pairs if pair[0] > _ERRORS_OF_A_DISAGREEMENT), reverse=True)
+
+    def _disagreements(self) -> list[str]:
         return [
-            f"from {self.observable} at L = {sizes}"
-            + ", as a power of L" * self.best.scaling.is_power
-            + f"; errors assume no correction slower than L^-{assumed.exponent:.3g} "
-            f"({assumed.reason})",
-            *self.best.values.remarks,
+            f"the observables disagree: {key} from {one} is {gap:.1f} errors from that from {other}"
+            for gap, key, one, other in self._disagreeing_pairs()
         ]
 
+    def threshold_to_follow(self) -> Estimate:
+        """Return p_c with an error that reaches the values of observables that disagree."""
+        ours = self.found[self.observable].estimates["p_c"]
+        rivals = [
+            name for _, key, *pair in self._disagreeing_pairs() if key == "p_c" for name in pair
+        ]
+        gaps = (abs(self.found[name].estimates["p_c"].value - ours.value) for name in rivals)
+        return ours.widened(max(gaps, default=0))
 
-def search(scanned: Scanned, observable: str | None, slowest: float | None) -> Search:
+    def why_not(self) -> str:
+        """Say why no observable gives a threshold, and no more of its place than the data show."""
+        structure, name = self.scanned.system.structure, self.observable
+        if structure and (reason := structure.why_no_threshold()):
+            return reason
+        if len(self.scanned.rows[name]) < FEWEST_SIZES:
+            return f"it takes {FEWEST_SIZES} sizes to find a threshold"
+        bracket, side = self.whereabouts
+        if bracket:
+            return (
+                f"the threshold lies between {bracket[0]:g} and {bracket[1]:g}, but the scan is "
+                f"too coarse to fit: {self.failures[name]}"
+            )
+        scanned = "in the scanned range, {:g} to {:g}".format(*self.span)
+        if side:
+            where = "above" if side > 0 else "below"
+            return f"the curves of {name} do not cross {scanned}; the threshold lies {where} it"
+        causes = structure.doubts(self.scanned.sizes) if structure else []
+        return f"the curves of {name} give no threshold {scanned}: {self.failures[name]}" + "".join(
+            f". The likely cause is that {cause}" for cause in causes[:1]
+        )
+
+    def method(self, observable: str) -> str:
+        """Say how an observable was fitted, and on what assumptions."""
+        fit = self.found[observable]
+        sizes, scaling = ", ".join(map(str, fit.collapse.model.traces)), fit.collapse.model.scaling
+        method = f"a data collapse of {observable} at L = {sizes}, {fit.choice}"
+        method += f"; {assumptions.in_words(scaling.assumption)}"
+        if scaling.at_threshold:
+            exponent, reason = scaling.at_threshold[:2]
+            method += f"; at the threshold itself, none slower than L^-{exponent:.3g} ({reason})"
+        return method
+
+    def remarks(self) -> list[str]:
+        """What a reader should know, though it is no reason to doubt the result."""
+        structure = self.scanned.system.structure
+        remarks = structure.remarks(self.scanned.sizes) if structure else []
+        if self.best:
+            remarks += self.best.remarks()
+            remarks += [f"{name} gives no threshold: {why}" for name, why in self.failures.items()]
+        return remarks
+
+
+def _gap(one: Estimate, other: Estimate) -> float:
+    return abs(one.value - other.value) / math.hypot(one.error, other.error)
+
+
+def search(scanned: Scanned, observable: str | None, overrides: Overrides | None = None) -> Search:
+    """Fit the observable that is named, or else all that can show a threshold.
+
+    The user's `scaling` applies to the first of them; another may well scale differently.
+    """
+    overrides, structure = overrides or Overrides(), scanned.system.structure
+    result = Search(scanned, _to_try(scanned, observable))
+    for name in result.tried:
+        if structure and (reason := structure.why_no_threshold()):
+            result.failures[name] = reason
+            continue
+        # If what is sure to cross does not, a collapse of the largest cluster would be false.
+        is_last_resort = name == _LAST_RESORT != result.tried[0] and name not in scanned.from_tables
+        if is_last_resort and (result.found or result.tried[0] != "Q1"):
+            continue
+        try:
+            result.found[name] = _fitted(scanned, name, overrides)
+        except NoCollapseError as error:
+            result.failures[name] = str(error)
+        overrides = overrides._replace(scaling=None)
+    return result
+
+
+def _to_try(scanned: Scanned, observable: str | None) -> list[str]:
     held = [name for name in scanned.rows if scanned.rows[name]]
     if observable and len(held) > 1:
         if observable not in held:
             raise InputError(unknown("observable", observable, held))
-        names = [observable]
-    else:
-        names = [name for name in _PREFERRED if name in held] or held
-    result = Search(scanned, names)
-    for name in names:
-        # Without a crossing of what is sure to cross, one of the largest cluster would be false.
-        if name == _PREFERRED[-1] and len(names) > 1 and (result.found or "Q1" not in names[:1]):
-            break
-        try:
-            result.found[name] = _crossing(scanned, name, slowest)
-        except NoCrossingError as error:
-            result.failures[name] = str(error)
-    return result
+        return [observable]
+    steps = (*_RANKS, *_LIMITS) if _has_balanced_rank(scanned) else (*_LIMITS, *_RANKS)
+    preferred = [name for name in (*steps, _LAST_RESORT) if name in held]
+    return list(dict.fromkeys(preferred + [n for n in held if n in scanned.from_tables])) or held
 
 
-def _crossing(scanned: Scanned, name: str, slowest: float | None) -> Found:
+def _has_balanced_rank(scanned: Scanned) -> bool:
+    structure, system = scanned.system.structure, scanned.system
+    return system.q == 1 and (structure.has_balanced_rank if structure else system.dimension == 2)
+
+
+def _fitted(scanned: Scanned, name: str, overrides: Overrides) -> ThresholdFit:
     system, traces, entry = scanned.system, scanned.traces(name), OBSERVABLES.get(name)
-    usual = (
-        slowest_correction(system.dimension, system.q, entry) if system.dimension else UNKNOWN_MODEL
-    )
-    usual = Assumption(slowest, "you chose it") if slowest else usual
-    flat = Scaling((entry and entry.spread) or _spread(traces), False, None, usual, usual)
-    power = flat._replace(spread=_SPREAD_OF_A_LOGARITHM, is_power=True)
-    is_positive = all(np.all(trace.values > 0) for trace in traces.values())
-    if name in _RANKS and system.q == 1:
-        return find_crossing(
-            traces, flat._replace(limit=1, of_values=usual if slowest else BALANCED_RANK)
-        )
-    if not is_positive or (entry and (entry.spread or entry.trend is Trend.LIMIT)):
-        return find_crossing(traces, flat)
-    if entry and entry.trend is Trend.POWER:
-        return find_crossing(traces, power)
-    try:
-        found = find_crossing(traces, power)
-    except NoCrossingError as error:
-        try:
-            return find_crossing(traces, flat)
-        except NoCrossingError as other:
-            raise NoCrossingError(f"{other}; and as a power of L, {error}") from other
-    return find_crossing(traces, flat) if _is_no_power(found.estimates["d"]) else found
-
-
-def _is_no_power(exponent: Estimate) -> bool:
-    return abs(exponent.value) < min(_LEAST_POWER, 3 * exponent.error)
-
-
-def _spread(traces: dict[int, Trace]) -> float:
-    return max((float(np.ptp(trace.values)) for trace in traces.values()), default=0) or 1
+    is_ours = name not in scanned.from_tables
+    assumed = overrides.applied_to(assumption_for(system.entry, system.q, entry, is_ours))
+    if is_ours and name in _RANKS and _has_balanced_rank(scanned) and not overrides.scaling:
+        at_threshold = overrides.applied_to(BALANCED_RANK._replace(amplitudes=assumed.amplitudes))
+        choice = Choice(Behaviour.LIMIT, "which is 1 by duality on a connected planar lattice")
+        return fit_threshold(traces, Scaling(0, assumed, 1, at_threshold), choice)
+    if overrides.scaling is not None:
+        power = None if isinstance(overrides.scaling, str) else overrides.scaling
+        return fit_as_the_user_says(traces, Scaling(power, assumed))
+    by_theory = f"because that is how {name} scales at a threshold"
+    if is_ours and name in (*_RANKS, *_LIMITS):
+        return fit_threshold(traces, Scaling(0, assumed), Choice(Behaviour.LIMIT, by_theory))
+    if is_ours and entry and entry.trend is Trend.POWER:
+        return fit_threshold(traces, Scaling(None, assumed), Choice(Behaviour.POWER, by_theory))
+    return fit_as_the_data_say(traces, Scaling(None, assumed))

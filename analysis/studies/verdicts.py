@@ -18,6 +18,15 @@ class Verdict(NamedTuple):
     standing: Standing
     reasons: list[str]
 
+    @classmethod
+    def given(cls, doubts: list[str]) -> "Verdict":
+        return cls(Standing.DOUBTFUL if doubts else Standing.SOUND, doubts)
+
+    @property
+    def doubts(self) -> list[str]:
+        """The reasons, unless they are those for calling a result sound."""
+        return [] if self.standing is Standing.SOUND else self.reasons
+
     def __str__(self) -> str:
         return ": ".join(filter(None, (self.standing.value, "; ".join(self.reasons))))
 

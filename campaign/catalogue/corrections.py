@@ -1,18 +1,50 @@
-"""The slowest correction to scaling that a fit allows for each model, and why."""
+"""What a fit assumes about the corrections to scaling of each model, and why.
+
+A correction multiplies a mean by 1 + a L^-y. An error bar rests on two assumptions: how small the
+exponent y may be, and how large the amplitude a usually is.
+"""
 
 from typing import NamedTuple
 
 from campaign.catalogue.coulomb_gas import correction_exponents
+from campaign.catalogue.models import Model
 from campaign.catalogue.observables import Observable, Trend
 
 # Slower than this, a power cannot be told from a logarithm.
 _SLOWEST = 0.15
 
 
+class Amplitudes(NamedTuple):
+    """The usual range of the amplitudes. A fit goes beyond it if the data ask for that."""
+
+    low: float
+    high: float
+    reason: str
+    # The range is that for L^-1. A slower correction is taken to be as large at this size.
+    matched_at: float = 1
+
+
+NARROW = Amplitudes(0.08, 0.32, "the narrow range, as measured on the built-in lattices")
+WIDE = Amplitudes(1.25, 5, "the wide range, for a table or a cell of your own", 8)
+
+
 class Assumption(NamedTuple):
+    """The exponent of the slowest correction, the reason for it, and the corrections' size."""
+
     exponent: float
     reason: str
     least_scale: float = 0  # the corrections to a limit are a share of this, or of the means
+    amplitudes: Amplitudes = NARROW
+
+    @property
+    def usual_amplitudes(self) -> tuple[float, float]:
+        """The range of a in a L^-exponent. With 5 L^-0.25, nothing would be a mere correction."""
+        factor = self.amplitudes.matched_at ** min(0, self.exponent - 1)
+        return factor * self.amplitudes.low, factor * self.amplitudes.high
+
+    @property
+    def is_wide(self) -> bool:
+        return self.amplitudes.high >= WIDE.high
 
 
 _PERCOLATION = {
@@ -51,10 +83,22 @@ _LOCAL_LIMITS = {
 BALANCED_RANK = Assumption(
     3, "the mean rank of wrapping tends to 1 as about L^-13/4: Mertens and Ziff, arXiv:1603.07289"
 )
-UNKNOWN_MODEL = Assumption(1, "nothing is known of this model; it is what holds for percolation")
+UNKNOWN_MODEL = Assumption(
+    1, "nothing is known of this model; it is what holds for percolation", amplitudes=WIDE
+)
 
 
-def slowest_correction(dimension: int, q: float, observable: Observable | None) -> Assumption:
+def assumption_for(
+    model: Model | None, q: float, observable: Observable | None, is_our_measurement: bool = True
+) -> Assumption:
+    """Narrow amplitudes hold only where they were tested: for our samples of built-in models."""
+    if model is None:
+        return UNKNOWN_MODEL
+    usual = _slowest_correction(model.lattice.dimension, q, observable)
+    return usual if is_our_measurement and not model.own_cell else usual._replace(amplitudes=WIDE)
+
+
+def _slowest_correction(dimension: int, q: float, observable: Observable | None) -> Assumption:
     if q == 1:
         is_local = observable and observable.is_local and observable.trend is Trend.LIMIT
         known = _PERCOLATION | (_LOCAL_LIMITS if is_local else {})

@@ -3,9 +3,10 @@
 import argparse
 import importlib
 import io
+import re
 import sys
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, NoReturn, TypeVar
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from campaign.terminal.console import discard, say
 from campaign.terminal.errors import EXIT_BAD_INPUT, EXIT_FAILED, InputError, SaveError
@@ -26,6 +27,11 @@ class Verb(NamedTuple):
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # By itself, argparse takes -0.125 for a value, but -1/8 and -1e-1 for unknown options.
+        self._negative_number_matcher = re.compile(r"-\.?[0-9]")
+
     def error(self, message: str) -> NoReturn:
         if "run" in sys.argv[1:2]:
             leave_it_to_rank_zero()

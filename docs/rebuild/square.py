@@ -12,7 +12,8 @@ from analysis.means.inputs import datasets_of
 from analysis.render.notation import joined, measured, quoted, words
 from analysis.render.tables import Table, comparison_table
 from analysis.studies.study import Comparison
-from campaign.catalogue.corrections import slowest_correction
+from campaign.catalogue.corrections import assumption_for
+from campaign.catalogue.models import DEFAULT_MODEL
 from campaign.catalogue.observables import Trend
 from campaign.shared import Harvest
 from docs.rebuild.data import checkpoints_of, inputs_from, study
@@ -62,7 +63,7 @@ def _further_values() -> list[Comparison]:
     harvest = inputs_from(checkpoints_of("square-bond")).harvest
     assert harvest is not None
     [plain_means] = datasets_of(harvest, plain_means=True).values()
-    assumed = slowest_correction(2, 1, None)
+    assumed = assumption_for(DEFAULT_MODEL, 1, None)
     plain = assess(plain_means.curve("rho_n"), Trend.APPROACH, assumed).estimates["rho0"]
     wrapping = assess(_wrapping_both_ways(harvest), Trend.LIMIT, assumed).estimates["rho0"]
     return [

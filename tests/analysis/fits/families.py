@@ -55,6 +55,8 @@ BEYOND = {
     "L^-0.3": (power([0.3]), *POWER),
     "a power of log L": (lambda rng, L: np.log(L) ** (0.3 * amplitude(rng)) - 1, *POWER),
 }
+# These break the assumption, so some results must be wrong. The manual gives the shares.
+MOST_UNFLAGGED = {"L^-0.8": 0.1, "L^-0.6": 0.1, "L^-0.3": 0.1, "a power of log L": 0.1}
 
 
 def curve_of(rng, corrections, sizes=SIZES, trend=Trend.POWER):
@@ -69,10 +71,10 @@ def curve_of(rng, corrections, sizes=SIZES, trend=Trend.POWER):
 
 
 def trials(family, count, seed):
-    """The pulls, and for each whether the user is warned."""
+    """The pulls, with NaN for no estimate, and for each whether the user is warned."""
     corrections, sizes, trend, name = family
     rng = np.random.default_rng(seed)
     found = [assess(curve_of(rng, corrections, sizes, trend), trend, USUAL) for _ in range(count)]
     found = [(one.estimates.get(name), bool(one.doubts)) for one in found]
-    pulls = [(one.value - TRUTH[name]) / one.error for one, _ in found if one]
+    pulls = [(one.value - TRUTH[name]) / one.error if one else np.nan for one, _ in found]
     return np.array(pulls), np.array([warned or not one for one, warned in found])

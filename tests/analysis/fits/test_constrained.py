@@ -10,6 +10,7 @@ from helpers import ROOT
 
 from analysis.fits import marginal
 from analysis.fits.assessment import assess
+from analysis.fits.overrides import Overrides
 from analysis.fits.settings import read_settings
 from analysis.means.data import Curve
 from analysis.means.inputs import read_inputs
@@ -25,9 +26,9 @@ def test_the_posterior_is_the_plain_sum_over_priors():
     corrections = marginal.correction_terms(SIZES, 1) / 1e-3
     data = leading @ [1.5, 0.2] + 300 * SIZES**-1.3 + rng.normal(size=len(SIZES))
     rows, largest = [], 1e-3 * corrections[0]
-    log_prior = marginal.log_prior(largest)
+    log_prior = marginal.log_prior(largest, USUAL)
     for shape, size in np.argwhere(np.isfinite(log_prior)):
-        spread = corrections * marginal._WIDTHS[shape] * marginal._SIZES[size]
+        spread = corrections * marginal._WIDTHS[shape] * marginal.SIZES[size]
         weight = np.linalg.inv(np.eye(len(SIZES)) + spread @ spread.T)
         covariance = np.linalg.inv(leading.T @ weight @ leading)
         best = covariance @ leading.T @ weight @ data
@@ -37,7 +38,7 @@ def test_the_posterior_is_the_plain_sum_over_priors():
     log_weights, means, variances = np.transpose(rows)
     weights = np.exp(log_weights - log_weights.max())
     mean = np.average(means, weights=weights)
-    found = marginal.posterior(leading, corrections, data, largest)
+    found = marginal.posterior(leading, corrections, data, log_prior)
     assert found.mean[0] == pytest.approx(mean, abs=1e-8)
     total = np.average(variances + (means - mean) ** 2, weights=weights)
     assert np.sum(found.root[0] ** 2) == pytest.approx(total, rel=1e-4)
@@ -53,10 +54,14 @@ def test_pulls_on_a_few_trials(name):
 @pytest.mark.parametrize("name", [*families.WITHIN, *families.BEYOND])
 def test_calibration_on_synthetic_families(name):
     pulls, warned = families.trials((families.WITHIN | families.BEYOND)[name], 400, seed=2)
-    rms = np.sqrt(np.mean(pulls**2))
-    print(f"\n{name:32} rms pull {rms:.2f}; warned {warned.mean():.0%}")
-    # The range is 0.7 to 1.3, and so many trials fix an rms to 3.5%.
-    assert 0.7 < rms < 1.35 if name in families.WITHIN else rms > 1.3 or warned.mean() > 0.5
+    rms = np.sqrt(np.nanmean(pulls**2))
+    unflagged = np.mean((np.abs(pulls) > 3) & ~warned)
+    print(f"\n{name:32} rms {rms:.2f}; warned {warned.mean():.0%}; wrong, unwarned {unflagged:.1%}")
+    if name in families.WITHIN:
+        # The range is 0.7 to 1.3, and so many trials fix an rms to 3.5%.
+        assert 0.7 < rms < 1.35 and unflagged <= 0.02
+    else:
+        assert unflagged <= families.MOST_UNFLAGGED[name]
 
 
 def test_a_slower_correction_is_asked_for_and_can_be_allowed():
@@ -118,9 +123,9 @@ def test_the_assumption_can_be_changed_and_an_ansatz_brings_the_papers_method(tm
 
     usual, paper = (study(only_paper=flag).findings["C_bf"].estimates for flag in (False, True))
     assert usual.keys() == paper.keys() and usual["d"] != paper["d"] and usual["a1"] == paper["a1"]
-    slower = study(slowest=0.5)
+    slower = study(overrides=Overrides(0.5))
     assert slower.estimate("C_bf", "d").error > usual["d"].error
-    assert slower.methods() == ["errors assume no correction slower than L^-0.5 (you chose it)"]
+    assert slower.methods()[0].startswith("errors assume no correction slower than L^-0.5 (you")
     for text in ("{slowest_correction: 1/2}", "{C_bf: {slowest_correction: 0.5}}"):
         assert study(f"square-bond: {text}").estimate("C_bf", "d") == slower.estimate("C_bf", "d")
     shipped = (ROOT / "configs" / "fits.yaml").read_text()

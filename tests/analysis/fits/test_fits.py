@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import curve_fit
 
+from analysis.api import Fits
 from analysis.fits.ansatzes import ANSATZES, Hypothesis
 from analysis.fits.fitting import fit_curve
 from analysis.fits.scan import estimates_from, scan
@@ -100,7 +101,7 @@ def test_the_lowest_cutoff_gives_way_only_to_a_lack_of_sizes():
     assert scan(curve, PAPER, RULE, lowest_l_min=16).preferred.l_min == 16
     few = study_of(dataset_with(C_bf=curve_of(c0=0).where(SIZES <= 48)), ONLY_PAPER)
     assert few.findings["C_bf"].preferred.l_min == 8
-    assert any("may bias the result" in note for note in few.notes())
+    assert any("may bias the result" in note for note in Fits([few], []).notes)
 
 
 def test_a_reasonable_chi_square_that_then_drops_steeply_is_rejected():
@@ -145,7 +146,7 @@ def test_each_kind_of_failure_is_explained_and_the_rest_goes_on():
         ONLY_PAPER,
     )
     assert [name for name, finding in study.findings.items() if finding.estimates] == ["C_bf"]
-    notes = "\n".join(study.notes())
+    notes = "\n".join(Fits([study], []).notes)
     for name, cause in [
         ("C1", "too few sizes: 4"),
         ("C_lf", "zero or unknown error"),

@@ -26,7 +26,7 @@ def scan(model="honeycomb-bond", seed=1, ends=(0.6, 0.7), step=0.02, sizes=SIZES
 
 
 def searched(checkpoint, observable=None):
-    return search(scanned_from(harvest_of([checkpoint]), [])[0], observable, None)
+    return search(scanned_from(harvest_of([checkpoint]), [])[0], observable)
 
 
 @pytest.fixture(scope="module")

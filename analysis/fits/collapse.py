@@ -1,0 +1,243 @@
+"""The data collapse of one observable's scan: the best fit of the form in collapse_model.py.
+
+The fit takes Gauss-Newton steps, and lets the data choose the widths of the priors at each step.
+Errors come from the form made linear about the best fit, with every correction integrated out.
+"""
+
+import contextlib
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import chdtrc
+
+from analysis.fits import prior_widths
+from analysis.fits.collapse_model import P_C, Y_T, CollapseModel, D, Pin, Scaling
+from analysis.fits.collapse_start import Start, rough_collapse, width_at_unit_size
+from analysis.fits.estimates import Estimate
+from analysis.means.data import Floats
+from analysis.means.traces import Trace
+
+FEWEST_SIZES = 3
+# In widths of the transition. Further out the curves need not scale, and events become rare.
+_WINDOW, _FARTHEST_WINDOW = 2.0, 4.0
+_WANTED_POINTS, _MOST_POINTS = 4, 200
+_MOST_STEPS, _MOST_HALVINGS, _MOST_WINDOWS = 40, 8, 4
+_SETTLED = 0.03  # in errors
+_UNLIKELY = 1e-3
+_ODDS_OF_SHARED_SAMPLES = math.log(3)
+_SMALLEST_Y_T = 0.15
+_PROFILED_ERRORS, _PINNED_WITHIN = 3, 0.1
+
+
+class NoCollapseError(Exception):
+    """The curves give no threshold. The message says why."""
+
+
+@dataclass(frozen=True)
+class Collapse:
+    """The best fit of a model, and the errors of its parameters."""
+
+    model: CollapseModel
+    parameters: Floats
+    penalty: Floats
+    solution: prior_widths.Solution
+    log_evidence: float
+    has_settled: bool
+    # The factors by which the errors of p_c and y_t must grow, because the form is not linear.
+    widening: tuple[float, float] = (1, 1)
+
+    @property
+    def best(self) -> Start:
+        return self.model.physical(self.parameters)
+
+    @property
+    def freedom(self) -> int:
+        """The priors count as observations, so only the parameters without one take a degree."""
+        return self.solution.noise_root.shape[1] - 2 - (self.model.scaling.power is None)
+
+    @property
+    def p_value(self) -> float:
+        return float(chdtrc(max(1, self.freedom), self.solution.chi2))
+
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        """Those of p_c and y_t; and of the power d or the limit rho0, where it was fitted."""
+        model, unit = self.model, np.eye(len(self.parameters))
+        found = {
+            "p_c": self._estimate(self.best.p_c, model.widths[-1] * unit[P_C]),
+            "y_t": self._estimate(self.best.y_t, unit[Y_T]),
+        }
+        if model.scaling.power is None:
+            found["d"] = self._estimate(self.best.d, unit[D])
+        elif model.scaling.power == 0 and model.scaling.limit is None:
+            found["rho0"] = self._estimate(*model.limit(self.parameters))
+        return found
+
+    def _estimate(self, value: float, gradient: Floats) -> Estimate:
+        total, noise = (
+            float(np.sum((gradient @ root) ** 2))
+            for root in (self.solution.root, self.solution.noise_root)
+        )
+        # Every parameter takes its share of a widening, through its correlation.
+        rows = self.solution.root[[P_C, Y_T]]
+        shares = (rows @ (gradient @ self.solution.root)) ** 2 / np.sum(rows**2, axis=1)
+        total += float(np.max((np.square(self.widening) - 1) * shares))
+        return Estimate(value, math.sqrt(noise), math.sqrt(max(0, total - noise)))
+
+    def at(self, size: int, p: Floats) -> Floats:
+        """Return the fitted curve of one of the sizes, with its corrections."""
+        index = np.full(len(p), list(self.model.traces).index(size))
+        return self.model.evaluate(self.parameters, p, index)[0]
+
+    def refitted(self, **changes: object) -> "Collapse":
+        """Fit the same points again, with some arguments of the model changed."""
+        return replace(
+            _fitted(self.model.with_(**changes), self.parameters), widening=self.widening
+        )
+
+    def with_profiled_errors(self) -> "Collapse":
+        """Widen the errors until a value three errors away is as unlikely as they say it is.
+
+        The form is only nearly linear. With few sizes, a second solution often lies along a curved
+        valley, in which larger corrections make up for another p_c.
+        """
+        return replace(self, widening=(self._widening_of(P_C), self._widening_of(Y_T)))
+
+    def _widening_of(self, place: int) -> float:
+        row = self.solution.root[place]
+        error, least = float(np.linalg.norm(row)), float(_PROFILED_ERRORS) ** 2
+        for errors in (-_PROFILED_ERRORS, _PROFILED_ERRORS):
+            moved = self.parameters + errors * self.solution.root @ row / error
+            with contextlib.suppress(NoCollapseError):
+                pin = Pin(place, moved[place], _PINNED_WITHIN * error)
+                there = _fitted(self.model.with_(pin=pin), moved)
+                # Even at the best value, a pin takes this much from twice the log evidence.
+                narrowing = math.log(1 + _PINNED_WITHIN**-2)
+                least = min(least, 2 * (self.log_evidence - there.log_evidence) - narrowing)
+        return _PROFILED_ERRORS / math.sqrt(max(1, least))
+
+
+def fit_collapse(
+    traces: dict[int, Trace], scaling: Scaling, start: Start | None = None
+) -> Collapse:
+    """Fit the points near the threshold. Raise NoCollapseError if the curves have no such form.
+
+    The points are chosen again until they lie about the threshold that they give. The model of the
+    noise is changed if the curves are much smoother, or much rougher, than their errors.
+    """
+    if len(traces) < FEWEST_SIZES:
+        raise NoCollapseError(
+            f"it takes {FEWEST_SIZES} sizes with usable errors, and there are {len(traces)}"
+        )
+    start = start or _guarded_start(traces, scaling)
+    if scaling.power is not None:
+        start = start._replace(d=scaling.power)
+    for _ in range(_MOST_WINDOWS):
+        width = width_at_unit_size(traces, start)
+        fit = _fitted(CollapseModel(_near(traces, start, width), start, width, scaling))
+        if fit.best.y_t < _SMALLEST_Y_T:
+            raise NoCollapseError("the curves do not grow steeper with L")
+        moved, start = abs(fit.best.p_c - start.p_c) / fit.model.widths[-1], fit.best
+        if moved < 0.5 and abs(fit.parameters[Y_T]) < 0.2:
+            break
+    return _with_the_right_noise(fit)
+
+
+def _guarded_start(traces: dict[int, Trace], scaling: Scaling) -> Start:
+    try:
+        return rough_collapse(traces, scaling.power)
+    except ArithmeticError as error:
+        raise NoCollapseError("too few sizes have a curve that changes along the scan") from error
+
+
+def _near(traces: dict[int, Trace], start: Start, width: float) -> dict[int, Trace]:
+    """Return the points within the window. On a coarse scan it reaches further, for a few more."""
+    kept = {}
+    for size, trace in traces.items():
+        distances = np.abs(trace.p - start.p_c) / (width * size**-start.y_t)
+        reach = np.clip(np.sort(distances)[:_WANTED_POINTS][-1], _WINDOW, _FARTHEST_WINDOW)
+        if len(places := np.flatnonzero(distances <= reach)):
+            kept[size] = trace.where(places[:: -(-len(places) // _MOST_POINTS)])
+    if len(kept) < FEWEST_SIZES:
+        raise NoCollapseError(
+            f"fewer than {FEWEST_SIZES} sizes have points where the curves are steep"
+        )
+    return kept
+
+
+def _with_the_right_noise(fit: Collapse) -> Collapse:
+    has_slopes = any(np.any(trace.slope_errors > 0) for trace in fit.model.traces.values())
+    if not has_slopes and fit.solution.chi2 < fit.freedom:
+        shared = fit.refitted(shares_samples=True)
+        if shared.log_evidence > fit.log_evidence + _ODDS_OF_SHARED_SAMPLES:
+            return shared
+    for _ in range(3):
+        if fit.p_value >= (_UNLIKELY if fit.model.error_factor == 1 else 0.2):
+            break
+        excess = math.sqrt(fit.solution.chi2 / max(1, fit.freedom))
+        fit = fit.refitted(error_factor=fit.model.error_factor * excess)
+    return fit
+
+
+def _fitted(model: CollapseModel, parameters: Floats | None = None) -> Collapse:
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            return _descended(model, parameters)
+    except (ArithmeticError, ValueError) as error:
+        raise NoCollapseError("the curves do not have the form of finite-size scaling") from error
+
+
+def _descended(model: CollapseModel, given: Floats | None) -> Collapse:
+    groups = model.groups()
+    penalty = prior_widths.first_penalty(groups)
+    parameters = np.zeros(len(penalty)) if given is None else given
+    parameters, _ = _with_best_shape(model, parameters, penalty, model.f)
+    errors_before = np.zeros(3)
+    for _ in range(_MOST_STEPS):
+        jacobian, residuals = model.linearised(parameters)
+        data = residuals + jacobian @ parameters
+        penalty, correction = prior_widths.refined_penalty(jacobian, data, groups, penalty)
+        solution = prior_widths.solve(jacobian, data, penalty)
+        step, errors = solution.mean - parameters, np.linalg.norm(solution.root[:3], axis=1)
+        cost = float(residuals @ residuals + np.sum((penalty @ parameters) ** 2))
+        has_settled = bool(
+            np.all(np.abs([step[:3], errors - errors_before]) < _SETTLED * errors)
+            and cost < solution.chi2 + 1
+        )
+        if has_settled:
+            break
+        parameters, errors_before = _downhill(model, parameters, step, penalty, cost), errors
+    log_evidence = solution.log_evidence + correction - model.log_noise_volume
+    # If the steps did not settle, chi-square is that of the point reached, not the one hoped for.
+    solution = solution if has_settled else solution._replace(chi2=cost)
+    return Collapse(model, parameters, penalty, solution, log_evidence, has_settled)
+
+
+def _downhill(
+    model: CollapseModel, parameters: Floats, step: Floats, penalty: Floats, cost: float
+) -> Floats:
+    """Return the first of the step, its half, its quarter and so on that lowers chi-square."""
+    linear = slice(model.f.start, model.g.stop)
+    for halvings in range(_MOST_HALVINGS):
+        try:
+            trial, its_cost = _with_best_shape(
+                model, parameters + step / 2**halvings, penalty, linear
+            )
+        except (FloatingPointError, ValueError):
+            continue
+        if its_cost < cost:
+            return trial
+    return parameters
+
+
+def _with_best_shape(
+    model: CollapseModel, parameters: Floats, penalty: Floats, linear: slice
+) -> tuple[Floats, float]:
+    """Solve exactly for coefficients in which the form is linear; return chi-square too."""
+    jacobian, residuals = model.linearised(parameters)
+    design, solved = jacobian[:, linear], parameters.copy()
+    data = residuals + design @ parameters[linear]
+    solved[linear] = prior_widths.solve(design, data, penalty[linear, linear]).mean
+    misfit = data - design @ solved[linear]
+    return solved, float(misfit @ misfit + np.sum((penalty @ solved) ** 2))

@@ -1,0 +1,259 @@
+"""The finite-size scaling form of a scan, with its corrections, and the priors of its parameters.
+
+    y(p, L) = L^d exp(K_height(L) + c t) [F(x) + G(x, L)]
+          x = t (1 + b t) L^y_t exp(K_stretch(L)) + K_shift(L),        t = p - p_c
+
+F is the unknown scaling function, a Chebyshev series. Corrections to scaling change the height of
+each size's curve, stretch it and shift it: each K is a sum of powers of L, as in marginal.py. G is
+what remains of them, a change of shape with G(0, L) = 0. The terms in b and c allow for p being
+only to first order the variable in which the curves scale.
+
+The code counts x in widths of the transition, L in units of the largest size, and y in units of the
+largest mean there, so that one set of priors serves every scan. It also makes K_height and K_stretch
+of the largest size part of F. Otherwise a fit could inflate them only to give F small coefficients.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import solve_triangular
+
+from analysis.fits.collapse_start import Start
+from analysis.fits.marginal import SIZES, log_prior_of_sizes, smooth_corrections
+from analysis.fits.prior_widths import Group, triangle_of
+from analysis.means.data import Floats
+from analysis.means.traces import Trace
+from campaign.catalogue.corrections import Assumption
+
+# The places of the first parameters. The first three count from their starting values.
+P_C, Y_T, D, B, C = range(5)
+_TERMS_OF_F, _TERMS_OF_G = 16, 6
+# The series is in x / sqrt(x^2 + this^2), which stays within (-1, 1) however far x goes.
+_CHEBYSHEV_SCALE = 2.5
+# The coefficients of a smooth function fall geometrically. These are the candidates for the ratio.
+_DECAYS_OF_F, _DECAY_OF_G = (0.3, 0.45, 0.6, 0.75), 0.6
+_USUAL_SIZES_OF_F = (0.3, 3)
+_LEAST_AMPLITUDE_OF_G = 0.01
+# Far wider than any scan: they only keep a fit that has no answer from running away.
+_WIDEST_P_C, _WIDEST_Y_T, _WIDEST_D = 30, 2, 5
+_USUAL_B, _USUAL_C = 0.3, 0.3
+_FIXED = 1e-6
+_STEP_OF_A_SLOPE = 1e-3  # in widths
+# If points share their samples, their noise stays correlated over this many widths. Some of it is
+# taken as independent even so, because tables are rounded.
+_SHARED_OVER, _NEVER_SHARED = 1.5, 0.03
+
+
+class Scaling(NamedTuple):
+    """What is assumed of the observable."""
+
+    power: float | None  # d, or None if it is to be fitted; 0 for an observable with a limit
+    assumption: Assumption
+    limit: float | None = None  # its value at the threshold, if symmetry fixes it
+    at_threshold: Assumption | None = None  # of the corrections to that value, if they are faster
+
+
+class Pin(NamedTuple):
+    """An extra observation, which holds one parameter near a value."""
+
+    place: int
+    value: float
+    error: float
+
+
+class CollapseModel:
+    """The form above, for the points of one scan that lie near a starting guess.
+
+    `width` is that of the transition at L = 1. With `shares_samples`, the noise of neighbouring
+    points of one size is correlated. All errors are multiplied by `error_factor`.
+    """
+
+    def __init__(
+        self,
+        traces: dict[int, Trace],
+        start: Start,
+        width: float,
+        scaling: Scaling,
+        shares_samples: bool = False,
+        error_factor: float = 1,
+        pin: Pin | None = None,
+    ) -> None:
+        self.traces, self.start, self.width, self.scaling = traces, start, width, scaling
+        self.shares_samples, self.error_factor, self.pin = shares_samples, error_factor, pin
+        self.sizes = np.array(list(traces), float)
+        self.widths = width * self.sizes**-start.y_t
+        self.unit = max(
+            float(np.abs(trace.values).max()) * (self.sizes[-1] / size) ** start.d
+            for size, trace in traces.items()
+        )
+        count = len(traces)
+        ends = np.cumsum([0, C + 1, count, count, count, _TERMS_OF_F, count * _TERMS_OF_G])
+        self.leading, self.height, self.stretch, self.shift, self.f, self.g = map(
+            slice, ends[:-1], ends[1:]
+        )
+        parts = [self._observed(index, trace) for index, trace in enumerate(traces.values())]
+        self._p = np.concatenate([p for p, _, _ in parts])
+        self._index = np.repeat(np.arange(count), [len(p) for p, _, _ in parts])
+        self._operators = [operator for _, operator, _ in parts]
+        self._data = np.concatenate([data for _, _, data in parts])
+
+    def with_(self, **changes: object) -> "CollapseModel":
+        """Return the same model with some of its arguments changed."""
+        names = "traces", "start", "width", "scaling", "shares_samples", "error_factor", "pin"
+        return CollapseModel(**{name: getattr(self, name) for name in names} | changes)  # type: ignore[arg-type]
+
+    def _noise_root(self, index: int, trace: Trace) -> Floats:
+        correlation = np.eye(len(trace.p))
+        if self.shares_samples:
+            gaps = np.abs(trace.p[:, np.newaxis] - trace.p) / (_SHARED_OVER * self.widths[index])
+            correlation = _NEVER_SHARED * correlation + (1 - _NEVER_SHARED) * np.exp(-gaps)
+        return self.error_factor * trace.errors[:, np.newaxis] * np.linalg.cholesky(correlation)
+
+    @property
+    def log_noise_volume(self) -> float:
+        """What the evidence loses by the size of the noise. It differs between models of noise."""
+        roots = (self._noise_root(*item) for item in enumerate(self.traces.values()))
+        return float(sum(np.log(np.diag(root)).sum() for root in roots))
+
+    def _observed(self, index: int, trace: Trace) -> tuple[Floats, Floats, Floats]:
+        """Return the p at which one size's form is needed, the matrix that turns those values into
+        independent observations of unit error, and the observations. A slope is a difference."""
+        sloped = trace.where(trace.slope_errors > 0)
+        step, count = _STEP_OF_A_SLOPE * self.widths[index], len(trace.p)
+        whitening = solve_triangular(self._noise_root(index, trace), np.eye(count), lower=True)
+        weights = np.diag(1 / (self.error_factor * sloped.slope_errors))
+        operator = np.block(
+            [
+                [whitening, np.zeros((count, 2 * len(weights)))],
+                [np.zeros((len(weights), count)), weights / (2 * step), -weights / (2 * step)],
+            ]
+        )
+        return (
+            np.concatenate([trace.p, sloped.p + step, sloped.p - step]),
+            operator,
+            np.concatenate([whitening @ trace.values, weights @ sloped.slopes]),
+        )
+
+    def groups(self) -> list[Group]:
+        """Return the priors of all the parameters."""
+        power, assumption = self.scaling[:2]
+        leading = np.diag(
+            [
+                _WIDEST_P_C,
+                _WIDEST_Y_T,
+                _WIDEST_D if power is None else _FIXED,
+                _USUAL_B,
+                # An observable with a limit has no amplitude that could depend on p.
+                _FIXED if power == 0 else _USUAL_C,
+            ]
+        )
+        at_size_one = np.where(np.isclose(SIZES, 1), 0, -np.inf)[np.newaxis]
+        of_values = self.scaling.at_threshold or assumption
+        of_f = np.array([np.diag(decay ** np.arange(_TERMS_OF_F)) for decay in _DECAYS_OF_F])
+        # A change of shape cannot pass for anything else, so the data may show it to be tiny.
+        small = assumption.amplitudes._replace(
+            low=_LEAST_AMPLITUDE_OF_G, high=assumption.amplitudes.high / 5
+        )
+        in_size, prior_of_g = smooth_corrections(self.sizes, assumption._replace(amplitudes=small))
+        in_size = triangle_of(in_size.transpose(0, 2, 1)).transpose(0, 2, 1)
+        in_x = np.diag(_DECAY_OF_G ** np.arange(_TERMS_OF_G))
+        return [
+            Group(self.leading, leading[np.newaxis], at_size_one),
+            # A shift of L by a constant changes the height d times as much.
+            self._group_of_a_k(self.height, of_values, max(1, abs(self.start.d))),
+            self._group_of_a_k(self.stretch, assumption),
+            self._group_of_a_k(self.shift, of_values),
+            Group(self.f, of_f, np.tile(log_prior_of_sizes(*_USUAL_SIZES_OF_F), (len(of_f), 1))),
+            Group(self.g, np.kron(in_size[1:3], in_x), prior_of_g[1:3]),
+        ]
+
+    def _group_of_a_k(self, columns: slice, assumption: Assumption, factor: float = 1) -> Group:
+        """The assumed amplitudes are those of a value, which height and shift correct together, or
+        of a slope, which height and stretch do. So each K takes half of the variance."""
+        roots, log_prior = smooth_corrections(self.sizes, assumption)
+        return Group(columns, factor / np.sqrt(2) * roots, log_prior)
+
+    def linearised(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """Return the Jacobian and the residuals, both in units of the errors."""
+        values, jacobian = self.evaluate(parameters, self._p, self._index)
+        table = np.column_stack([jacobian, values])
+        seen = np.vstack(
+            [operator @ table[self._index == i] for i, operator in enumerate(self._operators)]
+        )
+        jacobians, residuals = [seen[:, :-1]], [self._data - seen[:, -1]]
+        for gradient, miss, error in self._constraints(parameters):
+            jacobians.append(gradient / error)
+            residuals.append(np.atleast_1d(miss / error))
+        return np.vstack(jacobians), np.concatenate(residuals)
+
+    def _constraints(self, parameters: Floats) -> Iterator[tuple[Floats, float, float]]:
+        """Yield each further observation as a gradient, a residual and an error."""
+        if self.scaling.limit is not None:
+            value, gradient = self.limit(parameters)
+            yield gradient, self.scaling.limit - value, _FIXED * self.unit
+        if self.pin:
+            place, value, error = self.pin
+            yield np.eye(self.g.stop)[place], value - parameters[place], error
+
+    def limit(self, parameters: Floats) -> tuple[float, Floats]:
+        """Return the value at the threshold without corrections, and its gradient."""
+        gradient, of_largest = np.zeros(self.g.stop), self.height.stop - 1
+        gradient[self.f] = (
+            self.unit * np.exp(-parameters[of_largest]) * _chebyshev(np.zeros(1))[0][0]
+        )
+        value = float(gradient @ parameters)
+        gradient[of_largest] = -value
+        return value, gradient
+
+    def physical(self, parameters: Sequence[float] | Floats) -> Start:
+        """Return p_c, y_t and d in their own units."""
+        return Start(
+            float(self.start.p_c + self.widths[-1] * parameters[P_C]),
+            float(self.start.y_t + parameters[Y_T]),
+            float(self.start.d + parameters[D] * (self.scaling.power is None)),
+        )
+
+    def evaluate(
+        self, parameters: Floats, p: Floats, index: NDArray[np.int_]
+    ) -> tuple[Floats, Floats]:
+        """Return the form and its Jacobian at these p, each with the `index` of its size."""
+        p_c, y_t, d = self.physical(parameters)
+        own_size = np.eye(len(self.sizes))[index]
+        less_largest = own_size - np.eye(len(self.sizes))[-1]
+        log_size = own_size @ np.log(self.sizes / self.sizes[-1])
+        b, c, narrowing = parameters[B], parameters[C], self.widths[-1] / self.width
+        t = (p - p_c) / self.width
+        zoom = np.exp(y_t * log_size + less_largest @ parameters[self.stretch]) / narrowing
+        unshifted = t * (1 + b * t) * zoom
+        terms, slopes = _chebyshev(unshifted + own_size @ parameters[self.shift])
+        of_g = slice(1, _TERMS_OF_G + 1)
+        changes = terms[:, of_g] - _chebyshev(np.zeros(1))[0][:, of_g]
+        f, g = parameters[self.f], own_size @ parameters[self.g].reshape(-1, _TERMS_OF_G)
+        height = self.unit * np.exp(d * log_size + less_largest @ parameters[self.height] + c * t)
+        values = height * (terms @ f + np.sum(changes * g, axis=1))
+        along_x = height * (slopes @ f + np.sum(slopes[:, of_g] * g, axis=1))
+        by_g = own_size[:, :, np.newaxis] * changes[:, np.newaxis]
+        jacobian = np.column_stack(
+            [
+                -narrowing * (along_x * (1 + 2 * b * t) * zoom + c * values),
+                along_x * unshifted * log_size,
+                values * log_size * (self.scaling.power is None),
+                along_x * t**2 * zoom,
+                values * t,
+                less_largest * values[:, np.newaxis],
+                less_largest * (along_x * unshifted)[:, np.newaxis],
+                own_size * along_x[:, np.newaxis],
+                height[:, np.newaxis] * terms,
+                height[:, np.newaxis] * by_g.reshape(len(p), -1),
+            ]
+        )
+        return values, jacobian
+
+
+def _chebyshev(x: Floats) -> tuple[Floats, Floats]:
+    """Return the terms of the series and their derivatives in x, indexed [x, term]."""
+    orders, angle = np.arange(_TERMS_OF_F), np.arctan2(_CHEBYSHEV_SCALE, x)[:, np.newaxis]
+    turning = _CHEBYSHEV_SCALE / (_CHEBYSHEV_SCALE**2 + x**2)[:, np.newaxis]
+    return np.cos(orders * angle), orders * np.sin(orders * angle) * turning

@@ -1,0 +1,72 @@
+"""Tables that are held in memory: a data frame, a dict of columns or a structured array.
+
+Their cells are turned into text, so that one set of rules reads them and files alike.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from campaign.shared import InputError
+
+
+class HeldTable(NamedTuple):
+    name: str  # for messages
+    headings: list[str]
+    rows: list[list[str]]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def is_a_table(given: Any) -> bool:
+    has_fields = isinstance(given, np.ndarray) and given.dtype.names is not None
+    return isinstance(given, Mapping) or hasattr(given, "columns") or has_fields
+
+
+def held_table(given: Any, name: str) -> HeldTable:
+    """A single value, such as the name of a model, stands for a whole column."""
+    if any(level is not None for level in getattr(getattr(given, "index", None), "names", ())):
+        given = given.reset_index(drop=set(given.index.names) <= set(given.columns))
+    keys = given.dtype.names if isinstance(given, np.ndarray) else getattr(given, "columns", given)
+    columns = [(str(key).strip(), _column(name, key, given[key])) for key in keys]
+    lengths = {heading: len(cells) for heading, cells in columns if isinstance(cells, list)}
+    if len(set(lengths.values())) > 1:
+        counts = ", ".join(f"{heading} has {count}" for heading, count in lengths.items())
+        raise InputError(f"the columns of {name} differ in length: {counts}")
+    rows = [
+        [cells[row] if isinstance(cells, list) else cells for _, cells in columns]
+        for row in range(max(lengths.values(), default=0))
+    ]
+    if not rows:
+        raise InputError(f"{name} has no rows")
+    return HeldTable(name, [heading for heading, _ in columns], rows)
+
+
+def _column(name: str, key: object, values: Any) -> list[str] | str:
+    if (
+        isinstance(values, str)
+        or not isinstance(values, Iterable)
+        or getattr(values, "ndim", 1) == 0
+    ):
+        return _text(values)
+    # A dict for a column is what DataFrame.to_dict() gives.
+    cells = list(values.values() if isinstance(values, Mapping) else values)
+    if getattr(values, "ndim", 1) > 1 or any(np.ndim(cell) for cell in cells):
+        raise InputError(
+            f"the column {key!r} of {name} must be one list, with a value for each row"
+        )
+    return list(map(_text, cells))
+
+
+def _text(cell: Any) -> str:
+    """Numbers get an exponent, so that 1.234 cannot be taken for a thousand and more."""
+    if cell is None or cell is np.ma.masked or str(cell) == "<NA>":
+        return ""
+    if isinstance(cell, Real) and not isinstance(cell, Integral):
+        number = float(str(cell)) if isinstance(cell, np.floating) else float(cell)
+        return "" if math.isnan(number) else np.format_float_scientific(number, trim="0")
+    return " ".join(str(cell).split())

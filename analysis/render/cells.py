@@ -1,0 +1,61 @@
+"""What a report says of the lattice: the user's own cell, in words and drawn, and its threshold."""
+
+import itertools
+from collections.abc import Collection
+
+import numpy as np
+
+from analysis.means.data import System
+from analysis.render.notation import measured
+from analysis.render.style import COLOURS, COLUMN_INCHES, LineCollection, Plot, new_figure
+from campaign.catalogue.own import as_mapping
+
+_MOST_LABELS = 24
+# Where the third axis points on the page.
+_DEPTH = (0.45, 0.3)
+
+
+def lattice_notes(system: System, sizes: Collection[int]) -> list[str]:
+    notes, threshold = [], system.entry.threshold if system.entry else None
+    if structure := system.structure:
+        cell = as_mapping(structure.cell)
+        notes.append(
+            f"The cell has {cell['sites']} site{'s' * (cell['sites'] > 1)} and the bonds "
+            f"{cell['bonds']}. The lattice: {structure.summary(sizes)}."
+        )
+    if threshold and system.is_critical and system.q == 1:
+        value = measured(*threshold[:2]).plain if threshold.error else f"{threshold.value:.10g}"
+        notes.append(f"The threshold used is p_c = {value} ({threshold.source}).")
+    return notes
+
+
+def cell_figure(system: System) -> Plot | None:
+    """Draw a few cells in two dimensions, and one with its neighbours in three."""
+    structure = system.structure
+    if structure is None or structure.layout is None or structure.spanned not in (2, 3):
+        return None
+    cell, (sites, steps) = structure.cell, structure.layout
+    on_the_page = steps @ np.array([(1, 0), (0, 1), _DEPTH])[: cell.dimension]
+    bonds = np.array([(sites[one.start], sites[one.end] + one.offset) for one in cell.bonds])
+    shifts = np.array(list(itertools.product((-1, 0, 1), repeat=cell.dimension)))
+    figure = new_figure(COLUMN_INCHES, 3)
+    axes = figure.subplots()
+    if cell.dimension == 2:
+        around = np.concatenate([bonds + shift for shift in shifts]) @ on_the_page
+        axes.add_collection(LineCollection(list(around), colors="0.75", linewidths=0.7))
+    ends = (bonds @ on_the_page).reshape(-1, 2)
+    axes.add_collection(
+        LineCollection(list(bonds @ on_the_page), colors=COLOURS[0], linewidths=1.5)
+    )
+    axes.plot(*ends.T, "o", color="0.6", markersize=3)
+    axes.plot(*(sites @ on_the_page).T, "o", color=COLOURS[1], markersize=5)
+    if cell.sites <= _MOST_LABELS:
+        for number, place in enumerate(sites @ on_the_page):
+            axes.annotate(str(number), place, xytext=(4, 4), textcoords="offset points")
+    axes.set_aspect("equal")
+    axes.axis("off")
+    caption = (
+        "Your cell: its sites, and its bonds in blue. A cell gives no positions, so each site is "
+        "drawn at the mean position of its neighbours, and two sites may fall on one spot."
+    )
+    return Plot("cell", caption, figure)

@@ -1,0 +1,124 @@
+"""Short names, other scanned parameters, and tables that are held in memory."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import analysis
+from analysis.commands.folders import folders_of, link_full_names
+from analysis.means.data import System
+from analysis.means.table_readings import TableOptions, read_table
+
+SIZES = np.array([8, 16, 32, 64])
+TABLE = {"L": SIZES, "M": 1.234 * SIZES**1.5, "M_err": 0.01 * SIZES}
+
+
+def read(tmp_path, header, **options):
+    """Each cell holds the number of its column, from 1, so a mean shows where it came from."""
+    cells = ",".join(map(str, range(1, header.count(",") + 2)))
+    (tmp_path / "t.csv").write_text(f"{header}\n{cells}\n")
+    readings, notes = read_table(tmp_path / "t.csv", TableOptions(**options))
+    return {one.observable: one.mean[:2] for one in readings}, readings[0], notes
+
+
+@pytest.mark.parametrize(
+    ("header", "expected"),
+    [
+        ("L,E,chi,err", {"chi": (3, 4)}),
+        ("L,R,err", {"R": (2, 3)}),
+        ("L,M,sigma", {"M": (2, 3)}),
+        ("L,M,sem", {"M": (2, 3)}),
+        ("L,r,error,e,err", {"r": (2, 3), "e": (4, 5)}),
+        ("L,E,dE,S,S_err", {"E": (2, 3), "S": (4, 5)}),
+        ("L,P,P_err", {"P": (2, 3)}),
+        ("L,Q,err", {"Q": (2, 3)}),
+        ("L,q,err", {"q": (2, 3)}),
+        ("L,l,l_err", {"l": (2, 3)}),
+        ("L,size,size_err", {"size": (2, 3)}),
+        ("L,sigma,err", {"sigma": (2, 3)}),
+        ("L,M,err,Delta,Delta_err", {"M": (2, 3), "Delta": (4, 5)}),
+        ("L,m,m_err,M,M_err", {"m": (2, 3), "M": (4, 5)}),
+    ],
+)
+def test_an_observable_may_have_any_name(tmp_path, header, expected):
+    assert read(tmp_path, header)[0] == expected
+
+
+@pytest.mark.parametrize(
+    ("header", "variable", "name"),
+    [
+        ("L,p,P,P_err", "p", "P"),
+        ("L,T,P,err", "T", "P"),
+        ("L,p,Q,dQ", "p", "Q"),
+        ("L,1/T,K,K_err", "1/T", "K"),
+        ("L,coupling,U,err", "coupling", "U"),
+        ("L,h,mean,error", "h", "mean"),
+    ],
+)
+def test_any_parameter_may_be_scanned(tmp_path, header, variable, name):
+    means, first, _ = read(tmp_path, header, is_a_scan=True)
+    assert means == {name: (3, 4)} and (first.variable, first.system[1:3]) == (variable, (2, 1))
+
+
+@pytest.mark.parametrize("columns", ["L,err,mean,skip", ["L", "err", "mean", "skip"]])
+def test_the_option_wins_over_a_header(tmp_path, columns):
+    means, _, notes = read(tmp_path, "L,M,err,N", columns=columns, observable="X")
+    assert means == {"X": (3, 2)} and "replaces the header" in notes[0]
+
+
+def test_a_header_stays_if_the_option_cannot_be_meant_for_it(tmp_path):
+    means, _, notes = read(tmp_path, "L,M,err,N", columns="L,mean,error")
+    assert means == {"M": (2, 3)} and "its own header is used" in notes[0]
+
+
+@pytest.mark.parametrize(
+    "held",
+    [
+        TABLE,
+        {name: values.tolist() for name, values in TABLE.items()} | {"model": "square-bond"},
+        pd.DataFrame(TABLE),
+        pd.DataFrame(TABLE).set_index("L"),
+        pd.DataFrame(TABLE).convert_dtypes().assign(other=pd.NA),
+        pd.DataFrame(TABLE).to_dict(),
+        pd.DataFrame(TABLE).to_records(index=False),
+        [pd.DataFrame(TABLE)[:2], pd.DataFrame(TABLE)[2:]],
+    ],
+)
+def test_a_table_in_memory_is_read_like_a_file(tmp_path, held):
+    pd.DataFrame(TABLE).to_csv(tmp_path / "t.csv", index=False)
+    assert analysis.fit(held).estimate("M", "d") == analysis.fit(tmp_path / "t.csv").estimate(
+        "M", "d"
+    )
+
+
+@pytest.mark.parametrize(
+    ("held", "cause"),
+    [
+        (TABLE | {"M": [1, 2]}, "differ in length: L has 4, M has 2"),
+        (TABLE | {"M": np.ones((4, 2))}, "must be one list"),
+        (TABLE | {"M": list("abcd")}, "the table, row 1: M"),
+        (TABLE | {"M_err": [1, 1, np.nan, 1]}, "the table, row 3: M_err"),
+        ({"M": [1], "M_err": [1]}, "missing: L"),
+        ({}, "has no rows"),
+        (np.ones((4, 3)), "a data frame, a dict of columns"),
+    ],
+)
+def test_a_bad_table_in_memory_is_refused(held, cause):
+    with pytest.raises(analysis.InputError, match=cause):
+        analysis.fit(held)
+
+
+def test_directories_have_the_digits_that_tell_systems_apart(tmp_path):
+    def names(*values):
+        return [one.name for one in folders_of([System("a", p, 2.0) for p in values], Path())]
+
+    assert names(0.5, 2 - 2**0.5) == ["a-q2.0-p0.5", "a-q2.0-p0.585786"]
+    assert names(0.12345671, 0.12345679) == ["a-q2.0-p0.1234567", "a-q2.0-p0.1234568"]
+    systems = [System("a", p, 2.0) for p in (0.5, 2 - 2**0.5)]
+    for _ in range(2):
+        for folder in (folders := folders_of(systems, tmp_path)):
+            folder.mkdir(exist_ok=True)
+        link_full_names(systems, folders)
+        assert (tmp_path / f"a-q2.0-p{2 - 2**0.5!r}").resolve() == tmp_path / "a-q2.0-p0.585786"
