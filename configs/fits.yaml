@@ -1,7 +1,8 @@
 # Settings of the paper's method. Put your changes in a file of this form, and name it with
 # --settings (make: SETTINGS=); the observables that it names are then fitted by this method alone.
 # What it leaves out keeps the value given here; an entry with `ansatz` starts afresh.
-# The default method has one setting, `slowest_correction`, under a model or an observable.
+# The default method has the settings `slowest_correction`, `correction_size` and `scaling`, which
+# go under a model or an observable.
 #
 #   density:  rho0 + a1 L^-y1 + a2 L^-y2
 #   scaling:  c0 + L^d (a0 + a1 L^-y1 + a2 L^-y2)

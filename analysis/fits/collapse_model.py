@@ -9,8 +9,8 @@ what remains of them, a change of shape with G(0, L) = 0. The terms in b and c a
 only to first order the variable in which the curves scale.
 
 The code counts x in widths of the transition, L in units of the largest size, and y in units of the
-largest mean there, so that one set of priors serves every scan. It also makes K_height and K_stretch
-of the largest size part of F. Otherwise a fit could inflate them only to give F small coefficients.
+largest mean there, so that one set of priors serves every scan. K_height and K_stretch of the
+largest size are taken into F. Otherwise a fit could inflate them only to make F's terms small.
 """
 
 from collections.abc import Iterator, Sequence

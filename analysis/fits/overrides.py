@@ -44,7 +44,7 @@ def correction_amplitudes(text: str) -> Amplitudes:
     """Read `narrow`, `wide`, or the largest amplitude that would be no surprise."""
     if named := {"narrow": NARROW, "wide": WIDE}.get(text.strip().lower()):
         return named._replace(reason=_CHOSEN)
-    largest = _number(text, "narrow, wide, or an amplitude such as 4 for a correction of 4/L")
+    largest = _number(text, "narrow, wide, or an amplitude such as 5 for corrections up to 5/L")
     if not _SMALLEST_AMPLITUDE <= largest <= _LARGEST_AMPLITUDE:
         raise ValueError(f"{text} is outside [{_SMALLEST_AMPLITUDE}, {_LARGEST_AMPLITUDE}]")
     return WIDE._replace(low=largest * WIDE.low / WIDE.high, high=largest, reason=_CHOSEN)

@@ -125,7 +125,10 @@ class Settings:
         observable, system = OBSERVABLES.get(name), dataset.system
         if observable and as_a_limit:
             observable = replace(observable, trend=Trend.LIMIT)
-        usual = assumption_for(system.entry, system.q, observable, name not in dataset.from_tables)
+        # A table that names no model is taken as the default one, which says nothing of its own
+        # observables.
+        model = None if observable is None and system.entry is DEFAULT_MODEL else system.entry
+        usual = assumption_for(model, system.q, observable, name not in dataset.from_tables)
         return self._overrides(system, name).applied_to(usual)
 
 

@@ -10,7 +10,7 @@ from analysis.render.notation import measured
 from analysis.render.style import COLOURS, COLUMN_INCHES, LineCollection, Plot, new_figure
 from campaign.catalogue.own import as_mapping
 
-_MOST_LABELS = 24
+_MOST_LABELS = 8
 # Where the third axis points on the page.
 _DEPTH = (0.45, 0.3)
 
@@ -49,7 +49,7 @@ def cell_figure(system: System) -> Plot | None:
     )
     axes.plot(*ends.T, "o", color="0.6", markersize=3)
     axes.plot(*(sites @ on_the_page).T, "o", color=COLOURS[1], markersize=5)
-    if cell.sites <= _MOST_LABELS:
+    if 1 < cell.sites <= _MOST_LABELS:
         for number, place in enumerate(sites @ on_the_page):
             axes.annotate(str(number), place, xytext=(4, 4), textcoords="offset points")
     axes.set_aspect("equal")

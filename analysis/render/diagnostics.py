@@ -72,11 +72,15 @@ def assumption(study: Study) -> Plot | None:
         return None
     figure, all_axes = panels(len(rows))
     for axes, row in zip(all_axes, rows, strict=True):
-        assessment = study.findings[row.observable].assessment_of(row.parameter)
+        finding = study.findings[row.observable]
+        assessment, shift = (
+            finding.assessment_of(row.parameter),
+            finding.shifts.get(row.parameter, 0),
+        )
         assert assessment is not None
         for is_assumed, style in ((True, points()), (False, _OPEN)):
             found = [
-                (fit.slowest, (one := fit.estimates[row.parameter]).value, one.error)
+                (fit.slowest, (one := fit.estimates[row.parameter]).value, one.widened(shift).error)
                 for fit in assessment.alternatives
                 if (fit is assessment.fit) == is_assumed
             ]

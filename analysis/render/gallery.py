@@ -14,6 +14,7 @@ from analysis.render.size_figures import distributions
 from analysis.render.style import PAGE_INCHES, Plot, save
 from analysis.studies.scans import scans_among
 from analysis.studies.study import Study
+from campaign.catalogue.observables import OBSERVABLES
 
 _FIGURES: dict[str, Callable[[Study], Plot | None]] = {
     "densities": figures.densities,
@@ -58,7 +59,9 @@ def write_gallery(
         if only_results and study.dataset.is_in_a_scan and not study.has_results:
             continue
         plots, model = plots_of(study), study.system.entry
-        if pictures and model and model.lattice.shape and study.system.q == 1:
+        # A table of other observables may be of any model, whatever is assumed for it.
+        is_ours = not OBSERVABLES.keys().isdisjoint(study.dataset.means)
+        if pictures and is_ours and model and model.lattice.shape and study.system.q == 1:
             from analysis.render.pictures import pictures_of, random_bonds  # starts numba
 
             bonds = random_bonds(model, study.system.p, _PICTURE_SEED, None)

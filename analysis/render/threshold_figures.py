@@ -19,8 +19,8 @@ from analysis.render.style import (
 )
 from analysis.studies.thresholds import Search
 
-# The close-up reaches at least this many errors of p_c, and this share of the transition's width.
-_ERRORS_SHOWN, _WIDTHS_SHOWN = 4, 0.25
+# The close-up reaches over this share of the transition's width, within a range of errors of p_c.
+_WIDTHS_SHOWN, _ERRORS_SHOWN = 0.25, (4, 25)
 
 
 def threshold_figures(search: Search) -> dict[str, Plot | None]:
@@ -68,7 +68,7 @@ def _crossing(search: Search, fit: Collapse) -> Plot:
     whole, near = figure.subplots(1, 2)
     _plot_scan(whole, search, d)
     _plot_scan(near, search, d, linestyle="none")
-    reach = max(_ERRORS_SHOWN * p_c.error, _WIDTHS_SHOWN * fit.model.widths[-1])
+    reach = p_c.error * np.clip(_WIDTHS_SHOWN * fit.model.widths[-1] / p_c.error, *_ERRORS_SHOWN)
     p, colours, shown = p_c.value + np.linspace(-reach, reach, 101), _colours(search), []
     for size, trace in fit.model.traces.items():
         line, inside = fit.at(size, p) / size**d, trace.where(np.abs(trace.p - p_c.value) <= reach)
@@ -76,7 +76,7 @@ def _crossing(search: Search, fit: Collapse) -> Plot:
         shown += [line, *((inside.values + side * inside.errors) / size**d for side in (-1, 1))]
     low, high = np.concatenate(shown).min(), np.concatenate(shown).max()
     near.set(xlim=p[[0, -1]], ylim=(low - 0.05 * (high - low), high + 0.05 * (high - low)))
-    near.locator_params(axis="x", nbins=5)
+    near.locator_params(axis="x", nbins=4)
     near.axvspan(p_c.value - p_c.error, p_c.value + p_c.error, color="0.88", zorder=-1)
     for axes in (whole, near):
         axes.axvline(p_c.value, **GUIDE)

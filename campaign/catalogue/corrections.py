@@ -84,7 +84,9 @@ BALANCED_RANK = Assumption(
     3, "the mean rank of wrapping tends to 1 as about L^-13/4: Mertens and Ziff, arXiv:1603.07289"
 )
 UNKNOWN_MODEL = Assumption(
-    1, "nothing is known of this model; it is what holds for percolation", amplitudes=WIDE
+    1,
+    "nothing is known of these corrections, so we take what holds for percolation",
+    amplitudes=WIDE,
 )
 
 

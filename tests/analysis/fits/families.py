@@ -55,8 +55,9 @@ BEYOND = {
     "L^-0.3": (power([0.3]), *POWER),
     "a power of log L": (lambda rng, L: np.log(L) ** (0.3 * amplitude(rng)) - 1, *POWER),
 }
-# These break the assumption, so some results must be wrong. The manual gives the shares.
-MOST_UNFLAGGED = {"L^-0.8": 0.1, "L^-0.6": 0.1, "L^-0.3": 0.1, "a power of log L": 0.1}
+# These break the assumption, so some results must be wrong. These are the shares, wrong and yet
+# unflagged, that docs/trust.md admits to.
+STATED_UNFLAGGED = {"L^-0.8": 0.16, "L^-0.6": 0.05, "L^-0.3": 0.01, "a power of log L": 0.08}
 
 
 def curve_of(rng, corrections, sizes=SIZES, trend=Trend.POWER):

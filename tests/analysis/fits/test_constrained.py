@@ -61,7 +61,7 @@ def test_calibration_on_synthetic_families(name):
         # The range is 0.7 to 1.3, and so many trials fix an rms to 3.5%.
         assert 0.7 < rms < 1.35 and unflagged <= 0.02
     else:
-        assert unflagged <= families.MOST_UNFLAGGED[name]
+        assert unflagged == pytest.approx(families.STATED_UNFLAGGED[name], abs=0.01)
 
 
 def test_a_slower_correction_is_asked_for_and_can_be_allowed():

@@ -159,6 +159,6 @@ def test_calibration(model):
                 pulls.setdefault((observable, name), []).append(
                     (found[name].value - truth) / found[name].error
                 )
-    rms = {key: round(float(np.sqrt(np.mean(np.square(some)))), 2) for key, some in pulls.items()}
-    print(model, rms)
+    rms = {key: float(np.sqrt(np.mean(np.square(some)))) for key, some in pulls.items()}
+    print(model, {key: round(value, 3) for key, value in rms.items()})
     assert all(0.7 < value < 1.3 for value in rms.values())
