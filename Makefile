@@ -9,7 +9,9 @@ MPI ?= wheel## "site" keeps the mpich wheel out, and uses the mpiexec on the PAT
 BASE_PYTHON ?= python3## what the environment in .venv is made from
 
 # Paths reach the shell through the environment, so that any character in them stays text.
-$(foreach name,CONFIG OUTPUT OUT SETTINGS RANKS,$(eval override export $(name) := $$(value $(name))))
+# These are two lines because GNU make 3.81, which macOS ships, does not know `override export`.
+$(foreach name,CONFIG OUTPUT OUT SETTINGS RANKS,$(eval override $(name) := $$(value $(name))))
+export CONFIG OUTPUT OUT SETTINGS RANKS
 PATHS = name=$${CONFIG\#\#*/}; output=$${OUTPUT:-results/$${name%.*}.h5}; out=$${OUT:-$${output%.*}}
 
 # An active environment serves if it has all that a target needs, and nothing is installed into it.
@@ -86,10 +88,10 @@ test-docs: $(FOR_TESTS) ## follow the manual's examples, and check its tables ag
 test-slurm: $(FOR_TESTS) ## the job scripts on a real one-node Slurm; needs root
 	$(PYTEST) -m 'slurm and not slow'
 
-test-system: $(FOR_TESTS) ## the wheel, the oldest libraries, Open MPI, LaTeX and a full disk
+test-system: $(FOR_TESTS) ## several hosts, the wheel, the oldest libraries, Open MPI, LaTeX and a full disk
 	$(PYTEST) -m 'system and not slow'
 
-verify: $(FOR_TESTS) ## the long checks: calibrated errors, 50 kills, 20 preemptions, a generic CPU
+verify: $(FOR_TESTS) ## the long checks: calibrated errors, kills, preemptions, failing hosts, a generic CPU
 	$(PYTEST) -m slow -s
 
 lint: .venv/.with-lint ## ruff on all code; mypy and the rules of import on the source
@@ -101,12 +103,15 @@ lint: .venv/.with-lint ## ruff on all code; mypy and the rules of import on the 
 bench: $(call needs,$(OWN_MPI) bench) ## time the kernels against C and graph libraries; needs cc
 	$(call tools,$(OWN_MPI) bench)/python -m benchmarks $(PARTS)
 
+# The newest release of a library may have no wheel for this platform, and would have to be compiled.
+INSTALL = .venv/bin/python -P -m pip install --quiet --prefer-binary --editable
+
 .venv/.base: pyproject.toml
 	@$(BASE_PYTHON) -I -c 'import sys; sys.exit(sys.version_info < (3, 11) and "percgeom needs Python 3.11 or later; name one with BASE_PYTHON=")'
 	test -x .venv/bin/python || $(BASE_PYTHON) -P -m venv .venv
-	.venv/bin/python -P -m pip install --quiet --editable .
+	$(INSTALL) .
 	@touch $@
 
 .venv/.with-%: .venv/.base
-	.venv/bin/python -P -m pip install --quiet --editable '.[$*]'
+	$(INSTALL) '.[$*]'
 	@touch $@

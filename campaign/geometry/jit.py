@@ -1,8 +1,7 @@
 """How kernels are compiled, and the preallocated buffers that they work in.
 
-Kernels never allocate, so they are compiled without reference counting, and they see a `Buffer`
-as a bare pointer, with no test for negative indices. With NUMBA_BOUNDSCHECK=1 they see it as a
-checked array instead.
+Kernels never allocate. They see a `Buffer` as a bare pointer, with no test for negative indices.
+With NUMBA_BOUNDSCHECK=1 they see it as a checked array instead.
 """
 
 from collections.abc import Callable
@@ -11,19 +10,16 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba import types
-from numba.core.datamodel import models
-from numba.extending import NativeValue, register_model, typeof_impl, unbox
+from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
 from numpy.typing import DTypeLike, NDArray
 
-from campaign.geometry.caching import cache_on_disk
-from campaign.geometry.linking import InnerCompiler
+from campaign.geometry.caching import cached_dispatcher
+from campaign.geometry.options import OF_A_KERNEL, OF_AN_ENTRY_POINT
 from campaign.terminal.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Room = TypeVar("Room", bound=type[tuple[Any, ...]])
 
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
 _config: Any = numba.config
 _njit: Any = numba.njit
 
@@ -33,19 +29,17 @@ if _config.DISABLE_JIT:
 
 def kernel(function: Function) -> Function:
     """A function that only other kernels call."""
-    return cast(Function, _njit(**_INNER)(function))
+    return cast(Function, _njit(**OF_A_KERNEL)(function))
 
 
 def inline(function: Function) -> Function:
     """A short kernel that is always inlined."""
-    return cast(Function, _njit(forceinline=True, **_INNER)(function))
+    return cast(Function, _njit(forceinline=True, **OF_A_KERNEL)(function))
 
 
 def entry_point(function: Function) -> Function:
     """A kernel that Python calls. It is cached on disk, and releases the GIL."""
-    dispatcher = _njit(nogil=True, **_OPTIONS)(function)
-    cache_on_disk(dispatcher)
-    return cast(Function, dispatcher)
+    return cast(Function, cached_dispatcher(function, OF_AN_ENTRY_POINT))
 
 
 class Buffer:
@@ -73,6 +67,8 @@ def new_buffer(length: int, dtype: DTypeLike) -> Buffer:
 def typed_once(room: Room) -> Room:
     """For a named tuple whose fields never change type. Numba would take half a millisecond to
     work its type out at each call."""
+    if not hasattr(typeof_impl, "dispatch"):  # numba does not promise it
+        return room
     usual = typeof_impl.dispatch(tuple)
     found: list[Any] = []
 

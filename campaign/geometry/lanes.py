@@ -8,14 +8,11 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numba
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
-from numba.core import cgutils
-from numba.core.codegen import get_host_cpu_features
-from numba.core.datamodel import models
-from numba.extending import intrinsic, register_model
+from numba.extending import intrinsic, models, register_model
 
-from campaign.geometry.octets import vector_address
+from campaign.geometry.octets import call_llvm, vector_address
 
 Lanes: TypeAlias = Any
 
@@ -23,7 +20,10 @@ LANES, FEW = 32, 16
 _X86 = "llvm.x86.avx512"
 _NEEDED = {"+avx512vbmi", "+avx512vbmi2", "+avx512bitalg", "+avx512vpopcntdq", "+bmi2"}
 _config: Any = numba.config
-_features = get_host_cpu_features() if _config.CPU_FEATURES is None else _config.CPU_FEATURES
+_features = _config.CPU_FEATURES
+if _features is None:
+    # NUMBA_ENABLE_AVX=0 keeps numba from using what the CPU has.
+    _features = binding.get_host_cpu_features().flatten() if _config.ENABLE_AVX else ""
 HAS_LANES = set(_features.split(",")) >= _NEEDED
 
 _BIT, _OCTET, _INT, _WORD = (ir.IntType(bits) for bits in (1, 8, 32, 64))
@@ -44,11 +44,6 @@ class _LanesModel(models.PrimitiveModel):
 _LANES = _LanesType("lanes")
 
 
-def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
-    kind = ir.FunctionType(result, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
-
-
 def _shuffled(builder: Any, first: Any, second: Any, order: Sequence[int]) -> Any:
     return builder.shuffle_vector(first, second, ir.VectorType(_INT, len(order))(list(order)))
 
@@ -62,12 +57,12 @@ def _counts_through(builder: Any, word: Any) -> Any:
     """Octet b counts the word's bits 0 to b: those of earlier octets, plus those of its own."""
     words = _repeated(builder, _WORDS, word)
     earlier = builder.and_(words, _WORDS([(1 << 8 * octet) - 1 for octet in range(8)]))
-    earlier = builder.bitcast(_call(builder, "llvm.ctpop.v8i64", _WORDS, earlier), _OCTETS)
+    earlier = builder.bitcast(call_llvm(builder, "llvm.ctpop.v8i64", _WORDS, earlier), _OCTETS)
     earlier = _shuffled(builder, earlier, earlier, [bit & ~7 for bit in range(64)])
     octets = builder.bitcast(words, _OCTETS)
     own = _shuffled(builder, octets, octets, [(bit & ~7) + bit // 8 for bit in range(64)])
     own = builder.and_(own, _OCTETS([(2 << bit % 8) - 1 for bit in range(64)]))
-    return builder.add(earlier, _call(builder, "llvm.ctpop.v64i8", _OCTETS, own))
+    return builder.add(earlier, call_llvm(builder, "llvm.ctpop.v64i8", _OCTETS, own))
 
 
 def _lowered(signature: Any, build: Callable[..., Any]) -> Any:
@@ -84,7 +79,7 @@ def _lowered(signature: Any, build: Callable[..., Any]) -> Any:
 
 def _ranks_as_octets(builder: Any, chosen: Any, word: Any) -> Any:
     flags, counts = builder.bitcast(chosen, ir.VectorType(_BIT, 64)), _counts_through(builder, word)
-    return _call(builder, f"{_X86}.mask.compress.v64i8", _OCTETS, counts, _OCTETS(None), flags)
+    return call_llvm(builder, f"{_X86}.mask.compress.v64i8", _OCTETS, counts, _OCTETS(None), flags)
 
 
 def _halves(builder: Any, lanes: Any) -> list[Any]:
@@ -116,7 +111,9 @@ def _numbered(_context: Any, _lanes: Any, _bits: Any, _first: Any) -> Any:
             own = builder.trunc(builder.lshr(bits, _WORD(index * FEW)), ir.IntType(FEW))
             numbers = builder.add(_repeated(builder, _HALF, first), _HALF(list(range(FEW))))
             flags = builder.bitcast(own, ir.VectorType(_BIT, FEW))
-            found.append(_call(builder, f"{_X86}.mask.expand.v16i32", _HALF, numbers, half, flags))
+            found.append(
+                call_llvm(builder, f"{_X86}.mask.expand.v16i32", _HALF, numbers, half, flags)
+            )
             first = builder.add(first, builder.zext(builder.ctpop(own), _INT))
         return _shuffled(builder, found[0], found[1], range(LANES))
 
@@ -127,7 +124,9 @@ def _numbered(_context: Any, _lanes: Any, _bits: Any, _first: Any) -> Any:
 def _look_up(_context: Any, _table: Any, _indices: Any) -> Any:
     def build(builder: Any, table: Any, indices: Any) -> Any:
         (low, high), name = _halves(builder, table), f"{_X86}.vpermi2var.d.512"
-        found = [_call(builder, name, _HALF, low, half, high) for half in _halves(builder, indices)]
+        found = [
+            call_llvm(builder, name, _HALF, low, half, high) for half in _halves(builder, indices)
+        ]
         return _shuffled(builder, found[0], found[1], range(LANES))
 
     return _lowered(_LANES(_LANES, _LANES), build)
@@ -173,7 +172,7 @@ def _bit_mover(name: str) -> Any:
     @intrinsic
     def move(_context: Any, _bits: Any, _places: Any) -> Any:
         def build(builder: Any, bits: Any, places: Any) -> Any:
-            return _call(builder, f"llvm.x86.bmi.{name}.64", _WORD, bits, places)
+            return call_llvm(builder, f"llvm.x86.bmi.{name}.64", _WORD, bits, places)
 
         return _lowered(types.uint64(types.uint64, types.uint64), build)
 

@@ -2,9 +2,13 @@
 
 Numba optimises every function together with all that it calls, and turns the whole into machine
 code; so a kernel five calls deep is compiled six times, and only the last copy ever runs. Here the
-inner copies stay as they are. Should numba rename the two methods, compiling only takes longer.
+inner copies stay as they are.
+
+This uses numba's private interfaces. If the module cannot be imported, or a step of it fails, the
+usual way is taken, and compiling only takes longer.
 """
 
+import contextlib
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
@@ -14,22 +18,28 @@ from numba.core.compiler import Compiler
 class _OnlyLinked(JITCodeLibrary):
     _final_module: Any
 
-    def _optimize_final_module(self) -> None:
+    def _optimize_final_module(self, *arguments: Any, **options: Any) -> None:
         """The entry point that it is linked into optimises it."""
 
-    def _finalize_final_module(self) -> None:
+    def _finalize_final_module(self, *arguments: Any, **options: Any) -> Any:
         """Numba needs its globals in memory, but none of its functions."""
-        whole = self._final_module
-        self._final_module = self._globals = whole.clone()
-        for function in self._globals.functions:
-            if not function.is_declaration:
-                function.linkage = "available_externally"
-        super()._finalize_final_module()
-        self._final_module = whole
+        try:
+            whole, self._globals = self._final_module, self._final_module.clone()
+            for function in self._globals.functions:
+                if not function.is_declaration:
+                    function.linkage = "available_externally"
+            self._final_module = self._globals
+        except Exception:
+            return super()._finalize_final_module(*arguments, **options)
+        try:
+            return super()._finalize_final_module(*arguments, **options)
+        finally:
+            self._final_module = whole
 
 
 class InnerCompiler(Compiler):
-    def define_pipelines(self) -> Any:
-        state = self.state
-        state.library = _OnlyLinked(state.targetctx.codegen(), state.func_id.func_qualname)
-        return super().define_pipelines()
+    def define_pipelines(self, *arguments: Any, **options: Any) -> Any:
+        with contextlib.suppress(Exception):
+            state = self.state
+            state.library = _OnlyLinked(state.targetctx.codegen(), state.func_id.func_qualname)
+        return super().define_pipelines(*arguments, **options)

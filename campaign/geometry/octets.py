@@ -7,7 +7,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core.cgutils import get_or_insert_function, int32_t, voidptr_t
 from numba.extending import intrinsic
 
 _BYTES, _FLAGS = ir.VectorType(ir.IntType(8), 64), ir.VectorType(ir.IntType(1), 64)
@@ -16,6 +15,13 @@ _ENTRIES = ir.VectorType(ir.IntType(16), 64)
 
 def _each(value: int) -> Any:
     return _BYTES([value] * 64)
+
+
+def call_llvm(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    """Call one of LLVM's own functions, which is declared on first use."""
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    function = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
+    return builder.call(function, arguments)
 
 
 def vector_address(context: Any, builder: Any, kind: Any, buffer: Any, at: Any) -> Any:
@@ -58,10 +64,10 @@ def _scanner(only_one_link: bool) -> Any:
 @intrinsic
 def _prefetch(_context: Any, buffer: Any, _at: Any) -> Any:
     def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        address = builder.bitcast(vector_address(context, builder, buffer, *arguments), voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [voidptr_t, *[int32_t] * 3])
-        fetch = get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(fetch, [address, int32_t(0), int32_t(3), int32_t(1)])  # read, keep, data
+        address = vector_address(context, builder, buffer, *arguments)
+        address = builder.bitcast(address, ir.IntType(8).as_pointer())
+        how = map(ir.IntType(32), (0, 3, 1))  # read, keep, data
+        call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, *how)
         return context.get_dummy_value()
 
     return types.none(buffer, types.int64), build

@@ -4,18 +4,16 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 from campaign.geometry.jit import Buffer, inline
+from campaign.geometry.octets import call_llvm
 
 
 @intrinsic
 def _cycles(_context: Any) -> Any:
     def build(_context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
-        kind = ir.FunctionType(ir.IntType(64), [])
-        counter = cgutils.get_or_insert_function(builder.module, kind, "llvm.readcyclecounter")
-        return builder.call(counter, [])
+        return call_llvm(builder, "llvm.readcyclecounter", ir.IntType(64))
 
     return types.int64(), build
 
