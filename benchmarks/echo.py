@@ -8,7 +8,9 @@ import numpy as np
 from benchmarks.tools import ROOT
 from campaign.parallel import master
 from campaign.parallel import world as ranks_module
+from campaign.parallel.identity import hello
 from campaign.parallel.messages import Farewell, Ready
+from campaign.parallel.roster import Roster
 from campaign.parallel.schedule import Schedule
 from campaign.parallel.signals import StopRequest
 from campaign.parallel.world import MASTER, World
@@ -41,7 +43,9 @@ def _lead(world: World, path: Path) -> None:
     ranks_module.MOST_RANKS_WITH_A_SAMPLING_MASTER, master.POLL_SECONDS = 0, 0
     output = Output(path, PAPER, new_run(PAPER, [], 2, ""), seconds_between_saves=3600)
     schedule = Schedule(PAPER, output.series)
-    master.Master(world, PAPER, schedule, output).run(StopRequest(_SECONDS))
+    roster = Roster(hello())
+    roster.hellos[1] = hello()
+    master.Master(world, roster, PAPER, schedule, output).run(StopRequest(_SECONDS))
     output.close()
 
 
@@ -51,4 +55,4 @@ if __name__ == "__main__":
         _lead(ranks, Path(sys.argv[1]))
     else:
         _answer(ranks)
-    ranks.close()
+    ranks.close(_SECONDS)

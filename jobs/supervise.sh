@@ -56,8 +56,13 @@ supervise() {
   export SLURM_KILL_BAD_EXIT=1 PERCGEOM_SUPERVISED=1
   if [[ -z $SIGNALLED ]] && ! is_preempted; then
     watch_for_early_preemption &>/dev/null &
+    export PERCGEOM_STATUS_FILE=$output.status-$SLURM_JOB_ID
+    rm -f -- "$PERCGEOM_STATUS_FILE"
     relayed "${launcher[@]}" "${PERCGEOM[@]}" run --output="$output" "$@" -- "$config"
     status=$?
+    # If a silent rank had to be killed, srun reports that in place of the run's own status.
+    [[ ! -s $PERCGEOM_STATUS_FILE ]] || status=$(<"$PERCGEOM_STATUS_FILE")
+    rm -f -- "$PERCGEOM_STATUS_FILE"
     kill %watch_for_early_preemption 2>/dev/null # by now its number may be another's
   fi
   # A launcher that was itself signalled may report success, and Slurm's PMI-2 can fail as MPI

@@ -71,6 +71,18 @@ def test_installed_copies_run_on_the_sites_mpi(tmp_path, small, endless):
         job.process.send_signal(signal.SIGUSR1)
         assert job.finish(30)[0] == 75
 
+    # With a frozen rank, a stop and then the end of a campaign keep their statuses.
+    config = write_config(tmp_path / "c.yaml", {64: "3e5"})
+    line = [*OPEN_MPI, tools / "percgeom", "run", config, "--output", tmp_path / "frozen.h5"]
+    for status in (75, 0):
+        before = steps_in(line[-1])
+        with Job(config, line[-1], line=[*line, "--checkpoint-every=0.2s"], env=clean) as job:
+            job.wait_for_progress(before)
+            job.signal(job.ranks()[2], signal.SIGSTOP)
+            if status:
+                job.process.send_signal(signal.SIGUSR1)
+            assert job.finish()[0] == status and "rank 2 on" in job.log.read_text()
+
 
 def assert_one_rank_a_physical_core(tmp_path, source, config, env):
     """In a mount namespace, this machine's processors are shown as the threads of one core."""

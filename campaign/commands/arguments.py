@@ -34,6 +34,12 @@ def _run(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--checkpoint-every", type=option(duration), metavar="TIME", help="default: 60s"
     )
+    parser.add_argument(
+        "--start-timeout",
+        type=option(duration),
+        metavar="TIME",
+        help="give up if not all ranks have started MPI by then; default: 120s",
+    )
 
 
 def _status(parser: ArgumentParser) -> None:

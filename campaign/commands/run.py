@@ -7,7 +7,9 @@ import sys
 import threading
 import traceback
 
+from campaign.parallel.ending import Ending, end_the_job
 from campaign.parallel.signals import StopRequest
+from campaign.parallel.start_up import SECONDS_TO_START, watched
 from campaign.parallel.world import MASTER, World
 from campaign.terminal.console import say
 from campaign.terminal.errors import EXIT_BAD_INPUT, EXIT_FAILED, InputError
@@ -17,31 +19,30 @@ from campaign.terminal.launcher import leave_it_to_rank_zero
 def main(arguments: argparse.Namespace) -> int:
     stop_request = StopRequest(arguments.time_limit)
     try:
-        world = World()
+        with watched(stop_request, arguments.start_timeout or SECONDS_TO_START):
+            world = World()
     except InputError as error:
         leave_it_to_rank_zero()
         say(f"error: {error}")
         return EXIT_BAD_INPUT
     stop_request.listen()
     try:
-        status = _play_part(world, arguments, stop_request)
+        ending = _play_part(world, arguments, stop_request)
     except Exception:
         say(f"error: rank {world.rank} failed: {traceback.format_exc().rstrip()}")
-        status = EXIT_FAILED
+        ending = Ending(EXIT_FAILED)
     stop_request.ignore_the_rest()
-    if status == EXIT_FAILED:
-        world.abort(status)
-    world.close()
+    end_the_job(world, ending)
     stop_request.ignore_the_rest()  # MPICH restores the handler that it found
     if threading.active_count() > 1:
         # A kernel that was given up may still be running, and must not see Python shut down.
         atexit._run_exitfuncs()
         sys.stdout.flush()
-        os._exit(status)
-    return status
+        os._exit(ending.status)
+    return ending.status
 
 
-def _play_part(world: World, arguments: argparse.Namespace, stop_request: StopRequest) -> int:
+def _play_part(world: World, arguments: argparse.Namespace, stop_request: StopRequest) -> Ending:
     if world.rank == MASTER:
         from campaign.parallel.job import lead
 
@@ -50,4 +51,4 @@ def _play_part(world: World, arguments: argparse.Namespace, stop_request: StopRe
     sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
     from campaign.parallel.worker import serve
 
-    return serve(world, stop_request)
+    return Ending(serve(world, stop_request))

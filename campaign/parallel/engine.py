@@ -9,20 +9,22 @@ import threading
 import time
 import traceback
 
-from campaign.parallel.messages import Failure, Farewell, Ready, Refusal
+from campaign.parallel.messages import Failure, Farewell, Ready, Refusal, Working
 from campaign.reading.config import Campaign
 from campaign.sampling.sampler import Sampler
-from campaign.sampling.tasks import Task
+from campaign.sampling.tasks import Outcome, Task
 from campaign.sampling.warmup import warm_up
 from campaign.terminal.errors import InputError
 from campaign.terminal.surroundings import memory_limit
 
 # How long a stop waits for the sample under way before giving it up.
 _GRACE_SECONDS = 1.5
+_SECONDS_BETWEEN_SIGNS_OF_LIFE = 2.5
 
 
 class Engine:
-    """Says Ready, then an Outcome for each task, and after `stop` a Farewell."""
+    """Says Ready, then an Outcome for each task, and after `stop` a Farewell. During a long task it
+    says Working."""
 
     def __init__(self, campaign: Campaign, speaks: bool) -> None:
         self._speaks = speaks
@@ -31,10 +33,14 @@ class Engine:
         self._reports: queue.Queue[object] = queue.Queue()
         self._give_up_at: float | None = None
         self._has_left = False
+        self._tasks_held, self._spoke_at = 0, 0.0
         self._thread = threading.Thread(target=self._work, args=[campaign], daemon=True)
         self._thread.start()
 
     def submit(self, task: Task) -> None:
+        if not self._tasks_held:
+            self._spoke_at = time.monotonic()
+        self._tasks_held += 1
         self._tasks.put(task)
 
     def stop(self) -> None:
@@ -47,12 +53,19 @@ class Engine:
         try:
             report = self._reports.get(timeout=seconds)
         except queue.Empty:
-            overdue = self._give_up_at is not None and time.monotonic() > self._give_up_at
-            report = Farewell() if overdue else None
-        if self._has_left:
+            report = self._unprompted_report()
+        if self._has_left or report is None:
             return None
-        self._has_left = isinstance(report, Farewell)
+        self._has_left, self._spoke_at = isinstance(report, Farewell), time.monotonic()
+        self._tasks_held -= isinstance(report, Outcome)
         return report
+
+    def _unprompted_report(self) -> Farewell | Working | None:
+        now = time.monotonic()
+        if self._give_up_at is not None and now > self._give_up_at:
+            return Farewell()
+        is_due = self._tasks_held and now > self._spoke_at + _SECONDS_BETWEEN_SIGNS_OF_LIFE
+        return Working() if is_due else None
 
     def _work(self, campaign: Campaign) -> None:
         try:

@@ -1,20 +1,25 @@
 """The master: hands out tasks on demand, adds up what comes back, and saves."""
 
 import time
-from collections import deque
 from typing import Any, Protocol
 
+from campaign.parallel.assignments import Assignments
 from campaign.parallel.engine import Engine
-from campaign.parallel.messages import Failure, Farewell, Interrupted, Ready, Refusal, Stop
+from campaign.parallel.messages import Failure, Farewell, Hello, Interrupted, Ready, Refusal, Stop
+from campaign.parallel.roster import Roster
 from campaign.parallel.schedule import Schedule
 from campaign.parallel.world import MASTER
 from campaign.reading.config import Campaign
 from campaign.sampling.tasks import Outcome, Task
 from campaign.storage.output import Output
+from campaign.terminal.console import say, warn
 from campaign.terminal.progress import Progress
 
 POLL_SECONDS = 0.02
-_SECONDS_FOR_FAREWELLS = 10
+_POLL_SECONDS_WHILE_BUSY = 0.001
+_SECONDS_BETWEEN_CHECKS = 1
+# A rank that is alive says farewell within two seconds. Ranks that are still loading take longer.
+_SECONDS_FOR_FAREWELLS = 5
 
 
 class Ranks(Protocol):
@@ -22,6 +27,9 @@ class Ranks(Protocol):
 
     @property
     def first_sampler(self) -> int: ...
+
+    @property
+    def is_busy(self) -> bool: ...
 
     def send(self, rank: int, message: object) -> None: ...
 
@@ -34,7 +42,7 @@ class StopSign(Protocol):
 
 
 class RankError(Exception):
-    """A rank failed, or fell silent. The message is its report."""
+    """A rank failed. The message is its report."""
 
 
 def task_seconds(ranks: int) -> float:
@@ -42,19 +50,34 @@ def task_seconds(ranks: int) -> float:
     return max(0.25, ranks / 500)
 
 
+class _Clock:
+    """The seconds in which the master was listening. If the whole job is suspended, or the master
+    itself held up, the others are not to blame for its hearing nothing."""
+
+    def __init__(self) -> None:
+        self.now, self._read_at = 0.0, time.monotonic()
+
+    def advance(self) -> None:
+        before, self._read_at = self._read_at, time.monotonic()
+        self.now += min(self._read_at - before, _SECONDS_BETWEEN_CHECKS)
+
+
 class Master:
+    """The workers on the roster must have been sent the campaign. Others may join later."""
+
     def __init__(
-        self, world: Ranks, campaign: Campaign, schedule: Schedule, output: Output
+        self, world: Ranks, roster: Roster, campaign: Campaign, schedule: Schedule, output: Output
     ) -> None:
-        self._world, self._schedule, self._output = world, schedule, output
-        self._name = campaign.name
+        self._world, self._roster, self._campaign = world, roster, campaign
+        self._schedule, self._output = schedule, output
         self._engine = Engine(campaign, speaks=True) if world.first_sampler == MASTER else None
-        self._present = set(range(world.first_sampler, world.size))
-        # A rank has a task at hand and one in reserve, so that it never waits for the master.
-        self._tasks_held = [0] * world.size
-        self._idle: deque[int] = deque()
-        self._without_reserve: set[int] = set()
+        lattice = campaign.model.lattice
+        self._assignments = Assignments({one: lattice.sites(one.L) for one in campaign.samples})
+        self._clock, self._checked_at = _Clock(), 0.0
         self._progress: Progress | None = None
+        self._is_winding_down = False
+        # The ranks that have not said farewell. After `run`, they are those that do not answer.
+        self.present = set(range(world.first_sampler, world.size))
         self.stop_reason: str | None = None
         self.refusal: str | None = None
 
@@ -63,6 +86,7 @@ class Master:
             while not self._schedule.is_complete and not self.stop_reason:
                 self._hand_out()
                 self._listen()
+                self._take_back_overdue_tasks()
                 self._output.save_if_due()
                 if self._progress:
                     self._progress.update(self._schedule.share_done)
@@ -73,21 +97,20 @@ class Master:
                 self._progress.close()
 
     def _hand_out(self) -> None:
-        while self._idle or self._without_reserve:
+        while self._assignments.has_room:
             task = self._schedule.next_task(task_seconds(self._world.size))
             if task is None:
                 return
-            rank = self._idle.popleft() if self._idle else self._without_reserve.pop()
-            self._send(rank, task)
-            self._count_tasks(rank, +1)
+            self._send(self._assignments.assign(task, self._clock.now), task)
 
-    def _count_tasks(self, rank: int, change: int) -> None:
-        self._tasks_held[rank] += change
-        self._without_reserve.discard(rank)
-        if self._tasks_held[rank] == 0:
-            self._idle.append(rank)
-        elif self._tasks_held[rank] == 1:
-            self._without_reserve.add(rank)
+    def _take_back_overdue_tasks(self) -> None:
+        if self._clock.now - self._checked_at < _SECONDS_BETWEEN_CHECKS:
+            return
+        self._checked_at = self._clock.now
+        for rank, fault, tasks in self._assignments.newly_overdue(self._clock.now):
+            warn(f"{self._roster.names([rank])} {fault}; its tasks go to other ranks")
+            for task in tasks:
+                self._schedule.give_back(task)
 
     def _send(self, rank: int, message: Task | Stop) -> None:
         if rank != MASTER or self._engine is None:
@@ -101,38 +124,62 @@ class Master:
         """Take in the next messages, or sleep a little if there are none."""
         if arrival := self._world.poll():
             self._take_in(*arrival)
-        patience = 0 if arrival else POLL_SECONDS
+        patience = _POLL_SECONDS_WHILE_BUSY if self._world.is_busy else POLL_SECONDS
+        patience = 0 if arrival else patience
         if self._engine is not None:
-            self._take_in(MASTER, self._engine.next_report(patience))
+            if (report := self._engine.next_report(patience)) is not None:
+                self._take_in(MASTER, report)
         elif patience:
             time.sleep(patience)
+        self._clock.advance()
 
     def _take_in(self, rank: int, message: Any) -> None:
+        self._assignments.note_a_sign_of_life(rank, self._clock.now)
         match message:
             case Outcome():
+                if rank in self._assignments.overdue:
+                    say(f"{self._roster.names([rank])} has answered after all, and gets work again")
                 self._schedule.record(message)
                 self._output.note_work(message.cpu_seconds)
-                self._count_tasks(rank, -1)
+                self._assignments.note_an_outcome(rank, self._clock.now)
+            case Hello():
+                self._admit(rank, message)
             case Ready():
-                self._progress = self._progress or Progress(self._name, self._schedule.share_done)
-                self._count_tasks(rank, 0)
+                share = self._schedule.share_done
+                self._progress = self._progress or Progress(self._campaign.name, share)
+                self._assignments.enlist(rank)
             case Interrupted(reason):
                 self.stop_reason = self.stop_reason or reason
             case Refusal(reason):
                 self.stop_reason = self.refusal = reason
             case Farewell():
-                self._present.discard(rank)
+                self.present.discard(rank)
             case Failure(report):
-                raise RankError(f"rank {rank} failed: {report.rstrip()}")
+                raise RankError(f"{self._roster.names([rank])} failed: {report.rstrip()}")
+
+    def _admit(self, rank: int, hello: Hello) -> None:
+        """Let a rank that was late to start join in, after the checks that the others passed."""
+        self._roster.hellos[rank] = hello
+        refusal = self._roster.why_not_the_same_code([rank])
+        if refusal := refusal or self._roster.why_too_little_memory(self._campaign):
+            self.stop_reason = self.refusal = refusal
+        if refusal or self._is_winding_down:
+            self.present.discard(rank)
+        else:
+            self._output.note_hosts(self._roster.hosts)
+            self._world.send(rank, self._campaign)
 
     def _wind_down(self) -> None:
-        for rank in self._present:
+        self._is_winding_down = True
+        started = self.present & self._roster.hellos.keys()
+        for rank in started:
             self._send(rank, Stop())
         # Some launchers follow TERM with KILL within a second, so save before waiting for anyone.
-        self._output.save()
-        deadline = time.monotonic() + _SECONDS_FOR_FAREWELLS
-        while self._present:
-            if time.monotonic() > deadline:
-                raise RankError(f"rank {min(self._present)} does not answer")
+        self._output.save_early()
+        awaited, deadline = (
+            started - self._assignments.overdue,
+            self._clock.now + _SECONDS_FOR_FAREWELLS,
+        )
+        while not awaited.isdisjoint(self.present) and self._clock.now < deadline:
             self._listen()
         self._output.save()

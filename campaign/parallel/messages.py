@@ -5,8 +5,9 @@ Hello                  -->
                        <--    Campaign, or Dismissal if there is nothing to run
 Ready                  -->
                        <--    Task, two ahead
-Outcome, Interrupted,
-Refusal or Failure     -->
+Outcome, Working,
+Interrupted, Refusal
+or Failure             -->
                        <--    Stop
 last Outcome, Farewell -->
                        <--    Dismissal
@@ -16,12 +17,20 @@ from typing import NamedTuple
 
 
 class Hello(NamedTuple):
+    """It must pass between releases, so its fields never change. Those up to 0.2.0 send two."""
+
     host: str
     node_bytes: float
+    version: str = "0.2.0 or earlier"
+    digest: str = ""
 
 
 class Ready(NamedTuple):
     """The kernels are loaded."""
+
+
+class Working(NamedTuple):
+    """The rank is alive, and its task is taking a while."""
 
 
 class Interrupted(NamedTuple):

@@ -2,10 +2,12 @@
 
 The point that is furthest behind goes first, so that all sizes advance together. A task is as many
 whole blocks, or sweeps, as take a given time. How work is cut up has no effect on the results.
+Nor has who does it, so a task may be handed out twice; the first outcome counts.
 """
 
 import heapq
 import math
+from collections import deque
 from collections.abc import Mapping
 
 import numpy as np
@@ -17,6 +19,11 @@ from campaign.statistics import spans
 from campaign.statistics.records import Series
 
 _FEWEST_TASKS_A_POINT = 50
+_Key = tuple[Point, int | None, int]
+
+
+def _key_of(work: Task | Outcome) -> _Key:
+    return work.point, work.chain.index if work.chain else None, work.start
 
 
 class _Backlog:
@@ -85,6 +92,8 @@ class Schedule:
         self._shares = np.array([backlog.share_claimed for backlog in self._backlogs])
         self._sites_wanted = sum(b.sites * b.series.steps_wanted for b in self._backlogs)
         self._sites_left = sum(b.sites * b.unclaimed for b in self._backlogs)
+        self._awaited: set[_Key] = set()
+        self._given_back: deque[Task] = deque()
 
     @property
     def is_complete(self) -> bool:
@@ -95,14 +104,25 @@ class Schedule:
         return 1 - self._sites_left / self._sites_wanted
 
     def next_task(self, seconds: float) -> Task | None:
+        while self._given_back:
+            if _key_of(task := self._given_back.popleft()) in self._awaited:
+                return task
         index = int(self._shares.argmin())
         if self._shares[index] == math.inf:
             return None
         task = self._backlogs[index].claim(seconds)
         self._shares[index] = self._backlogs[index].share_claimed
+        self._awaited.add(_key_of(task))
         return task
 
+    def give_back(self, task: Task) -> None:
+        """Hand it out again before any other, unless its outcome comes first."""
+        self._given_back.append(task)
+
     def record(self, outcome: Outcome) -> None:
+        if _key_of(outcome) not in self._awaited:
+            return
+        self._awaited.remove(_key_of(outcome))
         index = self._index[outcome.point]
         backlog = self._backlogs[index]
         backlog.record(outcome)

@@ -1,12 +1,17 @@
 """A run on the threads of this process, for Python callers. It needs no MPI and no signals."""
 
+import math
+import socket
 import threading
 import time
 from typing import Any
 
 from campaign.parallel.engine import Engine
 from campaign.parallel.master import Master
+from campaign.parallel.messages import Hello
+from campaign.parallel.roster import Roster
 from campaign.parallel.schedule import Schedule
+from campaign.parallel.world import MASTER
 from campaign.reading.config import Campaign
 from campaign.sampling.tasks import Task
 from campaign.storage.output import Output
@@ -16,7 +21,7 @@ from campaign.terminal.errors import InputError
 class _Threads:
     """Looks to the master like a world of workers."""
 
-    first_sampler = 1
+    first_sampler, is_busy = 1, False
 
     def __init__(self, campaign: Campaign, count: int) -> None:
         self.size = 1 + count
@@ -52,9 +57,12 @@ def run_on_threads(campaign: Campaign, output: Output, count: int, seconds: floa
     """Return whether it is complete. An interrupt is raised again once all is saved."""
     schedule, stop = Schedule(campaign, output.series), _Stop(seconds)
     if schedule.is_complete:
+        output.save()
         return True
     workers, ended = _Threads(campaign, count), threading.Event()
-    master = Master(workers, campaign, schedule, output)
+    roster = Roster(Hello(socket.gethostname(), math.inf))
+    roster.hellos |= dict.fromkeys(range(workers.size), roster.hellos[MASTER])
+    master = Master(workers, roster, campaign, schedule, output)
     raised: list[BaseException] = []
 
     # Python raises an interrupt in the main thread at any point, even halfway through adding an

@@ -1,20 +1,14 @@
 """A worker: passes tasks to its engine, and the engine's reports to the master."""
 
-import socket
-
 from campaign.parallel.engine import Engine
-from campaign.parallel.messages import Dismissal, Hello, Interrupted, Stop
+from campaign.parallel.identity import hello
+from campaign.parallel.messages import Dismissal, Interrupted, Stop
 from campaign.parallel.signals import StopRequest
 from campaign.parallel.world import MASTER, World
-from campaign.sampling.memory import node_bytes
 from campaign.sampling.tasks import Task
 
 _POLL_SECONDS = 0.02
-_POLL_SECONDS_WHILE_SENDING = 0.001  # a long message moves only while its sender calls MPI
-
-
-def hello() -> Hello:
-    return Hello(socket.gethostname(), node_bytes())
+_POLL_SECONDS_WHILE_BUSY = 0.001
 
 
 def serve(world: World, stop_request: StopRequest) -> int:
@@ -37,8 +31,6 @@ def serve(world: World, stop_request: StopRequest) -> int:
         if not stopping and (reason := stop_request.reason):
             world.send(MASTER, Interrupted(reason))
             stopping = True
-        report = engine.next_report(
-            _POLL_SECONDS_WHILE_SENDING if world.is_sending else _POLL_SECONDS
-        )
+        report = engine.next_report(_POLL_SECONDS_WHILE_BUSY if world.is_busy else _POLL_SECONDS)
         if report is not None:
             world.send(MASTER, report)

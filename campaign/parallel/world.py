@@ -1,12 +1,17 @@
 """The ranks of a run. The only importer of mpi4py.
 
-Blocking MPI calls spin at full speed, so this module only probes and tests; callers sleep.
+Blocking MPI calls spin at full speed, and wait for ever on a host that has died. So once MPI has
+started, this module only probes and tests; callers sleep.
 """
 
 import contextlib
+import ctypes
 import pickle
 import re
+import signal
 import time
+from collections import deque
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +21,8 @@ from campaign.terminal.launcher import is_alone, mismatch
 MASTER = 0
 MOST_RANKS_WITH_A_SAMPLING_MASTER = 64
 _NAP_SECONDS = 0.002
+# Finalising and aborting do block, so an alarm ends the process if they take this long.
+_SECONDS_TO_LEAVE = 60
 
 
 def _unlink_shared_memory() -> None:
@@ -27,11 +34,26 @@ def _unlink_shared_memory() -> None:
             Path(name).unlink(missing_ok=True)
 
 
+def _start(mpi: Any) -> None:
+    """Start MPI through ctypes, which lets other threads run meanwhile, as mpi4py does not."""
+    if mpi.Is_initialized():
+        return
+    try:
+        start = ctypes.CDLL(mpi.__file__).MPI_Init_thread
+    except (OSError, AttributeError):
+        mpi.Init_thread(mpi.THREAD_FUNNELED)
+    else:
+        start(None, None, mpi.THREAD_FUNNELED, ctypes.byref(ctypes.c_int()))
+    mpi.COMM_WORLD.Set_errhandler(mpi.ERRORS_RETURN)
+
+
 class World:
     """Without an MPI library this is a world of one rank, which sends nothing."""
 
     def __init__(self) -> None:
         self._sending: list[Any] = []
+        # The messages that have begun to arrive, in order, by sender.
+        self._arriving: dict[int, deque[tuple[Any, bytearray]]] = {}
         self._mpi: Any = None
         self.rank, self.size, self.library = MASTER, 1, "none"
         if is_alone():
@@ -39,7 +61,7 @@ class World:
         try:
             import mpi4py
 
-            mpi4py.rc.thread_level = "funneled"
+            mpi4py.rc.initialize = False
             from mpi4py import MPI
         except (ImportError, RuntimeError) as error:
             if mismatch(1):
@@ -48,6 +70,7 @@ class World:
                     "Load your site's MPI module, or install the mpich wheel"
                 ) from error
             return
+        _start(MPI)
         self._mpi, self._comm, self._status = MPI, MPI.COMM_WORLD, MPI.Status()
         self.rank, self.size = self._comm.rank, self._comm.size
         vendor, release = MPI.get_vendor()
@@ -55,7 +78,7 @@ class World:
         self._comm.Barrier()
         _unlink_shared_memory()
         if reason := mismatch(self.size):
-            self.close()
+            self._mpi.Finalize()
             raise InputError(reason)
 
     @property
@@ -64,24 +87,45 @@ class World:
         return MASTER if self.size <= MOST_RANKS_WITH_A_SAMPLING_MASTER else MASTER + 1
 
     def send(self, rank: int, message: object) -> None:
+        """A message to a rank that cannot be reached is lost, and that rank will be overdue."""
         data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-        request = self._comm.Isend(data, rank)
-        if not request.Test():
-            self._sending.append(request)
+        with contextlib.suppress(self._mpi.Exception):
+            request = self._comm.Isend(data, rank)
+            if not request.Test():
+                self._sending.append(request)
 
     def poll(self) -> tuple[int, Any] | None:
-        """A message and its sender, if one is waiting."""
+        """Return a message and its sender, if one has arrived whole."""
         if self.size == 1:
             return None
         if self._sending:
-            self._sending = [request for request in self._sending if not request.Test()]
-        # The first probe may only pull the message in from the network.
-        arrival = self._comm.Improbe(status=self._status) or self._comm.Improbe(status=self._status)
-        if arrival is None:
-            return None
-        sender, data = self._status.source, bytearray(self._status.count)
-        arrival.Recv(data)
-        return sender, pickle.loads(data)
+            self._sending = [one for one in self._sending if self._outcome_of(one) is None]
+        self._start_receiving()
+        for sender, queue in self._arriving.items():
+            request, data = queue[0]
+            if (is_whole := self._outcome_of(request)) is not None:
+                queue.popleft()
+                if not queue:
+                    del self._arriving[sender]
+                return (sender, pickle.loads(data)) if is_whole else None
+        return None
+
+    def _start_receiving(self) -> None:
+        """Only this thread receives, so the message that is probed is the one that is received.
+        Matched probes would ensure that too, but some MPI libraries have had bugs in them."""
+        with contextlib.suppress(self._mpi.Exception):
+            # The first probe may only pull the message in from the network.
+            if self._comm.Iprobe(status=self._status) or self._comm.Iprobe(status=self._status):
+                sender, data = self._status.source, bytearray(self._status.count)
+                request = self._comm.Irecv(data, sender)
+                self._arriving.setdefault(sender, deque()).append((request, data))
+
+    def _outcome_of(self, request: Any) -> bool | None:
+        """Return whether it succeeded, or None while it is under way."""
+        try:
+            return request.Test() or None
+        except self._mpi.Exception:
+            return False
 
     def wait(self) -> tuple[int, Any]:
         while (arrival := self.poll()) is None:
@@ -89,17 +133,37 @@ class World:
         return arrival
 
     @property
-    def is_sending(self) -> bool:
-        return bool(self._sending)
+    def is_busy(self) -> bool:
+        """Whether a long message is on its way. It moves only while both ends call MPI."""
+        return bool(self._sending or self._arriving)
 
-    def close(self) -> None:
-        while not all(request.Test() for request in self._sending):
-            time.sleep(_NAP_SECONDS)
-        if self._mpi is not None:
-            self._mpi.Finalize()
+    def close(self, seconds: float) -> bool:
+        """Finalise MPI and return True, if all ranks get this far within so long."""
+        if self._mpi is None:
+            return True
+        deadline = time.monotonic() + seconds
+
+        def comes_true(condition: Callable[[], object]) -> bool:
+            while not condition():
+                if time.monotonic() > deadline:
+                    return False
+                if self.poll() is None:  # a late answer is dropped, so that its sender can leave
+                    time.sleep(_NAP_SECONDS)
+            return True
+
+        if not comes_true(lambda: not self._sending):
+            return False
+        everyone = self._comm.Ibarrier()
+        if not comes_true(lambda: self._outcome_of(everyone)):
+            return False
+        signal.alarm(_SECONDS_TO_LEAVE)
+        self._mpi.Finalize()
+        signal.alarm(0)
+        return True
 
     def abort(self, status: int) -> None:
         """End every rank. With one rank there is nobody to end, and this returns."""
         if self.size > 1:
             time.sleep(0.2)  # lets the launcher forward what was just printed
+            signal.alarm(_SECONDS_TO_LEAVE)
             self._comm.Abort(status)

@@ -110,3 +110,18 @@ class Checkpoint:
     @property
     def samples(self) -> int:
         return sum(series.moments.count for series in self.every_series)
+
+    def snapshot(self) -> "Checkpoint":
+        """Return a copy that further work does not change. Sums and chains are shared with it,
+        because they are only ever replaced."""
+        points = {
+            point: replace(
+                record,
+                series={
+                    seed: replace(one, spans=list(one.spans), chains=list(one.chains))
+                    for seed, one in record.series.items()
+                },
+            )
+            for point, record in self.points.items()
+        }
+        return Checkpoint(self.name, points, [dict(run) for run in self.runs])

@@ -68,7 +68,7 @@ def repair(path: Path, warn: Warn) -> None:
             _write_like(path, beside(path, "damaged"), path.read_bytes())
             _replace(path, beside(path, "previous").read_bytes(), keep_previous=False)
         except OSError as error:
-            raise _save_error(path, error) from error
+            raise save_error(path, error) from error
         warn(f"the damaged file is kept as {beside(path, 'damaged')}")
 
 
@@ -76,10 +76,10 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
     try:
         _replace(path, encode(checkpoint), keep_previous=True)
     except OSError as error:
-        raise _save_error(path, error) from error
+        raise save_error(path, error) from error
 
 
-def _save_error(path: Path, error: OSError) -> SaveError:
+def save_error(path: Path, error: OSError) -> SaveError:
     kept = "; the last checkpoint is whole" if os.path.exists(path) else ""
     return SaveError(f"cannot write {path}: {error.strerror}{kept}")
 

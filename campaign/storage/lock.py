@@ -10,6 +10,7 @@ import json
 import os
 import socket
 import tempfile
+import threading
 import time
 import uuid
 from pathlib import Path
@@ -27,26 +28,30 @@ class OutputLock:
     def __init__(self, output: Path) -> None:
         self._output, self._path = output, beside(output, "lock")
         self._owner = _this_process()
-        self._last_beat = time.monotonic()
         try:
             output.parent.mkdir(parents=True, exist_ok=True)
             self._acquire()
         except OSError as error:
             raise InputError(f"cannot write in {output.parent}: {error.strerror}") from error
+        self._closed = threading.Event()
+        threading.Thread(target=self._beat, daemon=True).start()
 
-    def beat(self) -> None:
-        if time.monotonic() - self._last_beat > _HEARTBEAT_SECONDS:
-            self._last_beat = time.monotonic()
+    def _beat(self) -> None:
+        """In a thread of its own, since a network file system may take any time over it."""
+        while not self._closed.wait(_HEARTBEAT_SECONDS):
             with contextlib.suppress(OSError):
-                os.utime(self._path)
+                if self._holder() == self._owner:
+                    os.utime(self._path)
 
     def confirm(self) -> None:
         if self._holder() != self._owner:
             raise SaveError(f"{self._path} was removed or taken over; leaving {self._output} alone")
 
     def close(self) -> None:
-        if self._holder() == self._owner:
-            self._path.unlink(missing_ok=True)
+        self._closed.set()
+        with contextlib.suppress(OSError):  # a lock that is left behind is taken over later
+            if self._holder() == self._owner:
+                self._path.unlink(missing_ok=True)
 
     def _acquire(self) -> None:
         while not self._create():

@@ -1,5 +1,6 @@
 """The output file of a run: locked, resumed if it exists, and saved at intervals."""
 
+import math
 import os
 import time
 from pathlib import Path
@@ -7,16 +8,22 @@ from typing import Any
 
 from campaign.reading.config import Campaign
 from campaign.statistics.records import Checkpoint
-from campaign.storage.files import read_checkpoint, repair, write_checkpoint
+from campaign.storage.files import read_checkpoint, repair
 from campaign.storage.lock import OutputLock
 from campaign.storage.resume import enrol
-from campaign.terminal.console import warn
+from campaign.storage.saver import Save
+from campaign.terminal.console import in_full, say, warn
 from campaign.terminal.errors import InputError
 
 SECONDS_BETWEEN_SAVES = 60
+SECONDS_OF_RETRIES = 300
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.5, 10
+_SECONDS_OF_A_QUICK_SAVE, _SECONDS_OF_A_SLOW_SAVE = 1, 10
 
 
 class Output:
+    """Only `save` waits for the disk. If a save fails for good, a later call raises SaveError."""
+
     def __init__(
         self,
         path: Path,
@@ -34,7 +41,11 @@ class Output:
             seconds_between_saves,
         )
         self._lock = OutputLock(self._path)
-        self._started = self._saved_at = time.monotonic()
+        self._started = time.monotonic()
+        self._next_save = self._started
+        self._save: Save | None = None  # that is under way
+        self._failing_since: float | None = None
+        self._is_quick = True
         try:
             self._open(path, campaign, remedy)
         except BaseException:
@@ -55,7 +66,9 @@ class Output:
         has_work = any(series.steps_left for series in self.series.values())
         self._has_news = has_work or self._wishes() != wishes_before
         self.checkpoint.runs.append(self._run)
-        self.save()
+        # An output that cannot be written is best found before any work is done.
+        self.save_if_due()
+        self._take_in_the_save(_SECONDS_OF_A_QUICK_SAVE)
 
     def _wishes(self) -> list[int]:
         return [series.target for series in self.checkpoint.every_series]
@@ -64,17 +77,60 @@ class Output:
         self._run["cpu_seconds"] += cpu_seconds
         self._has_news = True
 
+    def note_hosts(self, hosts: list[str]) -> None:
+        self._run["hosts"] = hosts
+
     def save_if_due(self) -> None:
-        self._lock.beat()
-        if time.monotonic() - self._saved_at >= self._interval:
-            self.save()
+        self._take_in_the_save()
+        if time.monotonic() >= self._next_save:
+            self._start_a_save()
+
+    def save_early(self) -> None:
+        """Start a save before the last one, unless that would hold the last one up."""
+        self._take_in_the_save()
+        if self._is_quick and self._failing_since is None:
+            self._start_a_save()
 
     def save(self) -> None:
-        if self._has_news:
-            self._lock.confirm()
+        """Return once all the work is on the disk."""
+        says_so_at = time.monotonic() + _SECONDS_OF_A_SLOW_SAVE
+        while self._save or self._has_news:
+            if self._save is None and self._failing_since is not None:
+                time.sleep(max(0, self._next_save - time.monotonic()))
+            self._start_a_save()
+            self._take_in_the_save(0.1)
+            if self._save and time.monotonic() > says_so_at:
+                say(f"waiting for the disk to finish saving {self._path}")
+                says_so_at = math.inf
+
+    def _start_a_save(self) -> None:
+        if self._has_news and self._save is None:
             self._run["wall_seconds"] = time.monotonic() - self._started
-            write_checkpoint(self._path, self.checkpoint)
-            self._has_news, self._saved_at = False, time.monotonic()
+            self._save = Save(self._path, self.checkpoint.snapshot(), self._lock)
+            self._has_news = False
+
+    def _take_in_the_save(self, patience: float = 0) -> None:
+        if self._save is None or not self._save.has_ended(patience):
+            return
+        save, self._save, now = self._save, None, time.monotonic()
+        if save.error is None:
+            if self._failing_since is not None:
+                say(f"{self._path} is being saved again")
+            self._failing_since, self._next_save = None, now + self._interval
+            self._is_quick = save.seconds < _SECONDS_OF_A_QUICK_SAVE
+            return
+        self._has_news = True
+        if self._failing_since is None and save.may_succeed_later:
+            warn(
+                f"{save.error}. Trying again for {in_full(SECONDS_OF_RETRIES)}, while work goes on"
+            )
+        self._failing_since = self._failing_since or now
+        if not save.may_succeed_later or now - self._failing_since > SECONDS_OF_RETRIES:
+            raise save.error
+        self._next_save = now + min(_FIRST_PAUSE + now - self._failing_since, _LONGEST_PAUSE)
 
     def close(self) -> None:
+        # A save that is under way must not outlive the lock.
+        while self._save and not self._save.has_ended(1):
+            pass
         self._lock.close()

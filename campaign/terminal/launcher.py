@@ -37,9 +37,20 @@ def is_alone() -> bool:
     return _is_in_an_srun_shell() and not _SET_BY_MPIEXEC & os.environ.keys()
 
 
+def rank_by_the_launcher() -> int:
+    return next(iter(_numbers(_RANKS).values()), 0)
+
+
+def slurm_step() -> str | None:
+    """Return JOB.STEP if srun started these ranks itself, and not by way of an mpiexec."""
+    job, step = os.environ.get("SLURM_JOB_ID"), os.environ.get("SLURM_STEP_ID")
+    is_ours = job and step and not (_SET_BY_MPIEXEC & os.environ.keys() or _is_in_an_srun_shell())
+    return f"{job}.{step}" if is_ours else None
+
+
 def leave_it_to_rank_zero() -> None:
     """For a mistake that every process finds: all but the first exit without a word."""
-    if next(iter(_numbers(_RANKS).values()), 0) != 0:
+    if rank_by_the_launcher() != 0:
         time.sleep(1)  # or the launcher may kill the first before it has spoken
         sys.exit(EXIT_BAD_INPUT)
 

@@ -1,15 +1,18 @@
 """The job scripts, on a real one-node Slurm."""
 
+import contextlib
 import os
 import pty
 import random
 import re
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 import pytest
 from cluster import Cluster, log_of, wait_for_sampling
@@ -17,6 +20,7 @@ from helpers import (
     MPIEXEC,
     PERCGEOM,
     ROOT,
+    Job,
     bits_of,
     execute,
     imitate_conda,
@@ -312,3 +316,44 @@ def test_in_a_shell_that_srun_started(slurm, tiny, tmp_path, plugin):
     assert not (tmp_path / "wrong.h5").exists()
     # With pmi2, MPICH itself gives up first, on the connection that it inherits from the shell.
     assert plugin == "pmi2" or "do not belong together" in log_of(tmp_path, "wrong.log")
+
+
+def frozen_worker(slurm, run):
+    def pid_of_rank_one():
+        for pid in re.findall(
+            rf"^(\d+) +{run} +\d", slurm.call("scontrol", "listpids", run).stdout, re.M
+        ):
+            with contextlib.suppress(OSError):
+                if b"\0PMI_RANK=1\0" in b"\0" + Path(f"/proc/{pid}/environ").read_bytes():
+                    return int(pid)
+        return None
+
+    pid = wait_until(pid_of_rank_one)
+    os.kill(pid, signal.SIGSTOP)
+    return pid
+
+
+def test_a_frozen_rank_breaks_neither_the_requeue_nor_the_end(slurm, long_run, folder):
+    """At first it is also deaf to being woken, so that srun has to kill it."""
+    (config, undisturbed), output = long_run, folder / "out.h5"
+    run, analysis = slurm.submit(config, output)
+    wait_for_sampling(folder, f"out-{run}.log")
+    pid = frozen_worker(slurm, run)
+    slurm.call("scancel", "--batch", "--signal=USR1", run)
+    with contextlib.suppress(ProcessLookupError):
+        while "requeueing" not in log_of(folder):
+            os.kill(pid, signal.SIGSTOP)
+    assert slurm.outcome(run) == "COMPLETED", log_of(folder)
+    assert re.search("rank 1 on .*requeueing.*resuming.*complete", log_of(folder), re.DOTALL)
+    assert bits_of(output) == undisturbed and not list(folder.glob("*.status-*"))
+    slurm.call("scancel", analysis)
+
+
+def test_srun_itself_exits_0_with_a_stopped_rank(slurm, long_run, tmp_path):
+    (config, undisturbed), output = long_run, tmp_path / "out.h5"
+    line = ["srun", "--mpi=pmi2", "-n", "2", *PERCGEOM, "run", config, "--output", output]
+    with Job(config, output, line=[*line, "--checkpoint-every=0.2s"], env=slurm.env) as job:
+        job.wait_for_progress()
+        frozen_worker(slurm, slurm.call("squeue", "-h", "-t", "R", "-o", "%i").stdout.split()[-1])
+        status, log = job.finish()
+    assert status == 0 and "rank 1 on" in log and bits_of(output) == undisturbed

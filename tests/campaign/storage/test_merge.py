@@ -3,7 +3,7 @@ import pytest
 from helpers import bits_of, campaign_of, percgeom, read, simulate, write_config
 
 import campaign
-from campaign.parallel.schedule import Schedule
+from campaign.parallel.schedule import _Backlog
 from campaign.sampling.sampler import Sampler
 from campaign.sampling.tasks import Task
 from campaign.statistics.estimates import estimate
@@ -17,9 +17,9 @@ from campaign.terminal.errors import InputError
 def holding(*spans):
     """A run of seed 7 that was killed with just these samples saved."""
     plan, checkpoint = campaign_of({8: 100}), Checkpoint("test")
-    [point], schedule = plan.samples, Schedule(plan, enrol(plan, checkpoint))
+    [(point, series)] = enrol(plan, checkpoint).items()
     for start, stop in spans:
-        schedule.record(Sampler(plan).run(Task(7, point, start, stop - start)))
+        _Backlog(plan, point, series).record(Sampler(plan).run(Task(7, point, start, stop - start)))
     return checkpoint
 
 
