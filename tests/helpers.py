@@ -150,7 +150,7 @@ class Job:
             with contextlib.suppress(OSError):
                 for children in Path(f"/proc/{pid}/task").glob("*/children"):
                     family += map(int, children.read_text().split())
-                if "python" in Path(f"/proc/{pid}/comm").read_text():
+                if "python" in Path(f"/proc/{pid}/exe").readlink().name:
                     variables = Path(f"/proc/{pid}/environ").read_bytes()
                     rank = re.search(rb"(?:PMI_RANK|OMPI_COMM_WORLD_RANK)=(\d+)", variables)
                     found[int(rank[1]) if rank else 0] = pid
