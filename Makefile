@@ -29,7 +29,7 @@ FOR_TESTS := $(call needs,$(OWN_MPI) test)
 PY = $(call tools)/python
 PYTEST = $(call tools,$(OWN_MPI) test)/python -P -m pytest
 # By its path and with -P, so that no file of the user's can take its place.
-PERCGEOM = -P analysis/front/__main__.py
+PERCGEOM = -P percgeom/__main__.py
 # Of several goals that fit, only the last prints the tables.
 LAST_ANALYSIS = $(lastword $(filter run fits tables figures report,$(MAKECMDGOALS)))
 analyse = $(PATHS); $(call tools,$(2))/python $(PERCGEOM) $(1) --out="$$out" \

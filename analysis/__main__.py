@@ -3,7 +3,7 @@
 import sys
 
 from analysis.commands.arguments import ANALYSIS
-from campaign.shared import run_command
+from campaign.terminal.command_line import run_command
 
 
 def main() -> int:

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from benchmarks.tools import baseline_ns, best_in_turns, critical_campaign, print_table, seconds_of
-from campaign.models.chains import chain_at
+from campaign.models.algorithms import algorithm_at
 from campaign.sampling.streams import open_stream
 
 
 def _sweep_timer(q: float, size: int, settling: int, sweeps: int) -> Callable[[], float]:
     [point] = critical_campaign("random-cluster", size, q).samples
-    dynamics, stream = chain_at(point), open_stream(1, point, 0)
+    dynamics, stream = algorithm_at(point), open_stream(1, point, 0)
     bonds = dynamics.sweep(dynamics.start(full=True), stream, settling)[-1]
     return lambda: (
         1e9 * seconds_of(lambda: dynamics.sweep(bonds, stream, sweeps)) / (sweeps * size**2)

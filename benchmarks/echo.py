@@ -6,16 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.tools import ROOT
+from campaign.parallel import communicator as ranks_module
 from campaign.parallel import master
-from campaign.parallel import world as ranks_module
+from campaign.parallel.communicator import MASTER, Communicator
 from campaign.parallel.identity import hello
-from campaign.parallel.messages import Farewell, Ready
-from campaign.parallel.roster import Roster
+from campaign.parallel.messages import Finished, Ready
+from campaign.parallel.registry import RankRegistry
 from campaign.parallel.schedule import Schedule
 from campaign.parallel.signals import StopRequest
-from campaign.parallel.world import MASTER, World
 from campaign.reading.config import read_campaign
-from campaign.sampling.tasks import Outcome, Task
+from campaign.sampling.tasks import Task, TaskResult
 from campaign.statistics.moments import Moments
 from campaign.storage.output import Output
 from campaign.storage.provenance import new_run
@@ -25,32 +25,34 @@ LARGE_MOMENTS = Moments.of(np.full((2, 13), 2**24))
 _SECONDS = 3
 
 
-def _answer(world: World) -> None:
+def _answer(communicator: Communicator) -> None:
     answered = 0
-    world.send(MASTER, Ready())
+    communicator.send(MASTER, Ready())
     while True:
-        if arrival := world.poll():
+        if arrival := communicator.poll():
             if not isinstance(task := arrival[1], Task):
                 break
-            world.send(MASTER, Outcome(task.point, task.start, task.steps, LARGE_MOMENTS, 1.0))
+            communicator.send(
+                MASTER, TaskResult(task.point, task.start, task.steps, LARGE_MOMENTS, 1.0)
+            )
             answered += 1
-    world.send(MASTER, Farewell())
+    communicator.send(MASTER, Finished())
     print(_SECONDS / answered)
 
 
-def _lead(world: World, path: Path) -> None:
+def _lead(communicator: Communicator, path: Path) -> None:
     # As in a large job, it does not sample; and so that all its time is work, it does not sleep.
     ranks_module.MOST_RANKS_WITH_A_SAMPLING_MASTER, master.POLL_SECONDS = 0, 0
     output = Output(path, PAPER, new_run(PAPER, [], 2, ""), seconds_between_saves=3600)
     schedule = Schedule(PAPER, output.series)
-    roster = Roster(hello())
-    roster.hellos[1] = hello()
-    master.Master(world, roster, PAPER, schedule, output).run(StopRequest(_SECONDS))
+    registry = RankRegistry(hello())
+    registry.hellos[1] = hello()
+    master.Master(communicator, registry, PAPER, schedule, output).run(StopRequest(_SECONDS))
     output.close()
 
 
 if __name__ == "__main__":
-    ranks = World()
+    ranks = Communicator()
     if ranks.rank == MASTER:
         _lead(ranks, Path(sys.argv[1]))
     else:

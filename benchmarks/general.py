@@ -10,7 +10,7 @@ _SIZES = {"kagome-bond": (577, 5774), "fcc-bond": (100, 464), "hypercubic5-bond"
 
 def _row(model: str, small: int, large: int) -> tuple[object, ...]:
     """A run of one sample is taken off, so first touching the memory counts as start-up."""
-    keys, sites = f"model: {model}", MODELS[model].lattice.sites
+    keys, sites = f"model: {model}", MODELS[model].geometry.sites
 
     def seconds(size: int, samples: int) -> float:
         return run_seconds(write_campaign(size, samples, keys))

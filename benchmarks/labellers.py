@@ -17,14 +17,14 @@ from benchmarks.tools import (
 
 def _row(lattice: str, size: int) -> tuple[object, ...]:
     sites, bonds = (critical_campaign(f"{lattice}-{kind}", size) for kind in ("site", "bond"))
-    dimension = sites.model.lattice.dimension
-    image = np.random.default_rng(1).random((size,) * dimension) < sites.model.critical_p(1)
-    octets = image.astype(np.uint8)
+    dimension = sites.model.geometry.lattice.dimension
+    image = np.random.default_rng(1).random((size,) * dimension) < next(iter(sites.samples)).p
+    as_bytes = image.astype(np.uint8)
     labellers = [
         lambda: campaign.label(sites=image, periodic=False),
         lambda: ndimage.label(image),
         lambda: cc3d.connected_components(image, connectivity=2 * dimension),
-        *[lambda: cv2.connectedComponents(octets, connectivity=4)] * (dimension == 2),
+        *[lambda: cv2.connectedComponents(as_bytes, connectivity=4)] * (dimension == 2),
     ]
     timers = [lambda one=one: 1e9 * seconds_of(one) / image.size for one in labellers]
     times = best_in_turns(sampling_timer(sites), sampling_timer(bonds), *timers)

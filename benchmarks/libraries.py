@@ -13,7 +13,7 @@ from benchmarks.tools import (
     sampling_timer,
     seconds_of,
 )
-from campaign.api.configurations import drawn
+from campaign.api.configurations import first_sample
 
 _CASES = (
     ("square-bond", 512),
@@ -34,9 +34,9 @@ _CASES = (
 
 def _row(name: str, size: int) -> tuple[object, ...]:
     campaign = critical_campaign(name, size)
-    model, lattice = campaign.model, campaign.model.lattice
-    bonds = drawn(model, model.critical_p(1), size, seed=1).bonds
-    numbers = np.arange(lattice.sites(size)).reshape(*bonds.shape[1:], -1)
+    [point], lattice = campaign.samples, campaign.model.geometry.lattice
+    bonds = first_sample(point, seed=1).bonds
+    numbers = np.arange(point.sites).reshape(*bonds.shape[1:], -1)
     sites, axes = np.moveaxis(numbers, -1, 0), range(lattice.dimension)
     ends = [
         [sites[start][occupied], np.roll(sites[end], np.negative(offset), axes)[occupied]]

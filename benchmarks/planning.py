@@ -3,7 +3,7 @@
 from benchmarks.tools import SCRATCH, peak_bytes, print_table, run_seconds, start_up_seconds
 from campaign.reading.config import read_campaign
 from campaign.sampling.costs import core_seconds, costs_of
-from campaign.sampling.memory import bytes_a_rank
+from campaign.sampling.memory import bytes_per_rank
 
 _CAMPAIGNS = {
     "square-bond": "sizes: {16: 3e5, 256: 4e3, 4096: 20}",
@@ -20,5 +20,5 @@ def planning() -> None:
         campaign = read_campaign(config)
         planned = sum(core_seconds(campaign, *item) for item in costs_of(campaign).items())
         seconds = run_seconds(config) - start_up_seconds()
-        rows.append((model, planned / seconds, bytes_a_rank(campaign) / peak_bytes(config)))
+        rows.append((model, planned / seconds, bytes_per_rank(campaign) / peak_bytes(config)))
     print_table("plan", "Planned over real", ("", "time", "memory"), rows)

@@ -20,10 +20,10 @@ from benchmarks.tools import (
 from campaign.parallel.master import POLL_SECONDS, task_seconds
 from campaign.parallel.schedule import Schedule
 from campaign.sampling.costs import costs_of
-from campaign.sampling.tasks import Outcome, Task
+from campaign.sampling.tasks import Task, TaskResult
 from campaign.statistics.records import Checkpoint
 from campaign.storage.files import read_checkpoint, write_checkpoint
-from campaign.storage.resume import enrol
+from campaign.storage.resume import register_campaign
 
 _WORKERS = 1000
 _SECONDS_BETWEEN_SAVES = 60
@@ -47,7 +47,7 @@ def _busy_share(task_cost: float, save_cost: float) -> float:
     Every message is taken to wait out a whole sleep of its receiver.
     """
     sample_seconds = {point: cost.sample_seconds for point, cost in costs_of(PAPER).items()}
-    schedule = Schedule(PAPER, enrol(PAPER, Checkpoint("")))
+    schedule = Schedule(PAPER, register_campaign(PAPER, Checkpoint("")))
     arrivals: list[tuple[float, int, int, Task]] = []
     free_at, order = [0.0] * _WORKERS, itertools.count()
     now = saved_at = busy = 0.0
@@ -66,7 +66,7 @@ def _busy_share(task_cost: float, save_cost: float) -> float:
         now, seconds = max(now, arrival) + task_cost, task.steps * sample_seconds[task.point]
         if now - saved_at > _SECONDS_BETWEEN_SAVES:
             now = saved_at = now + save_cost
-        schedule.record(Outcome(task.point, task.start, task.steps, LARGE_MOMENTS, seconds))
+        schedule.record(TaskResult(task.point, task.start, task.steps, LARGE_MOMENTS, seconds))
         busy += seconds
         hand_out(worker)
     assert schedule.is_complete

@@ -40,7 +40,7 @@ def _nanoseconds(model: str, size: int, keys: str, *runs: tuple[Path, int, int])
     timings = [
         functools.partial(seconds, tree, count) for tree, *counts in runs for count in counts
     ]
-    times, sites = best_in_turns(*timings, turns=3), MODELS[model].lattice.sites(size)
+    times, sites = best_in_turns(*timings, turns=3), MODELS[model].geometry.sites(size)
     pairs = zip(times[::2], times[1::2], runs, strict=True)
     return [1e9 * (long - short) / (many - few) / sites for short, long, (_, few, many) in pairs]
 
@@ -80,5 +80,5 @@ def against_the_first_release() -> None:
     rows = []
     for model, size in (("triangular-bond", 4096), ("triangular-site", 4096), ("cubic-bond", 256)):
         at_rest, peak = (peak_bytes(write_campaign(L, 2, f"model: {model}")) for L in (3, size))
-        rows.append((model, size, (peak - at_rest) / MODELS[model].lattice.sites(size)))
+        rows.append((model, size, (peak - at_rest) / MODELS[model].geometry.sites(size)))
     print_table("memory", "Memory at the threshold", ("", "L", "bytes a site"), rows)

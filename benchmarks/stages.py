@@ -5,9 +5,9 @@ import numpy as np
 
 from benchmarks.kernel import SIZES
 from benchmarks.tools import TURNS, critical_campaign, print_table
-from campaign.geometry.jit import new_buffer
+from campaign.geometry.lowlevel.jit import new_buffer
+from campaign.geometry.lowlevel.stopwatch import cycles
 from campaign.geometry.planar.sample import STAGES
-from campaign.geometry.stopwatch import cycles
 from campaign.sampling.sampler import Sampler
 from campaign.sampling.tasks import Task
 
@@ -20,9 +20,9 @@ def _now() -> int:
 def _one_turn(size: int) -> list[float]:
     campaign = critical_campaign("square-bond", size)
     [point], sampler = campaign.samples, Sampler(campaign)
-    [instrument] = sampler.gauge.instruments
+    [kernel] = sampler.measurement.kernels
     task = Task(1, point, 0, 4 * campaign.model.block_samples(size))
-    laps = instrument.laps = new_buffer(1 + len(STAGES), np.int64)
+    laps = kernel.laps = new_buffer(1 + len(STAGES), np.int64)
     sampler.run(task)  # touches the memory
     laps[:], started = 0, _now()
     seconds = sampler.run(task).cpu_seconds

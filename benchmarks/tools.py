@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from campaign.catalogue.models import MODELS
-from campaign.catalogue.points import Point
+from campaign.catalogue.systems import Point, System
 from campaign.reading.config import Campaign
 from campaign.sampling.sampler import Sampler
 from campaign.sampling.tasks import Task
@@ -106,7 +106,7 @@ def start_up_seconds(ranks: int = 1) -> float:
 
 def critical_campaign(name: str, size: int, q: float = 1.0) -> Campaign:
     model = MODELS[name]
-    return Campaign("", model, 1, {Point(name, model.critical_p(q), q, size): 1})
+    return Campaign("", model, 1, {Point(System.critical(model, q), size): 1})
 
 
 def sampling_timer(campaign: Campaign) -> Callable[[], float]:
@@ -114,6 +114,4 @@ def sampling_timer(campaign: Campaign) -> Callable[[], float]:
     [point], model, sampler = campaign.samples, campaign.model, Sampler(campaign)
     task = Task(1, point, 0, 4 * model.block_samples(point.L))
     sampler.run(task)
-    return lambda: (
-        1e9 * seconds_of(lambda: sampler.run(task)) / task.steps / model.lattice.sites(point.L)
-    )
+    return lambda: 1e9 * seconds_of(lambda: sampler.run(task)) / task.steps / point.sites

@@ -51,6 +51,6 @@ find_percgeom() {
   done
   export PYTHONPATH=$kept
   PERCGEOM=("$PYTHON" -P -m percgeom)
-  local in_checkout=$PERCGEOM_JOBS/../analysis/front/__main__.py
+  local in_checkout=$PERCGEOM_JOBS/../percgeom/__main__.py
   [[ ! -f $in_checkout ]] || PERCGEOM=("$PYTHON" -P "$in_checkout")
 }

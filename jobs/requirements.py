@@ -24,7 +24,7 @@ def _release(version: str) -> list[int]:
 
 
 def requirements(extras: list[str]) -> list[str]:
-    if not (CHECKOUT / "analysis" / "front").is_dir():
+    if not (CHECKOUT / "percgeom" / "__main__.py").is_file():
         return ["percgeom"]
     project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
     optional = project["optional-dependencies"]

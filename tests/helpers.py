@@ -15,20 +15,20 @@ import numpy as np
 
 from campaign.catalogue.lattices import SQUARE
 from campaign.catalogue.models import MODELS
-from campaign.catalogue.points import Point
+from campaign.catalogue.systems import Point, System
 from campaign.geometry.batch import Batch
-from campaign.geometry.gauges import Gauge
+from campaign.geometry.measurement import Measurement
 from campaign.parallel.schedule import Schedule
 from campaign.reading.config import Campaign
 from campaign.sampling.sampler import Sampler
 from campaign.statistics.records import Checkpoint
 from campaign.storage.files import read_checkpoint
-from campaign.storage.resume import enrol
+from campaign.storage.resume import register_campaign
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 MPIEXEC = shutil.which("mpiexec", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
-PERCGEOM = [sys.executable, "-P", str(ROOT / "analysis" / "front" / "__main__.py")]
+PERCGEOM = [sys.executable, "-P", str(ROOT / "percgeom" / "__main__.py")]
 PATIENCE = 180
 
 
@@ -85,9 +85,16 @@ def bits_of(source):
     }
 
 
+def critical_p(model, q=1.0):
+    return System.critical(MODELS[model], q).p
+
+
+def point_of(size, model="square-bond", p=None, q=1.0):
+    return Point(System(MODELS[model], critical_p(model, q) if p is None else p, q), size)
+
+
 def campaign_of(sizes, model="square-bond", seed=7, p=None, q=1.0, **keys):
-    p = MODELS[model].critical_p(q) if p is None else p
-    samples = {Point(model, p, q, size): int(count) for size, count in sizes.items()}
+    samples = {point_of(size, model, p, q): int(count) for size, count in sizes.items()}
     return Campaign("test", MODELS[model], seed, samples, **keys)
 
 
@@ -95,7 +102,7 @@ def simulate(campaign, checkpoint=None):
     """The driver's schedule and sampler, in this process."""
     checkpoint = checkpoint or Checkpoint(campaign.name)
     schedule, sampler = (
-        Schedule(campaign, enrol(campaign, checkpoint)),
+        Schedule(campaign, register_campaign(campaign, checkpoint)),
         Sampler(campaign),
     )
     while task := schedule.next_task(1):
@@ -107,8 +114,8 @@ def every_square_configuration():
     """At L = 3."""
     rows = np.arange(2**18, dtype=np.uint64)[:, np.newaxis] >> np.arange(0, 18, 3, np.uint64) & 7
     columns = MODELS["square-bond"].columns(3)
-    gauge = Gauge(SQUARE, [column.name for column in columns])
-    return columns, gauge.measure(Batch((3, 3), 3, rows.reshape(-1, 2, 3)))
+    measurement = Measurement(SQUARE, [column.name for column in columns])
+    return columns, measurement.measure(Batch((3, 3), 3, rows.reshape(-1, 2, 3)))
 
 
 def wait_until(condition, seconds=PATIENCE, pause=0.02):

@@ -29,11 +29,11 @@ def test_conda_and_pip_ask_for_the_same():
 def test_every_package_ships():
     found = {".".join(p.parent.relative_to(ROOT).parts) for p in ROOT.glob("[ac]*/**/__init__.py")}
     renamed = {"campaign.configs", "campaign.jobs", "percgeom"}
-    assert set(PROJECT["tool"]["setuptools"]["packages"]) == found - {"analysis.front"} | renamed
+    assert set(PROJECT["tool"]["setuptools"]["packages"]) == found | renamed
 
 
 def test_layers_stay_apart():
-    assert importers_of("mpi4py") == ["campaign/parallel/world.py"]
+    assert importers_of("mpi4py") == ["campaign/parallel/communicator.py"]
     assert importers_of("h5py") == ["campaign/storage/format.py"]
     assert importers_of("matplotlib") == ["analysis/render/style.py"]
     assert all(path.startswith("analysis/") for path in importers_of("analysis"))

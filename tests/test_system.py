@@ -56,7 +56,7 @@ def test_installed_copies_run_on_the_sites_mpi(tmp_path, small, endless):
     assert cold.stderr.count("compiling") == 1
     # One of the three ranks compiled, and only the square lattice.
     saved = re.findall(r"data saved to .*/(\w+\.\w+)-", cold.stdout)
-    assert sorted(saved) == ["coins._fill", "sample.measure_samples"]
+    assert sorted(saved) == ["bernoulli._fill", "sample.measure_samples"]
 
     execute([tools / "pip", "uninstall", "--yes", "percgeom"], **away)
     execute([tools / "pip", "install", f"git+{source.as_uri()}"], **away)

@@ -18,7 +18,7 @@ _ITERATIONS = 500
 
 
 @dataclass(frozen=True)
-class Prospects:
+class Forecast:
     """For each size: what a sample costs, and what it tells."""
 
     seconds: Floats
@@ -28,18 +28,18 @@ class Prospects:
     known: Floats | None = None  # further rows of weighted slopes, that cost nothing
     even_share: float = SHARE_SPREAD_EVENLY
     # How the error of the threshold moves each mean; and each known row, in units of its error.
-    nudges: Floats | None = None
-    known_nudges: Floats | None = None
+    threshold_shifts: Floats | None = None
+    known_shifts: Floats | None = None
 
     def error(self, samples: Floats, parameter: int) -> float:
         """Without the error of the threshold."""
         return float(np.linalg.norm(self._weights(samples, parameter)))
 
     def threshold_error(self, samples: Floats, parameter: int) -> float:
-        if self.nudges is None:
+        if self.threshold_shifts is None:
             return 0
-        moves = self.nudges * np.sqrt(samples / self.variance)
-        moves = moves if self.known_nudges is None else np.append(moves, self.known_nudges)
+        moves = self.threshold_shifts * np.sqrt(samples / self.variance)
+        moves = moves if self.known_shifts is None else np.append(moves, self.known_shifts)
         return abs(float(self._weights(samples, parameter)[: len(moves)] @ moves))
 
     def _weights(self, samples: Floats, parameter: int) -> Floats:
@@ -53,20 +53,20 @@ class Prospects:
         return rows if self.known is None else np.vstack([rows, self.known])
 
 
-def best_counts(prospects: Prospects, parameter: int, budget_seconds: float) -> Floats:
+def best_counts(forecast: Forecast, parameter: int, budget_seconds: float) -> Floats:
     """The budget must cover `prospects.fewest`."""
-    least = prospects.fewest * prospects.seconds
-    least = least + prospects.even_share * (budget_seconds - least.sum()) / len(least)
+    least = forecast.fewest * forecast.seconds
+    least = least + forecast.even_share * (budget_seconds - least.sum()) / len(least)
     spending = np.full(len(least), budget_seconds / len(least))
     for _ in range(_ITERATIONS):
-        slopes = prospects.weighted_slopes(spending / prospects.seconds)
+        slopes = forecast.weighted_slopes(spending / forecast.seconds)
         # In units of each mean's error, |u_L| sqrt(v_L c_L) is this weight times sqrt(spending).
         weights = np.linalg.pinv(slopes / np.linalg.norm(slopes, axis=0))[parameter, : len(least)]
         before = spending
         spending = _topped_up(least, np.abs(weights) * np.sqrt(spending), budget_seconds)
         if np.allclose(spending, before, rtol=1e-5):
             break
-    return np.floor(spending / prospects.seconds)
+    return np.floor(spending / forecast.seconds)
 
 
 def _topped_up(least: Floats, wishes: Floats, total: float) -> Floats:

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from analysis.means.data import Floats, System
-from campaign.catalogue.own import as_mapping
+from analysis.means.data import Floats
+from campaign.catalogue.own_cells import as_mapping
+from campaign.catalogue.systems import System
 
 
 def campaign_file(
@@ -17,12 +18,12 @@ def campaign_file(
     counts: Floats,
 ) -> str:
     """The title heads its report. `lines` give p, and whatever else there is to say."""
-    cell = system.entry.own_cell if system.entry else None
+    cell = system.geometry.own_cell
     return "\n".join(
         [
             *(f"# {line}" for line in comment.splitlines()),
-            f"name: {system.model}, {title}",
-            f"model: {system.model}",
+            f"name: {system.name}, {title}",
+            f"model: {system.name}",
             *([f"lattice: {as_mapping(cell)}".replace("'", "")] if cell else []),
             f"seed: {seed % 2**64}",
             *lines,

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.budget import total_error
-from analysis.budget.allocation import Prospects, best_counts
+from analysis.budget.allocation import Forecast, best_counts
 from analysis.budget.pilot import Pilot
-from analysis.fits.constrained import Constrained
-from analysis.fits.fitting import Fit
+from analysis.fits.constrained import ConstrainedFit
+from analysis.fits.least_squares import AnsatzFit
 from analysis.means.data import Floats
-from campaign.shared import InputError
+from campaign.terminal.errors import InputError
 
 # The paper's cutoff, and one of about as many sites in three dimensions. With more samples than
 # the pilot's, smaller sizes would be rejected after they had been paid for.
@@ -32,10 +32,10 @@ class Request(NamedTuple):
 class Design(NamedTuple):
     sizes: Floats
     counts: Floats
-    promise: str
+    prediction: str
 
 
-def for_the_constrained_fit(pilot: Pilot, fit: Constrained, request: Request) -> Design:
+def for_the_constrained_fit(pilot: Pilot, fit: ConstrainedFit, request: Request) -> Design:
     index = fit.form.parameters.index(request.parameter)
     sizes = np.unique(request.sizes).astype(float) if request.sizes else None
     pilot.time_beyond(total_error.candidate_sizes(pilot) if sizes is None else sizes)
@@ -43,7 +43,7 @@ def for_the_constrained_fit(pilot: Pilot, fit: Constrained, request: Request) ->
         sizes = total_error.best_sizes(pilot, fit, index, request.seconds, request.l_min)
     _refuse_too_few(sizes, len(fit.form.parameters), request)
     counts = _counts(
-        pilot, total_error.prospects_for(pilot, fit, sizes, request.l_min), sizes, index, request
+        pilot, total_error.forecast_for(pilot, fit, sizes, request.l_min), sizes, index, request
     )
     used = sizes >= request.l_min
     together, alone = total_error.predicted_errors(
@@ -57,27 +57,27 @@ def for_the_constrained_fit(pilot: Pilot, fit: Constrained, request: Request) ->
     )
 
 
-def for_the_papers_fit(pilot: Pilot, fit: Fit, request: Request) -> Design:
-    index, free = fit.hypothesis.free.index(request.parameter), len(fit.hypothesis.free)
+def for_the_papers_fit(pilot: Pilot, fit: AnsatzFit, request: Request) -> Design:
+    index, free = fit.fixed_ansatz.free.index(request.parameter), len(fit.fixed_ansatz.free)
     if request.sizes:
         sizes = np.unique(request.sizes).astype(float)
     else:
         sizes = pilot.curve.sizes
-        cutoff = max(request.l_min, fit.l_min, _PAPERS_L_MIN.get(pilot.model.lattice.dimension, 0))
+        cutoff = max(request.l_min, fit.l_min, _PAPERS_L_MIN.get(pilot.system.geometry.axes, 0))
         sizes = sizes[-max(free + _SPARE_SIZES, int(np.sum(sizes >= cutoff))) :]
     _refuse_too_few(sizes, free, request)
     pilot.time_beyond(sizes)
     # Sizes outside the fit get only the even share.
     slopes = fit.slopes(sizes) * (sizes >= request.l_min)[:, np.newaxis]
-    prospects = Prospects(
+    forecast = Forecast(
         pilot.seconds(sizes),
         pilot.variance(sizes),
         slopes,
         pilot.fewest(sizes),
-        nudges=pilot.nudges(sizes),
+        threshold_shifts=pilot.threshold_shifts(sizes),
     )
-    counts = _counts(pilot, prospects, sizes, index, request)
-    error, shift = prospects.error(counts, index), prospects.threshold_error(counts, index)
+    counts = _counts(pilot, forecast, sizes, index, request)
+    error, shift = forecast.error(counts, index), forecast.threshold_error(counts, index)
     remark = _on_the_threshold(total_error.Prediction(math.hypot(error, shift), shift))
     return Design(
         sizes,
@@ -108,11 +108,11 @@ def _refuse_too_few(sizes: Floats, parameters: int, request: Request) -> None:
 
 
 def _counts(
-    pilot: Pilot, prospects: Prospects, sizes: Floats, index: int, request: Request
+    pilot: Pilot, forecast: Forecast, sizes: Floats, index: int, request: Request
 ) -> Floats:
     burn_in = pilot.burn_in_seconds(sizes)
-    if request.seconds <= (least := burn_in + prospects.fewest @ prospects.seconds):
+    if request.seconds <= (least := burn_in + forecast.fewest @ forecast.seconds):
         raise InputError(
             f"these sizes need over {least / 3600:.2g} core-hours; give more, or fewer --sizes"
         )
-    return best_counts(prospects, index, request.seconds - burn_in)
+    return best_counts(forecast, index, request.seconds - burn_in)

@@ -9,11 +9,11 @@ from analysis.budget import total_error
 from analysis.budget.allocation import best_counts
 from analysis.budget.campaign_file import campaign_file
 from analysis.budget.pilot import Pilot
-from analysis.budget.scan_prospects import VALUES_OF_P, prospects_of_a_scan, widths_at
+from analysis.budget.scan_forecast import VALUES_OF_P, forecast_of_a_scan, widths_at
 from analysis.fits.collapse import Collapse
 from analysis.fits.estimates import Estimate
 from analysis.means.data import Dataset, Floats, Mean
-from analysis.studies.thresholds import Search
+from analysis.studies.threshold_fit import ThresholdFit
 
 _LEAST_SECONDS, _MOST_GROWTH = 20, 50
 _MARGIN = 0.8
@@ -24,34 +24,33 @@ _FEWEST_SCANNED_SIZES, _FEWEST_CRITICAL_SIZES, _WIDE_STEPS = 5, 6, 10
 
 
 def next_campaign(
-    search: Search, seed: int, precision: float, seconds: float | None
+    threshold_fit: ThresholdFit, seed: int, precision: float, seconds: float | None
 ) -> tuple[str, str] | None:
     """Return what it is, and its file. There is none for a table, which does not say what a sample
     costs, or for a lattice that has to be mended first."""
-    structure = search.scanned.system.structure
-    if not search.scanned.sampled or search.scanned.system.entry is None:
+    scan = threshold_fit.scan
+    geometry = scan.system.geometry
+    if not scan.sampled or not geometry.is_known or geometry.flaws(scan.sizes):
         return None
-    if structure and structure.is_misshapen(search.scanned.sizes):
-        return None
-    if search.best is None:
-        return _another_range(search, seed)
-    fit, threshold = search.best.collapse, search.threshold_to_follow()
-    pilot = _pilot(search, threshold.value, fit.best.d)
+    if threshold_fit.best is None:
+        return _another_range(threshold_fit, seed)
+    fit, threshold = threshold_fit.best.collapse, threshold_fit.threshold_to_follow()
+    pilot = _pilot(threshold_fit, threshold.value, fit.best.d)
     if threshold.error > precision:
-        return _narrower(search, pilot, fit, seed, precision, seconds)
+        return _narrower(threshold_fit, pilot, fit, seed, precision, seconds)
     return _critical(pilot, threshold, seed, seconds or _CRITICAL_SECONDS)
 
 
-def _pilot(search: Search, p: float, d: float) -> Pilot:
+def _pilot(threshold_fit: ThresholdFit, p: float, d: float) -> Pilot:
     """Each size's point nearest to p, over L^d. Larger sizes lie further out in their transition,
     where samples vary less than they will at p; so the variance is not let fall."""
-    name, variance = search.observable, 0.0
-    dataset = Dataset(search.scanned.system._replace(p=p), {name: {}})
-    for size, trace in search.scanned.traces(name).items():
-        nearest = np.abs(trace.p - p).argmin()
-        for one in search.scanned.sampled:
-            if (one.result.L, one.result.p) == (size, trace.p[nearest]):
-                error = trace.errors[nearest] / size**d
+    name, variance = threshold_fit.observable, 0.0
+    dataset = Dataset(threshold_fit.scan.system.with_p(p), {name: {}})
+    for size, curve in threshold_fit.scan.curves(name).items():
+        nearest = np.abs(curve.p - p).argmin()
+        for one in threshold_fit.scan.sampled:
+            if (one.result.L, one.result.p) == (size, curve.p[nearest]):
+                error = curve.errors[nearest] / size**d
                 variance = max(variance, error**2 * one.result.samples)
                 dataset.sampled[size], dataset.means[name][size] = (
                     one,
@@ -73,17 +72,22 @@ def _range(low: Decimal, high: Decimal, step: Decimal) -> str:
     return f"p: {{ from: {low:f}, to: {high:f}, step: {step:f} }}"
 
 
-def _groups(search: Search, held: list[str]) -> list[str]:
+def _groups(threshold_fit: ThresholdFit, held: list[str]) -> list[str]:
     """The rank comes with the default observables, and is better than the group."""
-    return held if search.observable == "wrap_rank" else sorted({*held, "wrapping"})
+    return held if threshold_fit.observable == "wrap_rank" else sorted({*held, "wrapping"})
 
 
 def _narrower(
-    search: Search, pilot: Pilot, fit: Collapse, seed: int, precision: float, most: float | None
+    threshold_fit: ThresholdFit,
+    pilot: Pilot,
+    fit: Collapse,
+    seed: int,
+    precision: float,
+    most: float | None,
 ) -> tuple[str, str]:
-    threshold, sizes = search.threshold_to_follow(), total_error.candidate_sizes(pilot)
+    threshold, sizes = threshold_fit.threshold_to_follow(), total_error.candidate_sizes(pilot)
     sizes = sizes[(widths_at(fit, sizes) > 4 * threshold.error) | (sizes <= fit.model.sizes[2])]
-    spent = sum(one.seconds_a_step * one.result.samples for one in search.scanned.sampled)
+    spent = sum(one.seconds_per_step * one.result.samples for one in threshold_fit.scan.sampled)
     most = most or max(_LEAST_SECONDS, _MOST_GROWTH * spent)
     seconds = min(_LEAST_SECONDS, most)
     while True:
@@ -95,7 +99,7 @@ def _narrower(
     middle = round(Decimal(threshold.value) / step * 10) * step / 10
     what = f"a narrower scan, of {seconds / 60:.2g} core-minutes, for an error of about {error:.1e}"
     lines = [_range(middle - step, middle + step, step)]
-    groups, counts = _groups(search, pilot.groups), counts / VALUES_OF_P
+    groups, counts = _groups(threshold_fit, pilot.groups), counts / VALUES_OF_P
     return what, campaign_file(
         "a narrower scan", what, pilot.system, seed, lines, groups, chosen, counts
     )
@@ -106,11 +110,11 @@ def _best_design(
 ) -> tuple[Floats, Floats, float]:
     designs = [(sizes, sizes, math.inf)]
     for count in range(min(len(sizes), _FEWEST_SCANNED_SIZES), len(sizes) + 1):
-        prospects = prospects_of_a_scan(pilot, fit, sizes[:count])
+        forecast = forecast_of_a_scan(pilot, fit, sizes[:count])
         left = seconds - VALUES_OF_P * pilot.burn_in_seconds(sizes[:count])
-        if left > prospects.fewest @ prospects.seconds:
-            counts = best_counts(prospects, 0, left)
-            designs.append((sizes[:count], counts, prospects.error(counts, 0)))
+        if left > forecast.fewest @ forecast.seconds:
+            counts = best_counts(forecast, 0, left)
+            designs.append((sizes[:count], counts, forecast.error(counts, 0)))
     return min(designs, key=lambda design: design[2])
 
 
@@ -124,7 +128,7 @@ def _critical(pilot: Pilot, threshold: Estimate, seed: int, seconds: float) -> t
     shares = np.sqrt(sizes) / np.sqrt(sizes).sum()
     counts = np.maximum(pilot.fewest(sizes), seconds * shares / pilot.seconds(sizes))
     written = f"{threshold.value:.{decimals}f}"
-    lines = [f"p: {written}"] if pilot.model.own_cell else []
+    lines = [f"p: {written}"] if pilot.system.geometry.own_cell else []
     lines += [f"threshold: {written}({threshold.error * 10**decimals:.0f})"] * len(lines)
     what = f"the critical run, of {counts @ pilot.seconds(sizes) / 60:.2g} core-minutes"
     return what, campaign_file(
@@ -139,14 +143,14 @@ def _critical(pilot: Pilot, threshold: Estimate, seed: int, seconds: float) -> t
     )
 
 
-def _another_range(search: Search, seed: int) -> tuple[str, str]:
-    bracket, side = search.whereabouts
-    low, high = bracket or search.span
+def _another_range(threshold_fit: ThresholdFit, seed: int) -> tuple[str, str]:
+    bracket, side = threshold_fit.bounds
+    low, high = bracket or threshold_fit.span
     reach = max(2 * (high - low), 0.2)
     low, high = {1: (high, high + reach), -1: (low - reach, low), 0: (low, high)}[side]
     if side == 0 and high == low:
         low, high = low - reach / 2, high + reach / 2
-    values = len({one.result.p for one in search.scanned.sampled})
+    values = len({one.result.p for one in threshold_fit.scan.sampled})
     step = _round_step(
         (high - low) / (_WIDE_STEPS if side else min(50, max(_WIDE_STEPS, 2 * values)))
     )
@@ -157,14 +161,25 @@ def _another_range(search: Search, seed: int) -> tuple[str, str]:
             step,
         )
     ]
-    counts = {one.result.L: max(1000, one.result.samples) for one in search.scanned.sampled}
+    counts = {one.result.L: max(1000, one.result.samples) for one in threshold_fit.scan.sampled}
     while len(counts) < 4:
         largest = max(counts)
         larger = range(largest * 3 // 2, 1000 * largest)
-        size = next(size for size in larger if search.scanned.system.scales_alike(size, largest))
+        size = next(
+            size
+            for size in larger
+            if threshold_fit.scan.system.geometry.scales_alike(size, largest)
+        )
         counts[size] = counts[largest]
     sizes, samples = np.array(sorted(counts.items()), float).T
     what = "a scan of another range" if side else "a finer scan"
     return what, campaign_file(
-        what, what, search.scanned.system, seed, lines, _groups(search, []), sizes, samples
+        what,
+        what,
+        threshold_fit.scan.system,
+        seed,
+        lines,
+        _groups(threshold_fit, []),
+        sizes,
+        samples,
     )

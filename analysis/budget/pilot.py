@@ -5,40 +5,35 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.means.data import Dataset, Floats
-from analysis.means.estimators import FEWEST_UNITS_A_CONTROL
-from campaign.catalogue.dynamics import dynamics_at
+from analysis.means.estimators import FEWEST_UNITS_PER_CONTROL
 from campaign.catalogue.observables import groups_of
-from campaign.catalogue.points import Point
+from campaign.catalogue.systems import Point
+from campaign.interface import seconds_per_sample
 
 # Four times what the check of a chain's length asks for.
-_TAUS_A_CHAIN = 200
+_CORRELATION_TIMES_PER_CHAIN = 200
 
 
 class Pilot:
     def __init__(self, dataset: Dataset, observable: str) -> None:
-        assert dataset.system.entry is not None
-        self.system, self.model, self.curve = (
-            dataset.system,
-            dataset.system.entry,
-            dataset.curve(observable),
-        )
-        self._nudged = dataset.curve(observable, True) if observable in dataset.nudged else None
+        self.system, self.curve = dataset.system, dataset.curve(observable)
+        self._shifted = dataset.curve(observable, True) if observable in dataset.shifted else None
         self._sampled = [dataset.sampled[int(size)] for size in self.curve.sizes]
         self._samples = np.array(
             [dataset.means[observable][int(size)].samples for size in self.curve.sizes]
         )
-        self._seconds = {one.result.L: one.seconds_a_step for one in self._sampled}
+        self._seconds = {one.result.L: one.seconds_per_step for one in self._sampled}
         self.groups = groups_of([*self._sampled[-1].reported, observable])
         self.chains = self._sampled[0].chains
 
     def ladder(self, least: float, most_sites: float) -> list[int]:
         """Return those of the sizes 8, 12, 16, 24, ... that suit the lattice, within two limits."""
-        lattice, largest = self.model.lattice, int(self.curve.sizes[-1])
+        geometry, largest = self.system.geometry, int(self.curve.sizes[-1])
         return [
             size
             for size in (factor << power for power in range(14) for factor in (2, 3))
-            if max(least, lattice.min_size) <= size <= lattice.max_size
-            if lattice.sites(size) <= most_sites and self.system.scales_alike(size, largest)
+            if size >= least and size in geometry.sizes
+            if geometry.sites(size) <= most_sites and geometry.scales_alike(size, largest)
         ]
 
     def time_beyond(self, sizes: Floats) -> None:
@@ -54,16 +49,13 @@ class Pilot:
         self._seconds = self._timed_here(list(self._seconds))
 
     def _timed_here(self, sizes: list[int]) -> dict[int, float]:
-        from campaign.shared import seconds_a_sample  # starts numba
-
-        model, p, q = self.system[:3]
-        points = [Point(model, p or 0, q, size) for size in sizes]
-        return dict(zip(sizes, seconds_a_sample(self.model, points, self.groups), strict=True))
+        points = [Point(self.system, size) for size in sizes]
+        return dict(zip(sizes, seconds_per_sample(points, self.groups), strict=True))
 
     def seconds(self, sizes: Floats) -> Floats:
         """Past the sizes that were timed, a site is not taken to get any cheaper."""
         largest = max(self._seconds)
-        least = self._seconds[largest] * (sizes / largest) ** self.model.lattice.dimension
+        least = self._seconds[largest] * (sizes / largest) ** self.system.geometry.axes
         trend = _interpolated(list(self._seconds), list(self._seconds.values()), sizes)
         return np.maximum(trend, least * (sizes > largest))
 
@@ -71,12 +63,12 @@ class Pilot:
         """Of a mean, times its number of samples."""
         return _interpolated(self.curve.sizes, self.curve.errors**2 * self._samples, sizes)
 
-    def nudges(self, sizes: Floats) -> Floats:
+    def threshold_shifts(self, sizes: Floats) -> Floats:
         """Return how far the means would move if the threshold were higher by its error.
 
         Slopes in p are noisy, so one power of L is fitted through all the sizes.
         """
-        moves = self._nudged.values - self.curve.values if self._nudged else 0 * self.curve.values
+        moves = self._shifted.values - self.curve.values if self._shifted else 0 * self.curve.values
         sign = np.sign(np.median(moves))
         if (usable := sign * moves > 0).sum() < 2:
             return np.zeros(len(sizes))
@@ -85,16 +77,18 @@ class Pilot:
 
     def fewest(self, sizes: Floats) -> Floats:
         """Samples that make a mean fit to use."""
-        fewest = np.full(len(sizes), 2.0 * FEWEST_UNITS_A_CONTROL * len(self._sampled[0].controls))
+        fewest = np.full(
+            len(sizes), 2.0 * FEWEST_UNITS_PER_CONTROL * len(self._sampled[0].controls)
+        )
         if not self.chains:
             return fewest
-        taus = _interpolated(self.curve.sizes, [one.tau or 0.5 for one in self._sampled], sizes)
-        return np.maximum(fewest, _TAUS_A_CHAIN * self.chains * taus)
+        correlation_times = _interpolated(
+            self.curve.sizes, [one.correlation_time or 0.5 for one in self._sampled], sizes
+        )
+        return np.maximum(fewest, _CORRELATION_TIMES_PER_CHAIN * self.chains * correlation_times)
 
     def burn_in_seconds(self, sizes: Floats) -> float:
-        model, p, q = self.system[:3]
-        chains = (dynamics_at(Point(model, p or 0, q, int(size))) for size in sizes)
-        sweeps = [chain.default_burn_in if chain else 0 for chain in chains]
+        sweeps = [Point(self.system, int(size)).default_burn_in for size in sizes]
         return self.chains * float(self.seconds(sizes) @ sweeps)
 
 

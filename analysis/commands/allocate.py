@@ -9,36 +9,40 @@ from analysis.budget.pilot import Pilot
 from analysis.commands.fit import settings_from
 from analysis.means.data import Dataset
 from analysis.means.inputs import read_inputs
-from analysis.studies.study import Study, study_of
+from analysis.render.sentences import sentence
+from analysis.studies.system_fit import SystemFit, fit_system
 from campaign.catalogue.dynamics import DEFAULT_CHAINS
 from campaign.catalogue.observables import OBSERVABLES
-from campaign.shared import VERSION, InputError, unknown, warn
+from campaign.parsing.document import unknown
+from campaign.terminal.console import warn
+from campaign.terminal.errors import InputError
+from campaign.terminal.version import VERSION
 
 
 def main(arguments: argparse.Namespace) -> int:
     inputs = read_inputs(arguments.inputs, plain_means=False)
     dataset = _chosen(inputs.datasets, arguments.p, arguments.q)
     from_tables = any(means.keys() - dataset.sampled.keys() for means in dataset.means.values())
-    if inputs.harvest is None or dataset.system.entry is None or from_tables:
+    if inputs.pooled is None or not dataset.system.geometry.is_known or from_tables:
         raise InputError("the pilot must be a checkpoint: a table does not say what a sample costs")
-    lattice = dataset.system.entry.lattice
-    if any(not lattice.min_size <= size <= lattice.max_size for size in arguments.sizes or ()):
-        raise InputError(f"--sizes must be from {lattice.min_size} to {lattice.max_size}")
+    allowed = dataset.system.geometry.sizes
+    if any(size not in allowed for size in arguments.sizes or ()):
+        raise InputError(f"--sizes must be from {allowed[0]} to {allowed[-1]}")
     if arguments.output.exists():
         raise InputError(f"cannot write {arguments.output}: File exists")
-    study = study_of(dataset, settings_from(arguments, inputs.datasets))
-    observable, parameter = _target(study, arguments.target)
+    system_fit = fit_system(dataset, settings_from(arguments, inputs.datasets))
+    observable, parameter = _target(system_fit, arguments.target)
     request = Request(
         observable, parameter, 3600 * arguments.core_hours, arguments.sizes, arguments.l_min or 0
     )
-    pilot, design = _designed(study, request, arguments.retime)
-    others = {run["versions"]["percgeom"] for run in inputs.harvest.runs} - {VERSION}
+    pilot, design = _designed(system_fit, request, arguments.retime)
+    others = {run["versions"]["percgeom"] for run in inputs.pooled.runs} - {VERSION}
     if others and not arguments.retime:
         warn(
             f"the pilot's times are those of percgeom {', '.join(sorted(others))}, "
             f"and {VERSION} may be much faster: --retime measures them anew"
         )
-    seed = max(inputs.harvest.seeds) + 1 if arguments.seed is None else arguments.seed
+    seed = max(inputs.pooled.seeds) + 1 if arguments.seed is None else arguments.seed
     text = _campaign_file(pilot, seed, arguments.core_hours, design)
     try:
         with arguments.output.open("x") as file:
@@ -62,12 +66,12 @@ def _chosen(datasets: list[Dataset], p: float | None, q: float | None) -> Datase
     return matching[0]
 
 
-def _target(study: Study, name: str) -> tuple[str, str]:
+def _target(system_fit: SystemFit, name: str) -> tuple[str, str]:
     targets = {
         f"{observable}.{parameter}": (observable, parameter)
-        for observable, finding in study.findings.items()
-        for parameter in finding.parameters
-        if finding.scans
+        for observable, observable_fit in system_fit.fits.items()
+        for parameter in observable_fit.parameters
+        if observable_fit.cutoff_fits
     }
     for observable, one in OBSERVABLES.items():
         # The default observables come first; of two of them with one exponent, the later is meant.
@@ -79,31 +83,31 @@ def _target(study: Study, name: str) -> tuple[str, str]:
     return targets[name]
 
 
-def _designed(study: Study, request: Request, retime: bool) -> tuple[Pilot, Design]:
-    finding = study.findings[request.observable]
-    if request.parameter not in finding.estimates:
-        cause = finding.why_not(request.parameter)
+def _designed(system_fit: SystemFit, request: Request, retime: bool) -> tuple[Pilot, Design]:
+    observable_fit = system_fit.fits[request.observable]
+    if request.parameter not in observable_fit.estimates:
+        cause = sentence(observable_fit.why_not(request.parameter))
         raise InputError(f"the pilot gives no fit of {request.observable}: {cause}")
-    pilot = Pilot(study.dataset, request.observable)
+    pilot = Pilot(system_fit.dataset, request.observable)
     if retime:
         pilot.retime()
     if (
-        finding.assessment
-        and finding.assessment.fit
-        and request.parameter in finding.constrained_estimates
+        observable_fit.checked_fit
+        and observable_fit.checked_fit.fit
+        and request.parameter in observable_fit.constrained_estimates
     ):
-        return pilot, for_the_constrained_fit(pilot, finding.assessment.fit, request)
-    assert finding.preferred is not None
-    request = request._replace(l_min=max(request.l_min, study.lowest_l_min))
-    return pilot, for_the_papers_fit(pilot, finding.preferred, request)
+        return pilot, for_the_constrained_fit(pilot, observable_fit.checked_fit.fit, request)
+    assert observable_fit.preferred is not None
+    request = request._replace(l_min=max(request.l_min, system_fit.lowest_l_min))
+    return pilot, for_the_papers_fit(pilot, observable_fit.preferred, request)
 
 
 def _campaign_file(pilot: Pilot, seed: int, hours: float, design: Design) -> str:
-    lines, threshold = [f"p: {pilot.system.p!r}"], pilot.model.threshold
+    lines, threshold = [f"p: {pilot.system.p!r}"], pilot.system.threshold
     lines += [f"chains: {pilot.chains}"] if pilot.chains not in (0, DEFAULT_CHAINS) else []
-    if threshold and pilot.model.own_cell:
+    if threshold and pilot.system.geometry.own_cell:
         lines.append(f"threshold: {threshold.value!r} +- {threshold.error!r}")
-    comment = f"{hours:g} core-hours: predicted {design.promise}"
+    comment = f"{hours:g} core-hours: predicted {design.prediction}"
     return campaign_file(
         f"a run of {hours:g} core-hours",
         comment,

@@ -11,18 +11,17 @@ from analysis.fits.overrides import (
     limit_power_or_number,
 )
 from campaign.catalogue.models import DEFAULT_MODEL, MODELS
-from campaign.shared import (
-    Load,
-    Verb,
-    exact_number,
-    option,
-    probability,
-    seed_number,
-    threshold_from,
-    whole_number,
-)
+from campaign.catalogue.systems import System
+from campaign.parsing.numbers import exact_number, probability, seed_number, whole_number
+from campaign.parsing.thresholds import threshold_from
+from campaign.terminal.command_line import Subcommand, option
+from campaign.terminal.environment import AddressSpace
 
-_DRAWN_MODELS = [name for name, model in MODELS.items() if model.lattice.shape and not model.max_q]
+_DRAWN_MODELS = [
+    name
+    for name, model in MODELS.items()
+    if System.critical(model).can_be_drawn and not model.has_q
+]
 
 
 def _positive(text: str) -> float:
@@ -162,34 +161,34 @@ def _draw(parser: ArgumentParser) -> None:
     parser.add_argument("--p", type=option(probability), help="default: critical")
 
 
-def _fitting(name: str, summary: str, load: Load = Load.FITS) -> Verb:
-    return Verb(name, summary, _fit, "analysis.commands.fit", load)
+def _fitting(name: str, summary: str, load: AddressSpace = AddressSpace.FITS) -> Subcommand:
+    return Subcommand(name, summary, _fit, f"{__package__}.fit", load)
 
 
 ANALYSIS = (
     _fitting("fit", "fit the exponents; write results.csv and other CSV files"),
     _fitting("tables", "fit, and write tables as LaTeX, Markdown and CSV"),
-    _fitting("figures", "fit, and write figures as PDF and PNG", Load.FIGURES),
-    _fitting("report", "fit, and write tables, figures and one HTML page", Load.KERNELS),
-    Verb(
+    _fitting("figures", "fit, and write figures as PDF and PNG", AddressSpace.FIGURES),
+    _fitting("report", "fit, and write tables, figures and one HTML page", AddressSpace.KERNELS),
+    Subcommand(
         "threshold",
         "find p_c and y_t from a scan, and write the next campaign file",
         _threshold,
-        "analysis.commands.threshold",
-        Load.FIGURES,
+        f"{__package__}.threshold",
+        AddressSpace.FIGURES,
     ),
-    Verb(
+    Subcommand(
         "allocate",
         "write the campaign file that best spends a budget",
         _allocate,
-        "analysis.commands.allocate",
-        Load.KERNELS,
+        f"{__package__}.allocate",
+        AddressSpace.KERNELS,
     ),
-    Verb(
+    Subcommand(
         "draw",
         "draw bond classes and loops, and the largest cluster",
         _draw,
-        "analysis.commands.draw",
-        Load.KERNELS,
+        f"{__package__}.draw",
+        AddressSpace.KERNELS,
     ),
 )

@@ -8,7 +8,9 @@ import numpy as np
 from analysis.commands.folders import output_directory
 from analysis.commands.plain_matplotlib import import_matplotlib_plainly
 from campaign.catalogue.models import DEFAULT_MODEL, MODELS
-from campaign.shared import Configuration, InputError, checked
+from campaign.catalogue.systems import System
+from campaign.interface import ClassifiedBonds, read_configuration
+from campaign.terminal.errors import InputError
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -21,16 +23,11 @@ def main(arguments: argparse.Namespace) -> int:
             key for key in ("seed", "size", "model", "p") if getattr(arguments, key) is not None
         ]:
             raise InputError(f"--{given[0]} makes no sense with an array")
-        small = large = _read_array(arguments.array)
+        small = large = _read_array(arguments.array, MAX_SIZE)
     else:
-        small, large = random_bonds(
-            MODELS.get(arguments.model, DEFAULT_MODEL),
-            arguments.p,
-            arguments.seed or 0,
-            arguments.size,
-        )
-    if (side := max(large.bonds.shape[1:])) > MAX_SIZE:
-        raise InputError(f"L = {side} is too large to draw; the limit is {MAX_SIZE}")
+        system = System.critical(MODELS.get(arguments.model, DEFAULT_MODEL))
+        system = system if arguments.p is None else system.with_p(arguments.p)
+        small, large = random_bonds(system, arguments.seed or 0, arguments.size)
     if max(small.bonds.shape[1:]) > MAX_SIZE_WITH_LOOPS:
         print(f"note: loops are drawn only up to L = {MAX_SIZE_WITH_LOOPS}")
     folder = output_directory(arguments.out)
@@ -39,14 +36,15 @@ def main(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _read_array(path: Path) -> Configuration:
+def _read_array(path: Path, largest: int) -> ClassifiedBonds:
     try:
         array = np.load(path, allow_pickle=False, mmap_mode="r")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     except (ValueError, EOFError) as error:
         raise InputError(f"{path} is not a .npy file of booleans") from error
-    given = checked(array)
-    if given.lattice.shape is None:
+    if array.ndim > 3:
         raise InputError("only two-dimensional configurations can be drawn")
-    return given
+    if (side := max(array.shape[1:], default=0)) > largest:
+        raise InputError(f"L = {side} is too large to draw; the limit is {largest}")
+    return read_configuration(array)

@@ -10,8 +10,13 @@ from analysis.commands.plain_matplotlib import import_matplotlib_plainly
 from analysis.fits.settings import Settings, read_settings
 from analysis.means.data import Dataset
 from analysis.means.inputs import read_inputs
-from analysis.means.table_readings import TableOptions
+from analysis.means.table_entries import TableOptions
 from analysis.render import listings
+from analysis.render.descriptions import (
+    methods_of,
+    note_on_a_scan,
+    notes_on,
+)
 from analysis.render.formats import as_text, write_tables
 from analysis.render.summaries import printed_results, summary_table
 from analysis.render.tables import (
@@ -24,8 +29,9 @@ from analysis.render.tables import (
 )
 from analysis.render.verdict_tables import verdicts_as_text
 from analysis.studies.scans import scans_among
-from analysis.studies.study import Study, study_of
-from campaign.shared import InputError, Progress
+from analysis.studies.system_fit import SystemFit, fit_system
+from campaign.terminal.errors import InputError
+from campaign.terminal.progress import Progress
 
 _QUIET_SECONDS = 2
 
@@ -36,16 +42,16 @@ def main(arguments: argparse.Namespace) -> int:
     settings = settings_from(arguments, inputs.datasets)
     inputs.notes.extend(settings.notes)
     out = prepared_out(inputs.paths, arguments.out, listings.FILES)
-    studies = _studies(inputs.datasets, settings)
-    listings.write_all(studies, out)
+    system_fits = _system_fits(inputs.datasets, settings)
+    listings.write_all(system_fits, out)
     if not arguments.quiet:
-        _print(studies, inputs.notes)
+        _print(system_fits, inputs.notes)
 
-    folders = folders_of([study.system for study in studies], out)
+    folders = folders_of([system_fit.system for system_fit in system_fits], out)
     if arguments.command in ("tables", "report"):
-        for study, folder in zip(studies, folders, strict=True):
-            write_tables(tables_of(study), output_directory(folder / "tables"))
-        if len(fitted := [study for study in studies if study.has_results]) > 1:
+        for system_fit, folder in zip(system_fits, folders, strict=True):
+            write_tables(tables_of(system_fit), output_directory(folder / "tables"))
+        if len(fitted := [system_fit for system_fit in system_fits if system_fit.has_results]) > 1:
             write_tables([summary_table(fitted)], output_directory(out / "tables"))
     if arguments.command in ("figures", "report"):
         import_matplotlib_plainly()
@@ -53,16 +59,18 @@ def main(arguments: argparse.Namespace) -> int:
 
         # Programs may rely on the figures of each value in a list of p; a range has too many.
         is_a_range = (
-            any(run["campaign"].get("is_a_range") for run in inputs.harvest.runs)
-            if inputs.harvest
+            any(run["campaign"].get("is_a_range") for run in inputs.pooled.runs)
+            if inputs.pooled
             else False
         )
-        gallery = write_gallery(studies, folders, out, arguments.command == "report", is_a_range)
+        gallery = write_gallery(
+            system_fits, folders, out, arguments.command == "report", is_a_range
+        )
     if arguments.command == "report":
         from analysis.render.report import write_report
 
-        write_report(out / "report.html", inputs, settings, studies, gallery)
-    link_full_names([study.system for study in studies], folders)
+        write_report(out / "report.html", inputs, settings, system_fits, gallery)
+    link_full_names([system_fit.system for system_fit in system_fits], folders)
     print(f"written to {out / 'report.html' if arguments.command == 'report' else out}")
     return 0
 
@@ -76,38 +84,38 @@ def settings_from(arguments: argparse.Namespace, datasets: Sequence[Dataset]) ->
     return settings.with_options(only_paper, overrides_from(arguments), datasets)
 
 
-def _studies(datasets: Sequence[Dataset], settings: Settings) -> list[Study]:
+def _system_fits(datasets: Sequence[Dataset], settings: Settings) -> list[SystemFit]:
     curves = sum(len(settings.plans_for(dataset)) for dataset in datasets)
     with contextlib.closing(Progress("fitting", 0, quiet_seconds=_QUIET_SECONDS)) as progress:
         return [
-            study_of(dataset, settings, lambda done: progress.advance(done / curves))
+            fit_system(dataset, settings, lambda done: progress.advance(done / curves))
             for dataset in datasets
         ]
 
 
-def _print(studies: list[Study], notes: list[str]) -> None:
-    for note in [*notes, *(scan.note for scan in scans_among(studies))]:
+def _print(system_fits: list[SystemFit], notes: list[str]) -> None:
+    for note in [*notes, *(note_on_a_scan(scan) for scan in scans_among(system_fits))]:
         print(f"note: {note}")
     unshown: list[str] = []
-    for study in studies:
-        if study.dataset.is_in_a_scan and not study.has_results:
-            unshown += study.notes()[:1]
+    for system_fit in system_fits:
+        if system_fit.dataset.is_in_a_scan and not system_fit.has_results:
+            unshown += notes_on(system_fit)[:1]
             continue
-        print(f"\n{study.system}")
-        groups = DENSITIES, LENGTHS, further_observables(study)
-        tables = [means_table(study, names) for names in groups if len(studies) == 1]
-        for table in tables + [comparison_table(study)] * study.has_results:
+        print(f"\n{system_fit.system}")
+        groups = DENSITIES, LENGTHS, further_observables(system_fit)
+        tables = [means_table(system_fit, names) for names in groups if len(system_fits) == 1]
+        for table in tables + [comparison_table(system_fit)] * system_fit.has_results:
             if table.rows:
                 print(f"\n{as_text(table)}")
-        if study.has_results and (results := printed_results(study)):
+        if system_fit.has_results and (results := printed_results(system_fit)):
             print(f"\n{verdicts_as_text(results)}")
-        for method in study.methods() * study.has_results:
+        for method in methods_of(system_fit) * system_fit.has_results:
             print(f"method: {method}")
-        for note in study.notes():
+        for note in notes_on(system_fit):
             print(f"note: {note}")
     for note in dict.fromkeys(unshown):
         print(f"note: {note}")
-    fitted = [study for study in studies if study.has_results]
+    fitted = [system_fit for system_fit in system_fits if system_fit.has_results]
     if len(fitted) > 1 and (summary := summary_table(fitted)).header[1:]:
         print(f"\n{summary.caption}\n\n{as_text(summary)}")
     print()

@@ -5,8 +5,8 @@ import urllib.parse
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from analysis.means.data import System
-from campaign.shared import InputError
+from campaign.catalogue.systems import System
+from campaign.terminal.errors import InputError
 
 _FEWEST_DIGITS, _ALL_DIGITS = 6, 17
 
@@ -59,7 +59,7 @@ def link_full_names(systems: Sequence[System], folders: Sequence[Path]) -> None:
 
 def _name(system: System, digits: int) -> str:
     # A table's own model may have any name, and must not lead out of the directory.
-    name = urllib.parse.quote(system.model, safe="")
+    name = urllib.parse.quote(system.name, safe="")
     for letter, value in (("q", system.q), ("p", system.p)):
         name += "" if value is None else f"-{letter}{float(f'{value:.{digits}g}')!r}"
     return name

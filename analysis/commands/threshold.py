@@ -8,13 +8,18 @@ from analysis.commands.arguments import overrides_from
 from analysis.commands.folders import folders_of, link_full_names, output_directory, prepared_out
 from analysis.commands.plain_matplotlib import import_matplotlib_plainly
 from analysis.means.inputs import read_scans
-from analysis.means.table_readings import TableOptions
+from analysis.means.table_entries import TableOptions
+from analysis.render.descriptions import (
+    method_of,
+    notes_on_a_threshold,
+    verdict_in_words,
+)
 from analysis.render.formats import as_text
 from analysis.render.listings import RESULT_FILES, write_results
 from analysis.render.threshold_tables import cross_checks, threshold_table
 from analysis.render.verdict_tables import verdicts_as_text
-from analysis.studies.results import results_of_a_search
-from analysis.studies.thresholds import Search, search
+from analysis.studies.results import results_of_a_threshold
+from analysis.studies.threshold_fit import ThresholdFit, fit_scan
 
 _FILES = (*RESULT_FILES, "next.yaml")
 
@@ -23,16 +28,18 @@ def main(arguments: argparse.Namespace) -> int:
     inputs, scans = read_scans(
         arguments.inputs, TableOptions(arguments.columns, arguments.observable)
     )
-    searches = [search(scan, arguments.observable, overrides_from(arguments)) for scan in scans]
+    threshold_fits = [
+        fit_scan(scan, arguments.observable, overrides_from(arguments)) for scan in scans
+    ]
     out = prepared_out(inputs.paths, arguments.out, _FILES, "-threshold")
-    write_results([result for one in searches for result in results_of_a_search(one)], out)
-    folders = folders_of([one.scanned.system for one in searches], out)
+    write_results([result for one in threshold_fits for result in results_of_a_threshold(one)], out)
+    folders = folders_of([one.scan.system for one in threshold_fits], out)
     for note in inputs.notes:
         print(f"note: {note}")
     advice, seconds = [], arguments.core_hours and 3600 * arguments.core_hours
-    for one, folder in zip(searches, folders, strict=True):
+    for one, folder in zip(threshold_fits, folders, strict=True):
         _print(one)
-        seed = max(inputs.harvest.seeds) + 1 if inputs.harvest else 0
+        seed = max(inputs.pooled.seeds) + 1 if inputs.pooled else 0
         advice.append(
             _write_next(
                 next_campaign(one, seed, arguments.precision, seconds), output_directory(folder)
@@ -44,24 +51,24 @@ def main(arguments: argparse.Namespace) -> int:
     import_matplotlib_plainly()
     from analysis.render.threshold_report import write_threshold_report
 
-    write_threshold_report(out / "report.html", inputs, searches, folders, advice)
-    link_full_names([one.scanned.system for one in searches], folders)
+    write_threshold_report(out / "report.html", inputs, threshold_fits, folders, advice)
+    link_full_names([one.scan.system for one in threshold_fits], folders)
     print(f"written to {out / 'report.html'}")
     return 0
 
 
-def _print(one: Search) -> None:
-    print(f"\n{one.scanned.system}")
+def _print(one: ThresholdFit) -> None:
+    print(f"\n{one.scan.system}")
     for table in (threshold_table(one), cross_checks(one)):
         if table.rows:
             print(f"\n{as_text(table)}")
-    results = results_of_a_search(one)
+    results = results_of_a_threshold(one)
     if one.best:
-        print(f"\n{verdicts_as_text(results)}\nmethod: {one.method(one.observable)}")
-    for note in one.remarks():
+        print(f"\n{verdicts_as_text(results)}\nmethod: {method_of(results[0])}")
+    for note in notes_on_a_threshold(one):
         print(f"note: {note}")
     # The last word is the verdict on the threshold itself.
-    print(f"\n{results[0].verdict}")
+    print(f"\n{verdict_in_words(results[0].verdict)}")
 
 
 def _write_next(following: tuple[str, str] | None, folder: Path) -> str:

@@ -60,7 +60,7 @@ ANSATZES = {
 
 
 @dataclass(frozen=True)
-class Hypothesis:
+class FixedAnsatz:
     """An ansatz with some of its parameters fixed."""
 
     ansatz: Ansatz

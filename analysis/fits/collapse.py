@@ -12,11 +12,12 @@ import numpy as np
 from scipy.special import chdtrc
 
 from analysis.fits import prior_widths
-from analysis.fits.collapse_model import P_C, Y_T, CollapseModel, D, Pin, Scaling
-from analysis.fits.collapse_start import Start, rough_collapse, width_at_unit_size
+from analysis.fits.collapse_model import P_C, Y_T, CollapseModel, Constraint, D, Scaling
+from analysis.fits.collapse_start import CollapseGuess, rough_collapse, width_at_unit_size
 from analysis.fits.estimates import Estimate
+from analysis.fits.reasons import Kind, Reason
 from analysis.means.data import Floats
-from analysis.means.traces import Trace
+from analysis.means.scan_data import ScanCurve
 
 FEWEST_SIZES = 3
 # In widths of the transition. Further out the curves need not scale, and events become rare.
@@ -31,7 +32,11 @@ _PROFILED_ERRORS, _PINNED_WITHIN = 3, 0.1
 
 
 class NoCollapseError(Exception):
-    """The curves give no threshold. The message says why."""
+    """The curves give no threshold, for the `reason` that it holds."""
+
+    def __init__(self, kind: Kind, **values: object) -> None:
+        super().__init__(kind)
+        self.reason = Reason(kind, **values)
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ class Collapse:
     widening: tuple[float, float] = (1, 1)
 
     @property
-    def best(self) -> Start:
+    def best(self) -> CollapseGuess:
         return self.model.physical(self.parameters)
 
     @property
@@ -87,7 +92,7 @@ class Collapse:
 
     def at(self, size: int, p: Floats) -> Floats:
         """Return the fitted curve of one of the sizes, with its corrections."""
-        index = np.full(len(p), list(self.model.traces).index(size))
+        index = np.full(len(p), list(self.model.curves).index(size))
         return self.model.evaluate(self.parameters, p, index)[0]
 
     def refitted(self, **changes: object) -> "Collapse":
@@ -110,8 +115,8 @@ class Collapse:
         for errors in (-_PROFILED_ERRORS, _PROFILED_ERRORS):
             moved = self.parameters + errors * self.solution.root @ row / error
             with contextlib.suppress(NoCollapseError):
-                pin = Pin(place, moved[place], _PINNED_WITHIN * error)
-                there = _fitted(self.model.with_(pin=pin), moved)
+                constraint = Constraint(place, moved[place], _PINNED_WITHIN * error)
+                there = _fitted(self.model.with_(constraint=constraint), moved)
                 # Even at the best value, a pin takes this much from twice the log evidence.
                 narrowing = math.log(1 + _PINNED_WITHIN**-2)
                 least = min(least, 2 * (self.log_evidence - there.log_evidence) - narrowing)
@@ -119,55 +124,51 @@ class Collapse:
 
 
 def fit_collapse(
-    traces: dict[int, Trace], scaling: Scaling, start: Start | None = None
+    curves: dict[int, ScanCurve], scaling: Scaling, start: CollapseGuess | None = None
 ) -> Collapse:
     """Fit the points near the threshold. Raise NoCollapseError if the curves have no such form.
 
     The points are chosen again until they lie about the threshold that they give. The model of the
     noise is changed if the curves are much smoother, or much rougher, than their errors.
     """
-    if len(traces) < FEWEST_SIZES:
-        raise NoCollapseError(
-            f"it takes {FEWEST_SIZES} sizes with usable errors, and there are {len(traces)}"
-        )
-    start = start or _guarded_start(traces, scaling)
+    if len(curves) < FEWEST_SIZES:
+        raise NoCollapseError(Kind.TOO_FEW_CURVES, needed=FEWEST_SIZES, count=len(curves))
+    start = start or _guarded_start(curves, scaling)
     if scaling.power is not None:
         start = start._replace(d=scaling.power)
     for _ in range(_MOST_WINDOWS):
-        width = width_at_unit_size(traces, start)
-        fit = _fitted(CollapseModel(_near(traces, start, width), start, width, scaling))
+        width = width_at_unit_size(curves, start)
+        fit = _fitted(CollapseModel(_near(curves, start, width), start, width, scaling))
         if fit.best.y_t < _SMALLEST_Y_T:
-            raise NoCollapseError("the curves do not grow steeper with L")
+            raise NoCollapseError(Kind.NOT_STEEPER)
         moved, start = abs(fit.best.p_c - start.p_c) / fit.model.widths[-1], fit.best
         if moved < 0.5 and abs(fit.parameters[Y_T]) < 0.2:
             break
     return _with_the_right_noise(fit)
 
 
-def _guarded_start(traces: dict[int, Trace], scaling: Scaling) -> Start:
+def _guarded_start(curves: dict[int, ScanCurve], scaling: Scaling) -> CollapseGuess:
     try:
-        return rough_collapse(traces, scaling.power)
+        return rough_collapse(curves, scaling.power)
     except ArithmeticError as error:
-        raise NoCollapseError("too few sizes have a curve that changes along the scan") from error
+        raise NoCollapseError(Kind.CURVES_ARE_FLAT) from error
 
 
-def _near(traces: dict[int, Trace], start: Start, width: float) -> dict[int, Trace]:
+def _near(curves: dict[int, ScanCurve], start: CollapseGuess, width: float) -> dict[int, ScanCurve]:
     """Return the points within the window. On a coarse scan it reaches further, for a few more."""
     kept = {}
-    for size, trace in traces.items():
-        distances = np.abs(trace.p - start.p_c) / (width * size**-start.y_t)
+    for size, curve in curves.items():
+        distances = np.abs(curve.p - start.p_c) / (width * size**-start.y_t)
         reach = np.clip(np.sort(distances)[:_WANTED_POINTS][-1], _WINDOW, _FARTHEST_WINDOW)
         if len(places := np.flatnonzero(distances <= reach)):
-            kept[size] = trace.where(places[:: -(-len(places) // _MOST_POINTS)])
+            kept[size] = curve.where(places[:: -(-len(places) // _MOST_POINTS)])
     if len(kept) < FEWEST_SIZES:
-        raise NoCollapseError(
-            f"fewer than {FEWEST_SIZES} sizes have points where the curves are steep"
-        )
+        raise NoCollapseError(Kind.TOO_FEW_STEEP_POINTS, needed=FEWEST_SIZES)
     return kept
 
 
 def _with_the_right_noise(fit: Collapse) -> Collapse:
-    has_slopes = any(np.any(trace.slope_errors > 0) for trace in fit.model.traces.values())
+    has_slopes = any(np.any(curve.slope_errors > 0) for curve in fit.model.curves.values())
     if not has_slopes and fit.solution.chi2 < fit.freedom:
         shared = fit.refitted(shares_samples=True)
         if shared.log_evidence > fit.log_evidence + _ODDS_OF_SHARED_SAMPLES:
@@ -185,7 +186,7 @@ def _fitted(model: CollapseModel, parameters: Floats | None = None) -> Collapse:
         with np.errstate(all="raise", under="ignore"):
             return _descended(model, parameters)
     except (ArithmeticError, ValueError) as error:
-        raise NoCollapseError("the curves do not have the form of finite-size scaling") from error
+        raise NoCollapseError(Kind.NO_SCALING_FORM) from error
 
 
 def _descended(model: CollapseModel, given: Floats | None) -> Collapse:

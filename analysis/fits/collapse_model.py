@@ -20,11 +20,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
 
-from analysis.fits.collapse_start import Start
+from analysis.fits.collapse_start import CollapseGuess
 from analysis.fits.marginal import SIZES, log_prior_of_sizes, smooth_corrections
-from analysis.fits.prior_widths import Group, triangle_of
+from analysis.fits.prior_widths import PriorGroup, triangle_of
 from analysis.means.data import Floats
-from analysis.means.traces import Trace
+from analysis.means.scan_data import ScanCurve
 from campaign.catalogue.corrections import Assumption
 
 # The places of the first parameters. The first three count from their starting values.
@@ -55,7 +55,7 @@ class Scaling(NamedTuple):
     at_threshold: Assumption | None = None  # of the corrections to that value, if they are faster
 
 
-class Pin(NamedTuple):
+class Constraint(NamedTuple):
     """An extra observation, which holds one parameter near a value."""
 
     place: int
@@ -72,28 +72,32 @@ class CollapseModel:
 
     def __init__(
         self,
-        traces: dict[int, Trace],
-        start: Start,
+        curves: dict[int, ScanCurve],
+        start: CollapseGuess,
         width: float,
         scaling: Scaling,
         shares_samples: bool = False,
         error_factor: float = 1,
-        pin: Pin | None = None,
+        constraint: Constraint | None = None,
     ) -> None:
-        self.traces, self.start, self.width, self.scaling = traces, start, width, scaling
-        self.shares_samples, self.error_factor, self.pin = shares_samples, error_factor, pin
-        self.sizes = np.array(list(traces), float)
+        self.curves, self.start, self.width, self.scaling = curves, start, width, scaling
+        self.shares_samples, self.error_factor, self.constraint = (
+            shares_samples,
+            error_factor,
+            constraint,
+        )
+        self.sizes = np.array(list(curves), float)
         self.widths = width * self.sizes**-start.y_t
         self.unit = max(
-            float(np.abs(trace.values).max()) * (self.sizes[-1] / size) ** start.d
-            for size, trace in traces.items()
+            float(np.abs(curve.values).max()) * (self.sizes[-1] / size) ** start.d
+            for size, curve in curves.items()
         )
-        count = len(traces)
+        count = len(curves)
         ends = np.cumsum([0, C + 1, count, count, count, _TERMS_OF_F, count * _TERMS_OF_G])
         self.leading, self.height, self.stretch, self.shift, self.f, self.g = map(
             slice, ends[:-1], ends[1:]
         )
-        parts = [self._observed(index, trace) for index, trace in enumerate(traces.values())]
+        parts = [self._observed(index, curve) for index, curve in enumerate(curves.values())]
         self._p = np.concatenate([p for p, _, _ in parts])
         self._index = np.repeat(np.arange(count), [len(p) for p, _, _ in parts])
         self._operators = [operator for _, operator, _ in parts]
@@ -101,28 +105,36 @@ class CollapseModel:
 
     def with_(self, **changes: object) -> "CollapseModel":
         """Return the same model with some of its arguments changed."""
-        names = "traces", "start", "width", "scaling", "shares_samples", "error_factor", "pin"
+        names = (
+            "curves",
+            "start",
+            "width",
+            "scaling",
+            "shares_samples",
+            "error_factor",
+            "constraint",
+        )
         return CollapseModel(**{name: getattr(self, name) for name in names} | changes)  # type: ignore[arg-type]
 
-    def _noise_root(self, index: int, trace: Trace) -> Floats:
-        correlation = np.eye(len(trace.p))
+    def _noise_root(self, index: int, curve: ScanCurve) -> Floats:
+        correlation = np.eye(len(curve.p))
         if self.shares_samples:
-            gaps = np.abs(trace.p[:, np.newaxis] - trace.p) / (_SHARED_OVER * self.widths[index])
+            gaps = np.abs(curve.p[:, np.newaxis] - curve.p) / (_SHARED_OVER * self.widths[index])
             correlation = _NEVER_SHARED * correlation + (1 - _NEVER_SHARED) * np.exp(-gaps)
-        return self.error_factor * trace.errors[:, np.newaxis] * np.linalg.cholesky(correlation)
+        return self.error_factor * curve.errors[:, np.newaxis] * np.linalg.cholesky(correlation)
 
     @property
     def log_noise_volume(self) -> float:
         """What the evidence loses by the size of the noise. It differs between models of noise."""
-        roots = (self._noise_root(*item) for item in enumerate(self.traces.values()))
+        roots = (self._noise_root(*item) for item in enumerate(self.curves.values()))
         return float(sum(np.log(np.diag(root)).sum() for root in roots))
 
-    def _observed(self, index: int, trace: Trace) -> tuple[Floats, Floats, Floats]:
+    def _observed(self, index: int, curve: ScanCurve) -> tuple[Floats, Floats, Floats]:
         """Return the p at which one size's form is needed, the matrix that turns those values into
         independent observations of unit error, and the observations. A slope is a difference."""
-        sloped = trace.where(trace.slope_errors > 0)
-        step, count = _STEP_OF_A_SLOPE * self.widths[index], len(trace.p)
-        whitening = solve_triangular(self._noise_root(index, trace), np.eye(count), lower=True)
+        sloped = curve.where(curve.slope_errors > 0)
+        step, count = _STEP_OF_A_SLOPE * self.widths[index], len(curve.p)
+        whitening = solve_triangular(self._noise_root(index, curve), np.eye(count), lower=True)
         weights = np.diag(1 / (self.error_factor * sloped.slope_errors))
         operator = np.block(
             [
@@ -131,12 +143,12 @@ class CollapseModel:
             ]
         )
         return (
-            np.concatenate([trace.p, sloped.p + step, sloped.p - step]),
+            np.concatenate([curve.p, sloped.p + step, sloped.p - step]),
             operator,
-            np.concatenate([whitening @ trace.values, weights @ sloped.slopes]),
+            np.concatenate([whitening @ curve.values, weights @ sloped.slopes]),
         )
 
-    def groups(self) -> list[Group]:
+    def groups(self) -> list[PriorGroup]:
         """Return the priors of all the parameters."""
         power, assumption = self.scaling[:2]
         leading = np.diag(
@@ -160,20 +172,24 @@ class CollapseModel:
         in_size = triangle_of(in_size.transpose(0, 2, 1)).transpose(0, 2, 1)
         in_x = np.diag(_DECAY_OF_G ** np.arange(_TERMS_OF_G))
         return [
-            Group(self.leading, leading[np.newaxis], at_size_one),
+            PriorGroup(self.leading, leading[np.newaxis], at_size_one),
             # A shift of L by a constant changes the height d times as much.
             self._group_of_a_k(self.height, of_values, max(1, abs(self.start.d))),
             self._group_of_a_k(self.stretch, assumption),
             self._group_of_a_k(self.shift, of_values),
-            Group(self.f, of_f, np.tile(log_prior_of_sizes(*_USUAL_SIZES_OF_F), (len(of_f), 1))),
-            Group(self.g, np.kron(in_size[1:3], in_x), prior_of_g[1:3]),
+            PriorGroup(
+                self.f, of_f, np.tile(log_prior_of_sizes(*_USUAL_SIZES_OF_F), (len(of_f), 1))
+            ),
+            PriorGroup(self.g, np.kron(in_size[1:3], in_x), prior_of_g[1:3]),
         ]
 
-    def _group_of_a_k(self, columns: slice, assumption: Assumption, factor: float = 1) -> Group:
+    def _group_of_a_k(
+        self, columns: slice, assumption: Assumption, factor: float = 1
+    ) -> PriorGroup:
         """The assumed amplitudes are those of a value, which height and shift correct together, or
         of a slope, which height and stretch do. So each K takes half of the variance."""
         roots, log_prior = smooth_corrections(self.sizes, assumption)
-        return Group(columns, factor / np.sqrt(2) * roots, log_prior)
+        return PriorGroup(columns, factor / np.sqrt(2) * roots, log_prior)
 
     def linearised(self, parameters: Floats) -> tuple[Floats, Floats]:
         """Return the Jacobian and the residuals, both in units of the errors."""
@@ -193,8 +209,8 @@ class CollapseModel:
         if self.scaling.limit is not None:
             value, gradient = self.limit(parameters)
             yield gradient, self.scaling.limit - value, _FIXED * self.unit
-        if self.pin:
-            place, value, error = self.pin
+        if self.constraint:
+            place, value, error = self.constraint
             yield np.eye(self.g.stop)[place], value - parameters[place], error
 
     def limit(self, parameters: Floats) -> tuple[float, Floats]:
@@ -207,9 +223,9 @@ class CollapseModel:
         gradient[of_largest] = -value
         return value, gradient
 
-    def physical(self, parameters: Sequence[float] | Floats) -> Start:
+    def physical(self, parameters: Sequence[float] | Floats) -> CollapseGuess:
         """Return p_c, y_t and d in their own units."""
-        return Start(
+        return CollapseGuess(
             float(self.start.p_c + self.widths[-1] * parameters[P_C]),
             float(self.start.y_t + parameters[Y_T]),
             float(self.start.d + parameters[D] * (self.scaling.power is None)),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.means.data import Floats
-from analysis.means.traces import Trace
+from analysis.means.scan_data import ScanCurve
 
 # Within one width of the threshold, a curve changes by this share of its size or of its range.
 _CHANGE_OVER_A_WIDTH = 0.7
@@ -23,7 +23,7 @@ _LEAST_MISFIT = 2e-3
 _FEATURES, _USUAL_CORRECTION = 5, 3
 
 
-class Start(NamedTuple):
+class CollapseGuess(NamedTuple):
     """Roughly, y(p, L) = L^d F((p - p_c) L^y_t)."""
 
     p_c: float
@@ -31,17 +31,17 @@ class Start(NamedTuple):
     d: float
 
 
-def width_at_unit_size(traces: dict[int, Trace], start: Start) -> float:
+def width_at_unit_size(curves: dict[int, ScanCurve], start: CollapseGuess) -> float:
     """Return w such that the transition of size L is about w L^-y_t wide, on each side."""
     widths = [
-        _width(_extended(trace), start.p_c) * size**start.y_t for size, trace in traces.items()
+        _width(_extended(curve), start.p_c) * size**start.y_t for size, curve in curves.items()
     ]
     usable = [width for width in widths if width > 0][-3:]
     return float(np.median(usable)) if usable else np.nan
 
 
-def _width(curve: tuple[Floats, Floats], centre: float) -> float:
-    p, values = curve
+def _width(line: tuple[Floats, Floats], centre: float) -> float:
+    p, values = line
     if not np.ptp(values) > 0:
         return np.nan
     reaches = np.abs(p - centre).max() * np.geomspace(1e-4, 1, 300)
@@ -56,57 +56,57 @@ def _width(curve: tuple[Floats, Floats], centre: float) -> float:
     return float(reaches[is_enough.argmax()]) if is_enough.any() else float(reaches[-1])
 
 
-def _extended(trace: Trace) -> tuple[Floats, Floats]:
+def _extended(curve: ScanCurve) -> tuple[Floats, Floats]:
     """Return p and the values. A narrow scan that has slopes is continued along them."""
-    sure = np.nan_to_num(np.abs(trace.slopes) - 2 * trace.slope_errors)
+    sure = np.nan_to_num(np.abs(curve.slopes) - 2 * curve.slope_errors)
     at = int(sure.argmax())
     if sure[at] <= 0:
-        return trace.p, trace.values
-    reach = _CHANGE_OVER_A_WIDTH * abs(trace.values[at] / trace.slopes[at])
-    if np.ptp(trace.p) > reach:
-        return trace.p, trace.values
-    gain = reach * trace.slopes[at]
+        return curve.p, curve.values
+    reach = _CHANGE_OVER_A_WIDTH * abs(curve.values[at] / curve.slopes[at])
+    if np.ptp(curve.p) > reach:
+        return curve.p, curve.values
+    gain = reach * curve.slopes[at]
     return (
-        np.array([trace.p[0] - reach, *trace.p, trace.p[-1] + reach]),
-        np.array([trace.values[0] - gain, *trace.values, trace.values[-1] + gain]),
+        np.array([curve.p[0] - reach, *curve.p, curve.p[-1] + reach]),
+        np.array([curve.values[0] - gain, *curve.values, curve.values[-1] + gain]),
     )
 
 
-def rough_collapse(traces: dict[int, Trace], power: float | None) -> Start:
+def rough_collapse(curves: dict[int, ScanCurve], power: float | None) -> CollapseGuess:
     """Return the best point of a grid that closes in on it. `power` fixes d, unless it is None."""
-    curves = {size: _extended(trace) for size, trace in traces.items()}
-    curves = dict([item for item in curves.items() if len(item[1][0]) > 1][-_SIZES_COMPARED:])
-    if len(curves) < 2:
+    lines = {size: _extended(curve) for size, curve in curves.items()}
+    lines = dict([item for item in lines.items() if len(item[1][0]) > 1][-_SIZES_COMPARED:])
+    if len(lines) < 2:
         raise ArithmeticError
-    ends = np.array([p[[0, -1]] for p, _ in curves.values()])
+    ends = np.array([p[[0, -1]] for p, _ in lines.values()])
     low, high = np.median(ends, axis=0)
-    start = _best_on_a_grid(curves, np.linspace(low, high, _THRESHOLDS_TRIED), power, {})
+    start = _best_on_a_grid(lines, np.linspace(low, high, _THRESHOLDS_TRIED), power, {})
     for _ in range(_ZOOMS):
-        width = width_at_unit_size(traces, start)
-        reach = 2 * width * max(curves) ** -start.y_t
+        width = width_at_unit_size(curves, start)
+        reach = 2 * width * max(lines) ** -start.y_t
         thresholds = np.linspace(
             max(low, start.p_c - reach), min(high, start.p_c + reach), _THRESHOLDS_TRIED
         )
-        windows = {size: 2.5 * width * size**-start.y_t for size in curves}
-        start = _best_on_a_grid(curves, thresholds, power, windows)
+        windows = {size: 2.5 * width * size**-start.y_t for size in lines}
+        start = _best_on_a_grid(lines, thresholds, power, windows)
     return start
 
 
 def _best_on_a_grid(
-    curves: dict[int, tuple[Floats, Floats]],
+    lines: dict[int, tuple[Floats, Floats]],
     thresholds: Floats,
     power: float | None,
     windows: dict[int, float],
-) -> Start:
+) -> CollapseGuess:
     """Lay each size's curve, stretched about a trial threshold, over that of the next size.
 
     Arrays are indexed [pair of sizes, threshold, y_t]. Only the `windows` about it are compared.
     """
-    pairs = list(itertools.pairwise(curves))
+    pairs = list(itertools.pairwise(lines))
     misfits, log_ratios = np.transpose(
         [
             _overlaid(
-                curves[small], curves[large], large / small, thresholds, windows.get(small, np.inf)
+                lines[small], lines[large], large / small, thresholds, windows.get(small, np.inf)
             )
             for small, large in pairs
         ],
@@ -122,7 +122,7 @@ def _best_on_a_grid(
     best = np.unravel_index(total.argmin(), total.shape)
     if not np.isfinite(total[best]):
         raise ArithmeticError
-    return Start(float(thresholds[best[0]]), float(_Y_T_GRID[best[1]]), float(d[best]))
+    return CollapseGuess(float(thresholds[best[0]]), float(_Y_T_GRID[best[1]]), float(d[best]))
 
 
 def _overlaid(

@@ -22,7 +22,7 @@ class UnfittableError(ArithmeticError):
 
 
 @dataclass(frozen=True)
-class Constrained:
+class ConstrainedFit:
     curve: Curve
     form: Form
     assumption: Assumption
@@ -62,11 +62,11 @@ class Constrained:
     def uses(self, sizes: Floats) -> NDArray[np.bool_]:
         return np.isin(sizes, self.curve.sizes)
 
-    def refitted(self, means: Curve) -> "Constrained":
+    def refitted(self, means: Curve) -> "ConstrainedFit":
         """Fit other means at the same sizes, in the same way."""
         return fit_constrained(means.at_sizes_of(self.curve), self.form, self.assumption)
 
-    def surprises(self) -> Floats:
+    def leave_one_out_residuals(self) -> Floats:
         """How many errors each size lies from what the other sizes predict for it."""
         linear = self.form.linear(self.curve)
         design = self.design(linear.sizes) / linear.errors[:, np.newaxis]
@@ -82,7 +82,7 @@ def _terms(form: Form, sizes: Floats, slowest: float) -> tuple[Floats, Floats]:
     )
 
 
-def fit_constrained(curve: Curve, form: Form, assumption: Assumption) -> Constrained:
+def fit_constrained(curve: Curve, form: Form, assumption: Assumption) -> ConstrainedFit:
     slowest = assumption.exponent
     try:
         with np.errstate(all="raise", under="ignore"):
@@ -93,7 +93,7 @@ def fit_constrained(curve: Curve, form: Form, assumption: Assumption) -> Constra
                 weights = 1 / linear.errors[:, np.newaxis]
                 data = linear.values / linear.errors
                 found = posterior(leading * weights, corrections * weights, data, prior)
-                fit = Constrained(curve, form, assumption, found)
+                fit = ConstrainedFit(curve, form, assumption, found)
                 if fit.p_value < _HOPELESS and form.improved(fit.fitted) is form:
                     return fit  # only its residuals are of use
                 if not all(0 < one.error < math.inf for one in fit.estimates.values()):

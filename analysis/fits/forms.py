@@ -15,7 +15,7 @@ import numpy as np
 
 from analysis.fits.estimates import Estimate
 from analysis.means.data import Curve, Floats
-from campaign.catalogue.cells import Cell
+from campaign.catalogue.geometries import Geometry
 from campaign.catalogue.observables import Trend
 
 _GUESSES_OF_Y1 = np.arange(0.25, 4.01, 0.125)
@@ -136,10 +136,12 @@ class Excess(Form):
         return self.scale * sizes**-self.dimension
 
 
-def form_for(trend: Trend, curve: Curve, cell: Cell | None = None, least_scale: float = 0) -> Form:
+def form_for(
+    trend: Trend, curve: Curve, geometry: Geometry | None = None, least_scale: float = 0
+) -> Form:
     if trend is Trend.EXCESS:
-        assert cell is not None
-        return Excess(1 / cell.sites, cell.dimension)
+        assert geometry is not None
+        return Excess(1 / geometry.sites(1), geometry.axes)
     if trend is Trend.LIMIT:
         return Form(max(least_scale, float(np.abs(curve.values).max())))
     if trend is not Trend.APPROACH:

@@ -7,6 +7,7 @@ import enum
 from typing import NamedTuple
 
 from analysis.fits.estimates import Estimate
+from analysis.fits.reasons import Kind, Reason
 
 # The weakest power that is common in practice is that of the planar order parameter, -5/48.
 _WEAK_POWER = 0.1
@@ -19,47 +20,31 @@ class Behaviour(enum.Enum):
     EITHER = enum.auto()  # the data cannot tell
 
 
-class Choice(NamedTuple):
+class FormChoice(NamedTuple):
     """The form that is fitted, and a clause that says why."""
 
     behaviour: Behaviour
-    reason: str
-
-    def __str__(self) -> str:
-        form = "a limit" if self.behaviour is Behaviour.LIMIT else "a power of L"
-        return f"fitted as {form}, {self.reason}"
+    reason: Reason
 
 
-ONLY_IF_A_LIMIT = (
-    "this value holds only if the observable tends to a limit, and the data allow a weak power of "
-    "L too; if you know that it has a limit, say so with --scaling limit"
-)
-
-
-def choice_from(d: Estimate) -> Choice:
+def choice_from(d: Estimate) -> FormChoice:
     """Decide by the fitted power. A limit is taken only if even a weak power is ruled out."""
-    errors, found = abs(d.value) / d.error, f"because a free power gives d = {d.in_words()}"
+    errors = abs(d.value) / d.error
     if errors > _ERRORS_FOR_A_POWER:
-        return Choice(Behaviour.POWER, f"{found}, which is not zero")
+        return FormChoice(Behaviour.POWER, Reason(Kind.POWER_IS_NOT_ZERO, d=d))
     if errors < _ERRORS_FOR_A_LIMIT and abs(d.value) + _ERRORS_FOR_A_POWER * d.error < _WEAK_POWER:
-        reason = f"{found}, which agrees with zero and rules out a power as weak as {_WEAK_POWER}"
-        return Choice(Behaviour.LIMIT, reason)
-    return Choice(
-        Behaviour.EITHER,
-        f"because d = {d.in_words()} cannot tell a limit (d = 0) from a weak power. The errors "
-        "cover both; --scaling settles it",
-    )
+        return FormChoice(Behaviour.LIMIT, Reason(Kind.POWER_IS_ZERO, d=d, weak_power=_WEAK_POWER))
+    return FormChoice(Behaviour.EITHER, Reason(Kind.POWER_MAY_BE_ZERO, d=d))
 
 
-def chosen_by_the_user(power: float | None) -> Choice:
-    """`power` is the d that was given, or None if it is to be fitted."""
-    if power == 0:
-        return Choice(Behaviour.LIMIT, "as you chose")
-    return Choice(Behaviour.POWER, "as you chose" + (f", with d = {power:.6g}" if power else ""))
+def chosen_by_the_user(power: float | None) -> FormChoice:
+    """Return the form for the user's d, which is None if d is to be fitted."""
+    behaviour = Behaviour.LIMIT if power == 0 else Behaviour.POWER
+    return FormChoice(behaviour, Reason(Kind.CHOSEN_BY_THE_USER, power=power or None))
 
 
-def contradictions(power: float, d: Estimate) -> list[str]:
+def contradictions(power: float, d: Estimate) -> list[Reason]:
     """Return a doubt if the power that the user fixed is not the one that the data show."""
     if abs(d.value - power) <= _ERRORS_FOR_A_POWER * d.error:
         return []
-    return [f"--scaling fixes d = {power:.6g}, but a free power gives d = {d.in_words()}"]
+    return [Reason(Kind.POWER_CONTRADICTED, fixed=power, d=d)]

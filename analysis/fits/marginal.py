@@ -78,7 +78,7 @@ class Posterior(NamedTuple):
     root: Floats
     noise_root: Floats  # the part that is only the data's noise, passed on
     widths: Floats  # of the priors of the a_k, as the data favour them
-    waviness: float  # the probability of the priors that oscillate
+    oscillation_probability: float  # the probability of the priors that oscillate
     chi2: float  # with the priors' share, so it has a degree for each size less the parameters
     log_evidence: float
 
@@ -123,7 +123,7 @@ def posterior(leading: Floats, corrections: Floats, data: Floats, prior: Floats)
         root=root_of(np.concatenate(spread, axis=-1)),
         noise_root=root_of(gains),
         widths=np.sqrt(weights @ widths**2),
-        waviness=float(weights @ _SHAPES[shape, 1]),
+        oscillation_probability=float(weights @ _SHAPES[shape, 1]),
         chi2=float(weights @ chi2[kept]),
         log_evidence=log_evidence,
     )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 from campaign.catalogue.corrections import NARROW, WIDE, Amplitudes, Assumption
-from campaign.shared import exact_number
+from campaign.parsing.numbers import exact_number
 
 _SLOWEST, _FASTEST = 0.05, 5
 _SMALLEST_AMPLITUDE, _LARGEST_AMPLITUDE = 0.04, 100

@@ -20,7 +20,7 @@ from analysis.means.data import Floats
 _NARROWEST = 1e-6
 
 
-class Group(NamedTuple):
+class PriorGroup(NamedTuple):
     """Some neighbouring columns of the design matrix, and the priors that they may have.
 
     A candidate has the covariance size^2 root @ root.T, for one of `roots` and one of SIZES.
@@ -57,7 +57,7 @@ def triangle_of(matrix: Floats) -> Floats:
     return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
-def first_penalty(groups: Sequence[Group]) -> Floats:
+def first_penalty(groups: Sequence[PriorGroup]) -> Floats:
     """Return the square matrix P for which |P @ coefficients|^2 is the priors' share of chi-square,
     before any data are seen. The groups must cover all the columns, in order."""
     penalty = np.zeros((groups[-1].columns.stop,) * 2)
@@ -79,7 +79,7 @@ def solve(design: Floats, data: Floats, penalty: Floats) -> Solution:
 
 
 def refined_penalty(
-    design: Floats, data: Floats, groups: Sequence[Group], penalty: Floats
+    design: Floats, data: Floats, groups: Sequence[PriorGroup], penalty: Floats
 ) -> tuple[Floats, float]:
     """Update the prior of each group once, and return the new penalty.
 
@@ -100,7 +100,7 @@ def refined_penalty(
     return penalty, correction
 
 
-def _seen_by(group: Group, reduced: Floats, penalty: Floats) -> tuple[Floats, Floats]:
+def _seen_by(group: PriorGroup, reduced: Floats, penalty: Floats) -> tuple[Floats, Floats]:
     """Return the design and the data that are left for a group when the others are integrated out.
 
     With the group's columns last, that is the last corner of the triangle of a QR decomposition.

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from analysis.fits.assessment import Assessment, assess
-from analysis.fits.limit_or_power import Behaviour, Choice, choice_from
+from analysis.fits.checked_fit import CheckedFit, fit_and_check
+from analysis.fits.limit_or_power import Behaviour, FormChoice, choice_from
+from analysis.fits.reasons import Kind, Reason
 from analysis.means.data import Curve
 from campaign.catalogue.corrections import Assumption
 from campaign.catalogue.observables import Trend
@@ -14,23 +15,23 @@ from campaign.catalogue.observables import Trend
 _LARGEST_FACTOR = 2.5
 
 
-def choice_for(curve: Curve, assumption: Assumption) -> Choice:
+def choice_for(curve: Curve, assumption: Assumption) -> FormChoice:
     """Fit a power, and let its exponent decide, unless a power is no good description at all."""
     if not (np.all(curve.values > 0) or np.all(curve.values < 0)):
-        return Choice(Behaviour.LIMIT, "because the means change sign")
-    power = assess(curve, Trend.POWER, assumption)
+        return FormChoice(Behaviour.LIMIT, Reason(Kind.MEANS_CHANGE_SIGN))
+    power = fit_and_check(curve, Trend.POWER, assumption)
     is_poor = power.failure or power.doubts or _needs_large_corrections(power)
     if is_poor and not curve.is_a_power:
-        limit = assess(curve, Trend.LIMIT, assumption)
+        limit = fit_and_check(curve, Trend.LIMIT, assumption)
         if not (limit.failure or limit.doubts):
-            return Choice(Behaviour.LIMIT, "because the means level off, and a power fits badly")
+            return FormChoice(Behaviour.LIMIT, Reason(Kind.MEANS_LEVEL_OFF))
     if power.failure:
         behaviour = Behaviour.POWER if curve.is_a_power else Behaviour.LIMIT
-        return Choice(behaviour, "going by the trend of the means alone")
+        return FormChoice(behaviour, Reason(Kind.TREND_OF_THE_MEANS))
     return choice_from(power.estimates["d"])
 
 
-def _needs_large_corrections(power: Assessment) -> bool:
+def _needs_large_corrections(power: CheckedFit) -> bool:
     assert power.fit is not None
     curve, found = power.fit.curve, power.estimates
     leading = found["a0"].value * curve.sizes[0] ** found["d"].value

@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 from analysis.known.exact import exponents
-from analysis.means.data import System
 from campaign.catalogue.coulomb_gas import correction_exponents
-from campaign.catalogue.lattices import SQUARE
-from campaign.catalogue.models import Kind
+from campaign.catalogue.geometries import Torus
+from campaign.catalogue.lattices import SQUARE, Elements
 from campaign.catalogue.observables import OBSERVABLES
+from campaign.catalogue.systems import System
 
 Key = tuple[str, str]  # observable, parameter
 
@@ -93,24 +93,24 @@ _EXCESS_CLUSTERS = 0.8835763
 def published(system: System) -> dict[Key, Published]:
     if not system.is_critical:
         return {}
-    known = _EXPONENTS.get(system.dimension or 0, {}) if system.q == 1 else {}
+    known = _EXPONENTS.get(system.geometry.dimension or 0, {}) if system.is_percolation else {}
     values = {
         (name, one.results[0]): known[one.exponent]
         for name, one in OBSERVABLES.items()
         if one.exponent in known
     }
-    return values | _PUBLISHED.get((system.model, system.q), {})
+    return values | _PUBLISHED.get((system.name, system.q), {})
 
 
 def thermal_exponent(system: System) -> tuple[float, float] | None:
-    if system.dimension == 2:
+    if system.geometry.dimension == 2:
         return 2 - correction_exponents(system.q)["energy"], 0
-    known = _EXPONENTS.get(system.dimension or 0, {}).get("y_t")
+    known = _EXPONENTS.get(system.geometry.dimension or 0, {}).get("y_t")
     return known and (known.value, known.error or 0)
 
 
 def exact(system: System) -> dict[Key, Exact]:
-    if not (system.entry and system.is_critical and system.dimension == 2):
+    if not (system.is_critical and system.geometry.dimension == 2):
         return {}
     known = exponents(system.q)
     values = {
@@ -118,15 +118,15 @@ def exact(system: System) -> dict[Key, Exact]:
         for name, one in OBSERVABLES.items()
         if one.exponent in known
     }
-    if system.q != 1:
+    if not system.is_percolation:
         # The energy has a correction of its own there, which can be the larger one.
         del values["rho_j", "y1"], values["rho_n", "y1"]
-    limits = dict(_EXACT_LIMITS.get(system.model, {}))
-    if system.entry.lattice == SQUARE:
-        if system.q == 1:
+    limits = dict(_EXACT_LIMITS.get(system.name, {}))
+    if system.geometry == Torus(SQUARE):
+        if system.is_percolation:
             limits |= _PINSON
             values["n_c", "b"] = Exact(_EXCESS_CLUSTERS)
-        if system.entry.kind is Kind.BOND:
+        if system.ensemble.elements is Elements.BOND:
             # Half of the edges are occupied, and 1 / (2 (1 + sqrt(q))) of them all are bridges.
             limits["rho_n"] = 0.5 - 0.5 / (1 + math.sqrt(system.q))
     return values | {(name, "rho0"): Exact(limit) for name, limit in limits.items()}

@@ -1,67 +1,17 @@
 """Means against L: what the fits start from."""
 
-import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from campaign.catalogue.models import MODELS, Model
-from campaign.catalogue.points import digits
-from campaign.catalogue.structure import Structure, structure_of
-from campaign.shared import Sampled
+from campaign.catalogue.propagation import Covariance
+from campaign.catalogue.systems import System
+from campaign.interface import SampleSet
 
 Floats = NDArray[np.float64]
-Covariance = dict[tuple[str, str], float]
-# Lets a CSV file give an irrational threshold to seven digits.
-_CRITICAL_WITHIN = 1e-7
 _LEAST_POWER = 0.1
-
-
-class System(NamedTuple):
-    """The points that differ only in L."""
-
-    model: str
-    p: float | None  # None: a table's own model, at a threshold that it does not give
-    q: float
-    own: Model | None = None  # on a lattice that is not built in
-
-    def __str__(self) -> str:
-        weight = f", q = {digits(self.q)}" if self.has_q else ""
-        return f"{self.model}{weight}" + ("" if self.p is None else f", p = {digits(self.p)}")
-
-    @property
-    def entry(self) -> Model | None:
-        """None for a table's own model."""
-        return self.own or MODELS.get(self.model)
-
-    @property
-    def structure(self) -> Structure | None:
-        """That of the user's own cell; None for a built-in lattice or a table's own model."""
-        return structure_of(self.own.own_cell) if self.own and self.own.own_cell else None
-
-    def scales_alike(self, size: int, other: int) -> bool:
-        """Two sizes of a user's lattice do not, if it falls into more components at one of them."""
-        structure = self.structure
-        return not structure or len(set(map(structure.spanning_components, (size, other)))) == 1
-
-    @property
-    def has_q(self) -> bool:
-        return self.q != 1 or bool(self.entry and self.entry.max_q)
-
-    @property
-    def is_critical(self) -> bool:
-        """Known to be so."""
-        if self.entry is None or self.p is None:
-            return False
-        return math.isclose(self.p, self.entry.critical_p(self.q), abs_tol=_CRITICAL_WITHIN)
-
-    @property
-    def dimension(self) -> int | None:
-        """None if it is not known, or if the lattice spans fewer dimensions than its cell has."""
-        is_flat = self.structure and not self.structure.spans_all
-        return self.entry.lattice.dimension if self.entry and not is_flat else None
 
 
 class Mean(NamedTuple):
@@ -99,31 +49,33 @@ class Dataset:
     system: System
     means: dict[str, dict[int, Mean]] = field(default_factory=dict)  # by observable, then L
     covariance: dict[int, Covariance] = field(default_factory=dict)
-    sampled: dict[int, Sampled] = field(default_factory=dict)  # the sizes that checkpoints hold
+    sampled: dict[int, SampleSet] = field(default_factory=dict)  # the sizes that checkpoints hold
     # For each control, how many errors its plain mean lies from its exact one, at each L.
     control_pulls: dict[str, list[float]] = field(default_factory=dict)
     untrusted_sizes: set[int] = field(default_factory=set)
     plain_sizes: list[int] = field(default_factory=list)  # where control variates were not possible
     # The means if the threshold were higher by its error, by observable and then L.
-    nudged: dict[str, dict[int, float]] = field(default_factory=dict)
+    shifted: dict[str, dict[int, float]] = field(default_factory=dict)
     is_in_a_scan: bool = False
     from_tables: set[str] = field(default_factory=set)  # observables that we did not measure
     notes: list[str] = field(default_factory=list)
 
     @property
-    def tau(self) -> dict[int, float]:
+    def correlation_times(self) -> dict[int, float]:
         """The longest autocorrelation time at each size that has one."""
-        return {size: one.tau for size, one in self.sampled.items() if one.tau}
+        return {
+            size: one.correlation_time for size, one in self.sampled.items() if one.correlation_time
+        }
 
     @property
     def sizes(self) -> list[int]:
         return sorted({size for by_size in self.means.values() for size in by_size})
 
-    def curve(self, observable: str, is_nudged: bool = False) -> Curve:
+    def curve(self, observable: str, is_shifted: bool = False) -> Curve:
         """The means that can be fitted; or what they would be at a threshold one error higher."""
-        nudged = self.nudged.get(observable, {}) if is_nudged else {}
+        shifted = self.shifted.get(observable, {}) if is_shifted else {}
         rows = [
-            (size, nudged.get(size, mean.value), mean.error)
+            (size, shifted.get(size, mean.value), mean.error)
             for size, mean in sorted(self.means[observable].items())
             if size not in self.untrusted_sizes and mean.error > 0
         ]

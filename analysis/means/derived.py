@@ -1,49 +1,39 @@
-"""Quantities that are functions of the means at one L, with errors from their covariance."""
+"""This module adds the observables that are functions of the means at one L to a dataset."""
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
-from analysis.means.data import Covariance, Dataset, Mean, System
-from campaign.catalogue.formulas import EDGES
-from campaign.catalogue.observables import OBSERVABLES
+from analysis.means.data import Dataset, Mean
+from campaign.catalogue.propagation import Covariance, Derived, derived_from
+from campaign.catalogue.systems import Point
 
 
-def propagated(slopes: Mapping[str, float], covariance: Covariance) -> float:
-    """The error of a function of the means that has this gradient."""
-    variance = sum(slopes[a] * slopes[b] * covariance[a, b] for a in slopes for b in slopes)
-    return math.sqrt(variance) if variance >= 0 else math.nan
+def derived_at(point: Point, values: Mapping[str, float]) -> list[Derived]:
+    """Return the derived observables that these means allow at a point."""
+    geometry = point.system.geometry
+    return list(derived_from(values, geometry.edges(point.L) if geometry.is_known else None))
 
 
 def derived_means(
-    system: System, size: int, means: Mapping[str, Mean], covariance: Covariance | None
-) -> Iterator[tuple[str, Mean, bool]]:
-    """Each with whether its error is only an upper bound, for want of a covariance."""
-    values = {name: mean.value for name, mean in means.items()}
-    if system.entry:
-        values[EDGES] = system.entry.lattice.edges(size)
-    for name, observable in OBSERVABLES.items():
-        if observable.formula is None or name in means:
-            continue
-        try:
-            value, slopes = observable.formula(values)
-        except (KeyError, ZeroDivisionError):
-            continue
-        if covariance:
-            error = propagated(slopes, covariance)
-        else:
-            error = sum(abs(slope) * means[key].error for key, slope in slopes.items())
-        samples = means[next(iter(slopes))].samples
-        yield name, Mean(value, error, samples), not covariance and len(slopes) > 1
+    point: Point, means: Mapping[str, Mean], covariance: Covariance
+) -> dict[str, Mean]:
+    """Return the derived observables of one set of samples, with their errors."""
+    samples = next(iter(means.values())).samples
+    found = derived_at(point, {name: mean.value for name, mean in means.items()})
+    return {one.name: Mean(one.value, one.error(covariance), samples) for one in found}
 
 
 def derive_from_tables(dataset: Dataset) -> None:
+    """Add the derived observables at the sizes that come from tables, which have no covariances."""
     bounded = set()
-    sizes = {size for by_size in dataset.means.values() for size in by_size}
-    for size in sorted(sizes - dataset.sampled.keys()):
+    for size in sorted(set(dataset.sizes) - dataset.sampled.keys()):
         here = {name: means[size] for name, means in dataset.means.items() if size in means}
-        for name, mean, is_a_bound in derived_means(dataset.system, size, here, None):
-            dataset.means.setdefault(name, {})[size] = mean
-            bounded |= {name} if is_a_bound else set()
+        values = {name: mean.value for name, mean in here.items()}
+        errors = {name: mean.error for name, mean in here.items()}
+        for derived in derived_at(Point(dataset.system, size), values):
+            samples = here[next(iter(derived.gradient))].samples
+            mean = Mean(derived.value, derived.largest_error(errors), samples)
+            dataset.means.setdefault(derived.name, {})[size] = mean
+            bounded |= {derived.name} if len(derived.gradient) > 1 else set()
     if bounded:
         names = " and ".join(sorted(bounded))
         dataset.notes.append(

@@ -14,12 +14,12 @@ _NARROWER = 5
 _WORST_RELATIVE_ERROR = 0.1
 
 
-def density_at(dataset: Dataset, name: str, size: int, is_nudged: bool = False) -> Curve:
+def density_at(dataset: Dataset, name: str, size: int, is_shifted: bool = False) -> Curve:
     """At one L. Each bin stands at its lower end, and is divided by its width."""
-    rows, nudged = [], dataset.nudged if is_nudged else {}
+    rows, shifted = [], dataset.shifted if is_shifted else {}
     for column, least in bin_names(name).items():
         if (mean := dataset.means.get(column, {}).get(size)) and mean.error > 0:
-            value = nudged.get(column, {}).get(size, mean.value)
+            value = shifted.get(column, {}).get(size, mean.value)
             rows.append((least, value / least, mean.error / least))
     return Curve(*np.array(rows, float).reshape(-1, 3).T)
 
@@ -31,7 +31,7 @@ def sizes_with(dataset: Dataset, name: str) -> list[int]:
     )
 
 
-def pooled_density(dataset: Dataset, name: str, is_nudged: bool = False) -> Curve:
+def pooled_density(dataset: Dataset, name: str, is_shifted: bool = False) -> Curve:
     """Average over L. If nudged, the same bins hold their means at a threshold one error higher."""
     sums: dict[float, list[float]] = {}
     for size in sizes_with(dataset, name):
@@ -40,7 +40,7 @@ def pooled_density(dataset: Dataset, name: str, is_nudged: bool = False) -> Curv
         curve = density_at(dataset, name, size)
         kept = (curve.sizes >= _LEAST_SIZE) & (2 * curve.sizes <= most)
         kept &= curve.errors < _WORST_RELATIVE_ERROR * curve.values
-        used = density_at(dataset, name, size, is_nudged).where(kept)
+        used = density_at(dataset, name, size, is_shifted).where(kept)
         for least, value, error in zip(used.sizes, used.values, used.errors, strict=True):
             total = sums.setdefault(least, [0, 0])
             total[:] = total[0] + value / error**2, total[1] + error**-2

@@ -9,12 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.means.data import Covariance, Floats
+from analysis.means.data import Floats
 from campaign.catalogue.controls import Control
-from campaign.shared import PointResult
+from campaign.catalogue.propagation import Covariance, covariance_by_name
+from campaign.interface import PointResult
 
 # Estimating the coefficients biases a mean by about 1 / sqrt(samples) of its error.
-FEWEST_UNITS_A_CONTROL = 50
+FEWEST_UNITS_PER_CONTROL = 50
 _DEGENERATE = 1e-9
 
 
@@ -43,7 +44,7 @@ def improved(result: PointResult, controls: Sequence[Control]) -> PointResult | 
     """The corrected means, or None where the samples cannot fix the coefficients."""
     units, count = result.independent_units, len(controls)
     excess, spread = _excess(result, controls)
-    if not count or units < FEWEST_UNITS_A_CONTROL * count or not np.all(np.diag(spread) > 0):
+    if not count or units < FEWEST_UNITS_PER_CONTROL * count or not np.all(np.diag(spread) > 0):
         return None
     scale = np.sqrt(np.diag(spread))
     correlation = spread / np.outer(scale, scale)
@@ -76,6 +77,5 @@ def with_means(result: PointResult, means: Floats, covariance: Floats) -> PointR
     )
 
 
-def covariance_by_name(result: PointResult) -> Covariance:
-    rows = zip(result.mean, result.covariance.tolist(), strict=True)
-    return {(a, b): value for a, row in rows for b, value in zip(result.mean, row, strict=True)}
+def covariance_of(result: PointResult) -> Covariance:
+    return covariance_by_name(result.mean, result.covariance.tolist())

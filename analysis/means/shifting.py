@@ -7,9 +7,9 @@ import numpy as np
 
 from analysis.means.estimators import improved, with_means
 from campaign.catalogue.lattices import Threshold
-from campaign.catalogue.models import Model
-from campaign.catalogue.points import Point, digits
-from campaign.shared import Harvest, InputError, Sampled
+from campaign.catalogue.systems import Point, System, digits
+from campaign.interface import PooledResults, SampleSet
+from campaign.terminal.errors import InputError
 
 # The relative change of the largest cluster, which measures the distance from the threshold in
 # units of the critical window. The second order is its square.
@@ -17,44 +17,45 @@ _LONGEST_REACH = 0.05
 
 
 def at_threshold(
-    harvest: Harvest, threshold: Threshold | None, plain_means: bool
-) -> tuple[Harvest, list[str]]:
+    pooled: PooledResults, threshold: Threshold | None, plain_means: bool
+) -> tuple[PooledResults, list[str]]:
     """And notes. Without a `threshold`, only a single run beside its own declared one is moved."""
-    systems = {point[:3] for point in harvest.points}
-    model = next(iter(harvest.points.values()))[0].model if harvest.points else None
+    systems = {point.system for point in pooled.points}
     if threshold is None:
-        is_alone = len(systems) == 1 and model is not None and model.own_cell
-        threshold = model.threshold if model and is_alone else None
-        if threshold is None or all(p == threshold.value for _, p, _ in systems):
-            return harvest, []
-    elif model is None or {(name, q) for name, _, q in systems} != {(model.name, 1)}:
+        # A built-in threshold is met exactly by `p: critical`, so another p is meant as it is.
+        declared = [one.threshold for one in systems if one.geometry.own_cell]
+        threshold = declared[0] if declared and len(systems) == 1 else None
+        if threshold is None or all(one.p == threshold.value for one in systems):
+            return pooled, []
+    elif len({one.model for one in systems}) != 1 or not all(one.is_percolation for one in systems):
         raise InputError("--threshold needs checkpoints of one percolation model")
-    assert model is not None
-    near: dict[Point, dict[tuple[str, ...], list[Sampled]]] = defaultdict(lambda: defaultdict(list))
-    for point, sets in harvest.points.items():
+    system = System.critical(next(iter(systems)).model.with_threshold(threshold))
+    near: dict[Point, dict[tuple[str, ...], list[SampleSet]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
+    for point, sets in pooled.points.items():
         for moved in filter(None, (_moved(one, threshold.value, plain_means) for one in sets)):
-            near[point._replace(p=threshold.value)][moved.reported].append(moved)
+            near[Point(system, point.L)][moved.reported].append(moved)
     if not near:
         raise InputError(
             f"no samples are near enough to p = {digits(threshold.value)} to be corrected to it"
-            if any(sets[0].slopes for sets in harvest.points.values())
-            else f"{model.name} does not count its occupied sites, so it has no derivative in p"
+            if any(sets[0].slopes for sets in pooled.points.values())
+            else f"{system.name} does not count its occupied sites, so it has no derivative in p"
         )
-    model = model.with_threshold(threshold)
     points = {
         point: sorted(
-            (_pooled(model, some) for some in sets.values()), key=lambda one: -one.result.samples
+            (_pooled(some) for some in sets.values()), key=lambda one: -one.result.samples
         )
         for point, sets in sorted(near.items())
     }
     used, held = (
-        sum(sets[0].result.samples for sets in one.values()) for one in (points, harvest.points)
+        sum(sets[0].result.samples for sets in one.values()) for one in (points, pooled.points)
     )
     note = f"{used} of {held} samples are corrected to the nearby p = {digits(threshold.value)}"
-    return replace(harvest, points=points), [note]
+    return replace(pooled, points=points), [note]
 
 
-def _moved(sampled: Sampled, p: float, plain_means: bool) -> Sampled | None:
+def _moved(sampled: SampleSet, p: float, plain_means: bool) -> SampleSet | None:
     result, step = sampled.result, p - sampled.result.p
     if sampled.doubts or (step and not sampled.slopes):
         return None
@@ -69,7 +70,7 @@ def _moved(sampled: Sampled, p: float, plain_means: bool) -> Sampled | None:
     return replace(sampled, result=replace(with_means(result, means, covariance), p=p), controls=())
 
 
-def _pooled(model: Model, some: list[Sampled]) -> Sampled:
+def _pooled(some: list[SampleSet]) -> SampleSet:
     """One weight for all the columns of a set keeps their covariances."""
     weights = np.array(
         [one.result.error["C1"] ** -2 if one.result.error["C1"] > 0 else 1e-300 for one in some]
@@ -86,4 +87,4 @@ def _pooled(model: Model, some: list[Sampled]) -> Sampled:
         samples=sum(one.result.samples for one in some),
         independent_units=sum(one.result.independent_units for one in some),
     )
-    return replace(best, model=model, result=result)
+    return replace(best, result=result)

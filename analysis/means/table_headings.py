@@ -40,7 +40,7 @@ class Quantity(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     headings: Sequence[str]
     keys: dict[str, int]  # where L is, and whichever of observable, model, p, q and samples are
     quantities: list[Quantity]
@@ -142,7 +142,7 @@ def _is_error_of(key: str, name: str) -> bool:
     return before in ("d", "e", *_NAMES["error"]) or after in _NAMES["error"]
 
 
-def layout_of(headings: Sequence[str], needed: str = "L") -> Layout:
+def layout_of(headings: Sequence[str], needed: str = "L") -> TableLayout:
     keys = _keys_for_roles(headings)
     found = {role: _place_of(role, headings, keys) for role in _NAMES if role != "error"}
     places = {role: place for role, place in found.items() if place is not None}
@@ -150,10 +150,12 @@ def layout_of(headings: Sequence[str], needed: str = "L") -> Layout:
         raise ValueError(f"expected a column for {needed}; missing: {needed}")
     if "mean" in places:
         mean = places.pop("mean")
-        return Layout(headings, places, [Quantity(None, mean, _error_of_all(headings, keys, mean))])
+        return TableLayout(
+            headings, places, [Quantity(None, mean, _error_of_all(headings, keys, mean))]
+        )
     if "observable" in places and keys[places.pop("observable")] == "observable":
         raise ValueError("expected the columns L, observable, mean and error; missing: mean")
-    return Layout(headings, places, _quantities(headings, keys, set(places.values())))
+    return TableLayout(headings, places, _quantities(headings, keys, set(places.values())))
 
 
 def _place_of(role: str, headings: Sequence[str], keys: Sequence[str]) -> int | None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from analysis.means.table_cells import PLUS_MINUS
 from analysis.means.table_rows import Row
-from campaign.shared import exact_number, whole_number
+from campaign.parsing.numbers import exact_number, whole_number
 
 _RUN = re.compile(r"[0-9.,]*[0-9][0-9.,]*(?:[eEdDqQ][-+]?[0-9]+)?")
 _COULD_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")

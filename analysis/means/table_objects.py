@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from campaign.shared import InputError
+from campaign.terminal.errors import InputError
 
 
-class HeldTable(NamedTuple):
+class MemoryTable(NamedTuple):
     name: str  # for messages
     headings: list[str]
     rows: list[list[str]]
@@ -27,7 +27,7 @@ def is_a_table(given: Any) -> bool:
     return isinstance(given, Mapping) or hasattr(given, "columns") or has_fields
 
 
-def held_table(given: Any, name: str) -> HeldTable:
+def memory_table(given: Any, name: str) -> MemoryTable:
     """A single value, such as the name of a model, stands for a whole column."""
     if any(level is not None for level in getattr(getattr(given, "index", None), "names", ())):
         given = given.reset_index(drop=set(given.index.names) <= set(given.columns))
@@ -43,7 +43,7 @@ def held_table(given: Any, name: str) -> HeldTable:
     ]
     if not rows:
         raise InputError(f"{name} has no rows")
-    return HeldTable(name, [heading for heading, _ in columns], rows)
+    return MemoryTable(name, [heading for heading, _ in columns], rows)
 
 
 def _column(name: str, key: object, values: Any) -> list[str] | str:

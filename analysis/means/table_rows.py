@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 from analysis.means import table_cells as cells
 from analysis.means.table_headings import (
-    Layout,
+    TableLayout,
     has_size,
     layout_of,
     recognised,
     with_p,
     without_inline_errors,
 )
-from analysis.means.table_objects import HeldTable
-from campaign.shared import InputError
+from analysis.means.table_objects import MemoryTable
+from campaign.terminal.errors import InputError
 
 _COULD_NAME_THE_SIZE = re.compile(r"\b[lptk]\b|size|beta|\u03b2|temp|prob", re.IGNORECASE)
 # `columns:` before the headings, and `1:`, `1.` or `(1)` before each.
@@ -33,7 +33,7 @@ _MOST_HEADINGS = 500
 class Row:
     place: str
     cells: list[str]
-    layout: Layout
+    layout: TableLayout
     delimiter: str
     variable: str | None  # in a scan, the heading that stands for p
 
@@ -58,7 +58,7 @@ class _Header:
         return max(place for place, heading in enumerate(self.headings) if heading) + 1
 
     @functools.cached_property
-    def layout(self) -> Layout:
+    def layout(self) -> TableLayout:
         try:
             return layout_of(self.headings, "p" if self.variable else "L")
         except ValueError as error:
@@ -175,8 +175,8 @@ def _looks_like_data(line: _Line) -> bool:
     return not cells.is_comment(line.text) and numbers >= max(2, len(words) / 2)
 
 
-def rows_of_a_held_table(
-    table: HeldTable, columns: Sequence[str] | None, is_a_scan: bool
+def rows_of_a_memory_table(
+    table: MemoryTable, columns: Sequence[str] | None, is_a_scan: bool
 ) -> list[Row]:
     header = _header(table.name, table.headings, ",", is_a_scan)
     if columns is not None:

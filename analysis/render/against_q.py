@@ -6,12 +6,12 @@ import numpy as np
 
 from analysis.known.exact import exponents
 from analysis.render.style import PAGE_INCHES, Plot, label, new_figure, points
-from analysis.studies.study import Study
+from analysis.studies.system_fit import SystemFit
 from campaign.catalogue.observables import OBSERVABLES
 
 
-def dimensions_against_q(studies: Sequence[Study]) -> Plot | None:
-    critical = [s for s in studies if s.system.has_q and s.system.is_critical]
+def dimensions_against_q(system_fits: Sequence[SystemFit]) -> Plot | None:
+    critical = [s for s in system_fits if s.system.has_q and s.system.is_critical]
     if not critical:
         return None
     figure = new_figure(PAGE_INCHES, 3.4)

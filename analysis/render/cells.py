@@ -5,10 +5,10 @@ from collections.abc import Collection
 
 import numpy as np
 
-from analysis.means.data import System
 from analysis.render.notation import measured
 from analysis.render.style import COLOURS, COLUMN_INCHES, LineCollection, Plot, new_figure
-from campaign.catalogue.own import as_mapping
+from campaign.catalogue.own_cells import as_mapping
+from campaign.catalogue.systems import System
 
 _MOST_LABELS = 8
 # Where the third axis points on the page.
@@ -16,14 +16,14 @@ _DEPTH = (0.45, 0.3)
 
 
 def lattice_notes(system: System, sizes: Collection[int]) -> list[str]:
-    notes, threshold = [], system.entry.threshold if system.entry else None
-    if structure := system.structure:
-        cell = as_mapping(structure.cell)
+    notes, threshold = [], system.threshold
+    if own_cell := system.geometry.own_cell:
+        cell = as_mapping(own_cell)
         notes.append(
             f"The cell has {cell['sites']} site{'s' * (cell['sites'] > 1)} and the bonds "
-            f"{cell['bonds']}. The lattice: {structure.summary(sizes)}."
+            f"{cell['bonds']}. The lattice: {system.geometry.summary(sizes)}."
         )
-    if threshold and system.is_critical and system.q == 1:
+    if threshold and system.is_critical:
         value = measured(*threshold[:2]).plain if threshold.error else f"{threshold.value:.10g}"
         notes.append(f"The threshold used is p_c = {value} ({threshold.source}).")
     return notes
@@ -31,10 +31,10 @@ def lattice_notes(system: System, sizes: Collection[int]) -> list[str]:
 
 def cell_figure(system: System) -> Plot | None:
     """Draw a few cells in two dimensions, and one with its neighbours in three."""
-    structure = system.structure
-    if structure is None or structure.layout is None or structure.spanned not in (2, 3):
+    cell, layout = system.geometry.own_cell, system.geometry.layout
+    if cell is None or layout is None or cell.dimension not in (2, 3):
         return None
-    cell, (sites, steps) = structure.cell, structure.layout
+    sites, steps = layout
     on_the_page = steps @ np.array([(1, 0), (0, 1), _DEPTH])[: cell.dimension]
     bonds = np.array([(sites[one.start], sites[one.end] + one.offset) for one in cell.bonds])
     shifts = np.array(list(itertools.product((-1, 0, 1), repeat=cell.dimension)))

@@ -4,22 +4,26 @@ from typing import Any
 
 import numpy as np
 
-from analysis.fits.findings import Finding
+from analysis.fits.observable_fit import ObservableFit
 from analysis.render.style import GUIDE, Plot, frame, label, panels, points, size_axis
-from analysis.studies.study import Comparison, Study
+from analysis.studies.system_fit import Comparison, SystemFit
 from campaign.catalogue.observables import OBSERVABLES
 
 _OPEN = points(1) | {"markerfacecolor": "white"}
 
 
-def residuals(study: Study) -> Plot | None:
-    shown = {name: finding for name, finding in study.findings.items() if finding.shown_fit}
+def residuals(system_fit: SystemFit) -> Plot | None:
+    shown = {
+        name: observable_fit
+        for name, observable_fit in system_fit.fits.items()
+        if observable_fit.shown_fit
+    }
     if not shown:
         return None
     figure, all_axes = panels(len(shown))
-    for axes, (name, finding) in zip(all_axes, shown.items(), strict=True):
-        _plot_residuals(axes, finding)
-        axes.set(ylabel=label(name), xlabel="$L$" if finding.scans else "$s$")
+    for axes, (name, observable_fit) in zip(all_axes, shown.items(), strict=True):
+        _plot_residuals(axes, observable_fit)
+        axes.set(ylabel=label(name), xlabel="$L$" if observable_fit.cutoff_fits else "$s$")
     caption = (
         "Each mean less its fit, in errors. Open squares are sizes that the fit leaves out; they "
         "may lie off the scale."
@@ -27,8 +31,8 @@ def residuals(study: Study) -> Plot | None:
     return Plot("residuals", caption, figure)
 
 
-def _plot_residuals(axes: Any, finding: Finding) -> None:
-    curve, fit = finding.curve, finding.shown_fit
+def _plot_residuals(axes: Any, observable_fit: ObservableFit) -> None:
+    curve, fit = observable_fit.curve, observable_fit.shown_fit
     assert fit is not None
     pulls, used = (curve.values - fit.at(curve.sizes)) / curve.errors, fit.uses(curve.sizes)
     axes.errorbar(curve.sizes[used], pulls[used], 1, **points())
@@ -36,15 +40,15 @@ def _plot_residuals(axes: Any, finding: Finding) -> None:
     axes.axhline(0, **GUIDE)
     reach = max(5, 1.5 + 1.05 * np.abs(pulls[used]).max())
     axes.set_ylim(-reach, reach)
-    if fit is not finding.best_fit:
+    if fit is not observable_fit.best_fit:
         axes.set_title("failed", color="#B00020", fontsize=8, pad=2)
     size_axis(axes)
 
 
-def _exponents(study: Study) -> list[Comparison]:
+def _exponents(system_fit: SystemFit) -> list[Comparison]:
     return [
         row
-        for row in study.comparisons()
+        for row in system_fit.comparisons()
         if row.ours and (row.observable not in OBSERVABLES or row.parameter in ("d", "y1"))
     ]
 
@@ -62,27 +66,27 @@ def _on_the_dashed_line(rows: list[Comparison]) -> str:
     return " A dashed line is the exact value." * any(row.exact for row in rows)
 
 
-def assumption(study: Study) -> Plot | None:
+def assumption(system_fit: SystemFit) -> Plot | None:
     rows = [
         r
-        for r in _exponents(study)
-        if r.parameter in study.findings[r.observable].constrained_estimates
+        for r in _exponents(system_fit)
+        if r.parameter in system_fit.fits[r.observable].constrained_estimates
     ]
     if not rows:
         return None
     figure, all_axes = panels(len(rows))
     for axes, row in zip(all_axes, rows, strict=True):
-        finding = study.findings[row.observable]
-        assessment, shift = (
-            finding.assessment_of(row.parameter),
-            finding.shifts.get(row.parameter, 0),
+        observable_fit = system_fit.fits[row.observable]
+        checked_fit, shift = (
+            observable_fit.checked_fit_of(row.parameter),
+            observable_fit.shifts.get(row.parameter, 0),
         )
-        assert assessment is not None
+        assert checked_fit is not None
         for is_assumed, style in ((True, points()), (False, _OPEN)):
             found = [
                 (fit.slowest, (one := fit.estimates[row.parameter]).value, one.widened(shift).error)
-                for fit in assessment.alternatives
-                if (fit is assessment.fit) == is_assumed
+                for fit in checked_fit.alternatives
+                if (fit is checked_fit.fit) == is_assumed
             ]
             axes.errorbar(*np.reshape(found, (-1, 3)).T, **style)
         _mark_results(axes, row)
@@ -94,22 +98,23 @@ def assumption(study: Study) -> Plot | None:
     return Plot("assumption", caption, figure)
 
 
-def stability(study: Study) -> Plot | None:
+def stability(system_fit: SystemFit) -> Plot | None:
     rows = [
         r
-        for r in _exponents(study)
-        if r.parameter in (scan := study.findings[r.observable].scans[0]).hypothesis.free
-        and any(not fit.problem for fit in scan.fits)
+        for r in _exponents(system_fit)
+        if r.parameter
+        in (cutoffs := system_fit.fits[r.observable].cutoff_fits[0]).fixed_ansatz.free
+        and any(not fit.problem for fit in cutoffs.fits)
     ]
     if not rows:
         return None
     figure, all_axes = panels(len(rows))
     for axes, row in zip(all_axes, rows, strict=True):
-        scan, name = study.findings[row.observable].scans[0], row.parameter
+        cutoffs, name = system_fit.fits[row.observable].cutoff_fits[0], row.parameter
         l_mins, values, errors, is_good = np.array(
             [
                 (fit.l_min, fit.values[name], fit.errors[name], objection is None)
-                for fit, objection in zip(scan.fits, scan.objections, strict=True)
+                for fit, objection in zip(cutoffs.fits, cutoffs.objections, strict=True)
                 if not fit.problem
             ]
         ).T

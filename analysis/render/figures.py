@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.fits.findings import Finding
+from analysis.fits.observable_fit import ObservableFit
 from analysis.known.literature import exact
 from analysis.means.data import Floats
 from analysis.render.notation import measured
@@ -24,20 +24,24 @@ from analysis.render.style import (
 )
 from analysis.render.symbols import latex_of
 from analysis.render.tables import further_observables
-from analysis.studies.study import Study
+from analysis.studies.system_fit import SystemFit
 from campaign.catalogue.coulomb_gas import correction_exponents
 
 _CLASS_OF = {"rho_n": "nonbridge", "rho_b": "branch", "rho_j": "junction"}
 
 
-def _with_data(study: Study, *names: str) -> dict[str, Finding]:
+def _with_data(system_fit: SystemFit, *names: str) -> dict[str, ObservableFit]:
     """Without small sizes that are not fitted, which would take up most of an axis in 1/L."""
     shown = {}
     for name in names:
-        if (finding := study.findings.get(name)) and len(sizes := finding.curve.sizes):
-            fit = finding.best_fit
-            smallest = min(study.lowest_l_min, sizes[fit.uses(sizes)][0]) if fit else 0
-            shown[name] = replace(finding, curve=finding.curve.where(sizes >= smallest))
+        if (observable_fit := system_fit.fits.get(name)) and len(
+            sizes := observable_fit.curve.sizes
+        ):
+            fit = observable_fit.best_fit
+            smallest = min(system_fit.lowest_l_min, sizes[fit.uses(sizes)][0]) if fit else 0
+            shown[name] = replace(
+                observable_fit, curve=observable_fit.curve.where(sizes >= smallest)
+            )
     return shown
 
 
@@ -47,101 +51,113 @@ def _power(value: float) -> str:
     return str(fraction) if is_simple else f"{value:.5g}"
 
 
-def _smooth_sizes(finding: Finding) -> Floats:
-    assert finding.best_fit is not None
-    used = finding.curve.sizes[finding.best_fit.uses(finding.curve.sizes)]
+def _smooth_sizes(observable_fit: ObservableFit) -> Floats:
+    assert observable_fit.best_fit is not None
+    used = observable_fit.curve.sizes[observable_fit.best_fit.uses(observable_fit.curve.sizes)]
     return np.geomspace(used[0], used[-1], 200)
 
 
-def _correction(finding: Finding) -> float:
+def _correction(observable_fit: ObservableFit) -> float:
     """Return the exponent of the axis. For the paper's observables it is y1 of the main ansatz:
     fixed, fitted, or failing both 1. For a table's own it is the slowest that the fit allows."""
-    if finding.choice and finding.assessment:
-        return finding.assessment.assumption.exponent
-    values = finding.preferred.values if finding.preferred else finding.scans[0].hypothesis.fixed
+    if observable_fit.choice and observable_fit.checked_fit:
+        return observable_fit.checked_fit.assumption.exponent
+    values = (
+        observable_fit.preferred.values
+        if observable_fit.preferred
+        else observable_fit.cutoff_fits[0].fixed_ansatz.fixed
+    )
     return values.get("y1") or 1
 
 
-def densities(study: Study) -> Plot | None:
-    findings = _with_data(study, *_CLASS_OF)
-    if not findings:
+def densities(system_fit: SystemFit) -> Plot | None:
+    fits = _with_data(system_fit, *_CLASS_OF)
+    if not fits:
         return None
-    if study.system.dimension == 2:
+    if system_fit.system.geometry.dimension == 2:
         # The two are equal for percolation.
-        decay = min(map(correction_exponents(study.system.q).__getitem__, ("x2", "energy")))
+        decay = min(map(correction_exponents(system_fit.system.q).__getitem__, ("x2", "energy")))
     else:
-        decay = _correction(findings.get("rho_b") or next(iter(findings.values())))
-    figure = new_figure(COLUMN_INCHES, 0.6 + 1.2 * len(findings))
-    all_axes: Any = figure.subplots(len(findings), sharex=True, squeeze=False)[:, 0]
-    for index, (axes, (name, finding)) in enumerate(zip(all_axes, findings.items(), strict=True)):
-        curve, colour = finding.curve, {"color": CLASS_COLOURS[_CLASS_OF[name]]}
+        decay = _correction(fits.get("rho_b") or next(iter(fits.values())))
+    figure = new_figure(COLUMN_INCHES, 0.6 + 1.2 * len(fits))
+    all_axes: Any = figure.subplots(len(fits), sharex=True, squeeze=False)[:, 0]
+    for index, (axes, (name, observable_fit)) in enumerate(
+        zip(all_axes, fits.items(), strict=True)
+    ):
+        curve, colour = observable_fit.curve, {"color": CLASS_COLOURS[_CLASS_OF[name]]}
         axes.errorbar(curve.sizes**-decay, curve.values, curve.errors, **points(index) | colour)
-        if fit := finding.best_fit:
-            sizes = _smooth_sizes(finding)
+        if fit := observable_fit.best_fit:
+            sizes = _smooth_sizes(observable_fit)
             axes.plot(sizes**-decay, fit.at(sizes), **colour)
-        if limit := finding.estimates.get("rho0"):
+        if limit := observable_fit.estimates.get("rho0"):
             axes.axhline(limit.value, **GUIDE)
         axes.set_ylabel(label(name))
     all_axes[-1].set_xlabel(f"$L^{{-{_power(decay)}}}$")
-    has_fits = any(finding.best_fit for finding in findings.values())
+    has_fits = any(observable_fit.best_fit for observable_fit in fits.values())
     caption = "Bond densities." + " Solid lines are the fits, dashed lines their limits." * has_fits
     return Plot("densities", caption, figure)
 
 
-def _plot_rescaled(axes: Any, finding: Finding, dimension: float, index: int, name: str) -> None:
-    curve, decay = finding.curve, _correction(finding)
+def _plot_rescaled(
+    axes: Any, observable_fit: ObservableFit, dimension: float, index: int, name: str
+) -> None:
+    curve, decay = observable_fit.curve, _correction(observable_fit)
     scale = curve.sizes**-dimension
     axes.errorbar(
         curve.sizes**-decay, curve.values * scale, curve.errors * scale, label=name, **points(index)
     )
-    if fit := finding.best_fit:
-        sizes = _smooth_sizes(finding)
+    if fit := observable_fit.best_fit:
+        sizes = _smooth_sizes(observable_fit)
         axes.plot(sizes**-decay, fit.at(sizes) * sizes**-dimension, color=points(index)["color"])
     axes.set_xlabel(f"$L^{{-{_power(decay)}}}$")
 
 
-def leaf_free(study: Study) -> Plot | None:
-    dimension = exact(study.system).get(("C_lf", "d")) or study.estimate("C_lf", "d")
-    if not (dimension and _with_data(study, "C_lf")):
+def leaf_free(system_fit: SystemFit) -> Plot | None:
+    dimension = exact(system_fit.system).get(("C_lf", "d")) or system_fit.estimate("C_lf", "d")
+    if not (dimension and _with_data(system_fit, "C_lf")):
         return None
     figure = new_figure(COLUMN_INCHES, 2.5)
     axes = figure.subplots()
-    _plot_rescaled(axes, _with_data(study, "C_lf")["C_lf"], dimension.value, 0, "")
+    _plot_rescaled(axes, _with_data(system_fit, "C_lf")["C_lf"], dimension.value, 0, "")
     axes.set_ylabel(f"$L^{{-{_power(dimension.value)}}}\\,{latex_of('C_lf')}$")
-    which = "the exact d_F" if exact(study.system) else "its fitted dimension"
+    which = "the exact d_F" if exact(system_fit.system) else "its fitted dimension"
     caption = f"The largest leaf-free cluster, rescaled by {which}."
-    caption += " The line is the fit." * bool(study.findings["C_lf"].best_fit)
+    caption += " The line is the fit." * bool(system_fit.fits["C_lf"].best_fit)
     return Plot("leaf-free", caption, figure)
 
 
-def backbone(study: Study) -> Plot | None:
-    if (estimate := study.estimate("C_bf", "d")) is None:
+def backbone(system_fit: SystemFit) -> Plot | None:
+    if (estimate := system_fit.estimate("C_bf", "d")) is None:
         return None
     figure = new_figure(COLUMN_INCHES, 2.7)
     axes = figure.subplots()
     for index, errors in enumerate((-3, 0, 3)):
         dimension = estimate.value + errors * estimate.error
         digits = measured(dimension, estimate.error).latex.partition("(")[0].strip("$")
-        _plot_rescaled(axes, _with_data(study, "C_bf")["C_bf"], dimension, index, f"$d = {digits}$")
+        _plot_rescaled(
+            axes, _with_data(system_fit, "C_bf")["C_bf"], dimension, index, f"$d = {digits}$"
+        )
     axes.set_ylabel(f"$L^{{-d}}\\,{latex_of('C_bf')}$")
     legend_above(figure, axes, 3)
     caption = "The largest bridge-free cluster, rescaled by our d, and by d less and plus 3 errors."
     return Plot("backbone", caption, figure)
 
 
-def own(study: Study) -> Plot | None:
+def own(system_fit: SystemFit) -> Plot | None:
     """Those of optional groups and a table's own, shown as the clusters or densities are."""
-    findings = _with_data(study, *further_observables(study))
-    if not findings:
+    fits = _with_data(system_fit, *further_observables(system_fit))
+    if not fits:
         return None
-    figure, all_axes = panels(len(findings), COLUMN_INCHES, 2.4)
-    for index, (axes, (name, finding)) in enumerate(zip(all_axes, findings.items(), strict=True)):
-        dimension = power.value if (power := finding.estimates.get("d")) else 0
-        _plot_rescaled(axes, finding, dimension, index, "")
+    figure, all_axes = panels(len(fits), COLUMN_INCHES, 2.4)
+    for index, (axes, (name, observable_fit)) in enumerate(
+        zip(all_axes, fits.items(), strict=True)
+    ):
+        dimension = power.value if (power := observable_fit.estimates.get("d")) else 0
+        _plot_rescaled(axes, observable_fit, dimension, index, "")
         axes.set_ylabel(f"$L^{{{-dimension:.5g}}}$ " * bool(dimension) + label(name))
-        if not dimension and (limit := finding.estimates.get("rho0")):
+        if not dimension and (limit := observable_fit.estimates.get("rho0")):
             axes.axhline(limit.value, **GUIDE)
-    forms = {"d" if "d" in one.estimates else "rho0" for one in findings.values() if one.best_fit}
+    forms = {"d" if "d" in one.estimates else "rho0" for one in fits.values() if one.best_fit}
     caption = "Further observables." + (
         " Solid lines are the fits." if forms else " No fit is good."
     )
@@ -150,15 +166,17 @@ def own(study: Study) -> Plot | None:
     return Plot("own", caption, figure)
 
 
-def hulls(study: Study) -> Plot | None:
-    findings = _with_data(study, "H_lf", "H_bf")
-    if not findings or any(np.any(finding.curve.values <= 0) for finding in findings.values()):
+def hulls(system_fit: SystemFit) -> Plot | None:
+    fits = _with_data(system_fit, "H_lf", "H_bf")
+    if not fits or any(
+        np.any(observable_fit.curve.values <= 0) for observable_fit in fits.values()
+    ):
         return None
     figure = new_figure(COLUMN_INCHES, 2.7)
     axes = figure.subplots()
-    for index, (name, finding) in enumerate(findings.items()):
-        curve, text = finding.curve, label(name)
-        if slope := exact(study.system).get((name, "d")):
+    for index, (name, observable_fit) in enumerate(fits.items()):
+        curve, text = observable_fit.curve, label(name)
+        if slope := exact(system_fit.system).get((name, "d")):
             line = curve.values[-1] * (curve.sizes / curve.sizes[-1]) ** slope.value
             axes.plot(curve.sizes, line, **GUIDE)
             text += f", slope {_power(slope.value)}"
@@ -166,5 +184,5 @@ def hulls(study: Study) -> Plot | None:
     axes.set(yscale="log", ylabel="longest loop")
     size_axis(axes)
     legend_above(figure, axes, 2)
-    slopes = " Dashed lines have the exact slopes d_H and d_E." * bool(exact(study.system))
+    slopes = " Dashed lines have the exact slopes d_H and d_E." * bool(exact(system_fit.system))
     return Plot("hulls", f"The longest loops.{slopes}", figure)

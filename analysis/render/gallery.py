@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from analysis.means.data import System
 from analysis.render import diagnostics, figures
 from analysis.render.against_q import dimensions_against_q
 from analysis.render.cells import cell_figure
@@ -13,10 +12,11 @@ from analysis.render.scan_figures import against_p
 from analysis.render.size_figures import distributions
 from analysis.render.style import PAGE_INCHES, Plot, save
 from analysis.studies.scans import scans_among
-from analysis.studies.study import Study
+from analysis.studies.system_fit import SystemFit
 from campaign.catalogue.observables import OBSERVABLES
+from campaign.catalogue.systems import System
 
-_FIGURES: dict[str, Callable[[Study], Plot | None]] = {
+_FIGURES: dict[str, Callable[[SystemFit], Plot | None]] = {
     "densities": figures.densities,
     "leaf-free": figures.leaf_free,
     "backbone": figures.backbone,
@@ -26,7 +26,7 @@ _FIGURES: dict[str, Callable[[Study], Plot | None]] = {
     "residuals": diagnostics.residuals,
     "assumption": diagnostics.assumption,
     "stability": diagnostics.stability,
-    "cell": lambda study: cell_figure(study.system),
+    "cell": lambda system_fit: cell_figure(system_fit.system),
 }
 _PICTURE_SEED = 0
 
@@ -38,35 +38,41 @@ class Image(NamedTuple):
     is_wide: bool
 
 
-def plots_of(study: Study) -> dict[str, Plot | None]:
-    return {name: make(study) for name, make in _FIGURES.items()}
+def plots_of(system_fit: SystemFit) -> dict[str, Plot | None]:
+    return {name: make(system_fit) for name, make in _FIGURES.items()}
 
 
-def spanning_plots(studies: Sequence[Study]) -> dict[str, Plot | None]:
-    plots, scans = {"dimensions": dimensions_against_q(studies)}, scans_among(studies)
+def spanning_plots(system_fits: Sequence[SystemFit]) -> dict[str, Plot | None]:
+    plots, scans = {"dimensions": dimensions_against_q(system_fits)}, scans_among(system_fits)
     for number, scan in enumerate(scans, 1):
-        for name, plot in against_p([study.dataset for study in scan.studies]).items():
+        for name, plot in against_p(
+            [system_fit.dataset for system_fit in scan.system_fits]
+        ).items():
             name += f"-{number}" * (len(scans) > 1)
             plots[name] = plot and Plot(name, f"{scan.system}. {plot.caption}", plot.figure)
     return plots
 
 
 def write_gallery(
-    studies: Sequence[Study], folders: Sequence[Path], out: Path, pictures: bool, only_results: bool
+    system_fits: Sequence[SystemFit],
+    folders: Sequence[Path],
+    out: Path,
+    pictures: bool,
+    only_results: bool,
 ) -> list[Image]:
-    images = write_plots(None, spanning_plots(studies), out)
-    for study, folder in zip(studies, folders, strict=True):
-        if only_results and study.dataset.is_in_a_scan and not study.has_results:
+    images = write_plots(None, spanning_plots(system_fits), out)
+    for system_fit, folder in zip(system_fits, folders, strict=True):
+        if only_results and system_fit.dataset.is_in_a_scan and not system_fit.has_results:
             continue
-        plots, model = plots_of(study), study.system.entry
+        plots, system = plots_of(system_fit), system_fit.system
         # A table of other observables may be of any model, whatever is assumed for it.
-        is_ours = not OBSERVABLES.keys().isdisjoint(study.dataset.means)
-        if pictures and is_ours and model and model.lattice.shape and study.system.q == 1:
+        is_ours = not OBSERVABLES.keys().isdisjoint(system_fit.dataset.means)
+        if pictures and is_ours and system.can_be_drawn:
             from analysis.render.pictures import pictures_of, random_bonds  # starts numba
 
-            bonds = random_bonds(model, study.system.p, _PICTURE_SEED, None)
+            bonds = random_bonds(system, _PICTURE_SEED, None)
             plots |= {plot.name: plot for plot in pictures_of(*bonds)}
-        images += write_plots(study.system, plots, folder)
+        images += write_plots(system_fit.system, plots, folder)
         del plots
         gc.collect()  # figures are cycles around large buffers, and would pile up
     return images

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from analysis.render.notation import prose, symbol, words
 from analysis.render.tables import Table
-from analysis.studies.study import Study
+from analysis.studies.system_fit import SystemFit
 from campaign.catalogue.observables import OBSERVABLES
 
 _EXPONENTS = {
@@ -56,10 +56,15 @@ def definition_of(name: str) -> str:
     return OBSERVABLES[name].definition if name in OBSERVABLES else "from your table"
 
 
-def glossary(studies: Sequence[Study]) -> Table:
-    shown = {name: definition_of(name) for study in studies for name in study.findings}
-    named = {row.exact.name for study in studies for row in study.comparisons() if row.exact}
-    checked = {check.name for study in studies for check in study.checks()}
+def glossary(system_fits: Sequence[SystemFit]) -> Table:
+    shown = {name: definition_of(name) for system_fit in system_fits for name in system_fit.fits}
+    named = {
+        row.exact.name
+        for system_fit in system_fits
+        for row in system_fit.comparisons()
+        if row.exact
+    }
+    checked = {check.name for system_fit in system_fits for check in system_fit.checks()}
     entries = shown | {name: text for name, text in _EXPONENTS.items() if name in named} | _TERMS
     rows = [[symbol(name), prose(text)] for name, text in entries.items()]
     rows += [

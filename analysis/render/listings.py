@@ -1,13 +1,15 @@
 """The CSV files beside the tables: every number, at full precision."""
 
 import csv
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from analysis.render.notation import for_spreadsheet
+from analysis.render.sentences import sentence
 from analysis.render.verdict_tables import RESULT_COLUMNS, as_row
 from analysis.studies.results import Result, results_of_a_fit
-from analysis.studies.study import Study
+from analysis.studies.system_fit import SystemFit
 from campaign.catalogue.observables import OBSERVABLES
 
 _SYSTEM_COLUMNS = ["model", "p", "q"]
@@ -23,23 +25,27 @@ _PARAMETERS = ("d", "rho0", "a0", "y1", "a1", "y2", "a2", "c0")
 Rows = Iterator[list[object]]
 
 
-def _means(study: Study) -> Rows:
-    for name, by_size in study.dataset.means.items():
+def _means(system_fit: SystemFit) -> Rows:
+    for name, by_size in system_fit.dataset.means.items():
         if name not in OBSERVABLES or OBSERVABLES[name].is_counted or OBSERVABLES[name].group:
             for size, mean in sorted(by_size.items()):
                 yield [size, name, mean.samples, mean.value, mean.error]
 
 
-def _fits(study: Study) -> Rows:
-    for name, finding in study.findings.items():
-        for scan in finding.scans:
-            for fit, objection in zip(scan.fits, scan.objections, strict=True):
-                verdict = objection or ("preferred" if fit is scan.preferred else "acceptable")
-                shown = [] if fit.problem else scan.hypothesis.in_use
+def _fits(system_fit: SystemFit) -> Rows:
+    for name, observable_fit in system_fit.fits.items():
+        for cutoffs in observable_fit.cutoff_fits:
+            for fit, objection in zip(cutoffs.fits, cutoffs.objections, strict=True):
+                verdict = (
+                    sentence(objection)
+                    if objection
+                    else ("preferred" if fit is cutoffs.preferred else "acceptable")
+                )
+                shown = [] if fit.problem else cutoffs.fixed_ansatz.in_use
                 yield [
                     name,
-                    scan.hypothesis,
-                    "main" if scan is finding.scans[0] else "variation",
+                    cutoffs.fixed_ansatz,
+                    "main" if cutoffs is observable_fit.cutoff_fits[0] else "variation",
                     *(fit.l_min, fit.freedom, fit.chi2, fit.p_value, verdict),
                     *(
                         numbers.get(parameter) if parameter in shown else None
@@ -49,12 +55,12 @@ def _fits(study: Study) -> Rows:
                 ]
 
 
-def _assumptions(study: Study) -> Rows:
-    for name, finding in study.findings.items():
-        for fit in finding.assessment.alternatives if finding.assessment else ():
+def _assumptions(system_fit: SystemFit) -> Rows:
+    for name, observable_fit in system_fit.fits.items():
+        for fit in observable_fit.checked_fit.alternatives if observable_fit.checked_fit else ():
             quality = fit.posterior.chi2, fit.freedom, fit.posterior.log_evidence
             for parameter, estimate in fit.estimates.items():
-                is_result = fit is finding.best_fit
+                is_result = fit is observable_fit.best_fit
                 yield [
                     name,
                     fit.slowest,
@@ -84,11 +90,17 @@ RESULT_FILES = ("estimates.csv", "results.csv")
 FILES = (*_OF_A_STUDY, *RESULT_FILES)
 
 
-def write_all(studies: Sequence[Study], folder: Path) -> None:
+def write_all(system_fits: Sequence[SystemFit], folder: Path) -> None:
     for name, (rows_of, header) in _OF_A_STUDY.items():
-        rows = ([*study.system[:3], *row] for study in studies for row in rows_of(study))
+        rows = (
+            [system_fit.system.name, system_fit.system.p, system_fit.system.q, *row]
+            for system_fit in system_fits
+            for row in rows_of(system_fit)
+        )
         _write(folder / name, _SYSTEM_COLUMNS + header, rows)
-    write_results([result for study in studies for result in results_of_a_fit(study)], folder)
+    write_results(
+        [result for system_fit in system_fits for result in results_of_a_fit(system_fit)], folder
+    )
 
 
 def write_results(results: Sequence[Result], folder: Path) -> None:
@@ -104,4 +116,11 @@ def _write(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) 
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(header)
         for row in rows:
-            writer.writerow(for_spreadsheet(one) if isinstance(one, str) else one for one in row)
+            writer.writerow(map(_cell, row))
+
+
+def _cell(value: object) -> object:
+    """A list is written as JSON, and text so that no spreadsheet takes it for a formula."""
+    if isinstance(value, list):
+        return json.dumps(value)
+    return for_spreadsheet(value) if isinstance(value, str) else value

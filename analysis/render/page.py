@@ -13,14 +13,15 @@ from analysis.render.formats import as_html
 from analysis.render.gallery import Image
 from analysis.render.notation import prose, words
 from analysis.render.tables import Table
-from campaign.shared import VERSION, Harvest
+from campaign.interface import PooledResults
+from campaign.terminal.version import VERSION
 
 
 def write_page(
     path: Path, inputs: Inputs, sections: Sequence[str], terms: Table, facts: Mapping[str, str]
 ) -> None:
     page = Template(Path(__file__).with_suffix(".html").read_text(encoding="utf-8")).substitute(
-        title=escape(inputs.harvest.name if inputs.harvest else inputs.paths[0].stem),
+        title=escape(inputs.pooled.name if inputs.pooled else inputs.paths[0].stem),
         sections="\n".join(sections),
         glossary=as_html(terms),
         provenance=_provenance(inputs, facts),
@@ -45,18 +46,18 @@ def _provenance(inputs: Inputs, further: Mapping[str, str]) -> str:
         "inputs": ", ".join(path.name for path in inputs.paths),
         **further,
     }
-    if harvest := inputs.harvest:
+    if pooled := inputs.pooled:
         facts |= {
             "means": "plain" if inputs.plain_means else "with control variates, where possible",
-            "seeds": ", ".join(map(str, harvest.seeds)),
-            "samples": str(sum(sets[0].result.samples for sets in harvest.points.values())),
-            "campaign": "complete" if harvest.is_complete else "unfinished",
+            "seeds": ", ".join(map(str, pooled.seeds)),
+            "samples": str(sum(sets[0].result.samples for sets in pooled.points.values())),
+            "campaign": "complete" if pooled.is_complete else "unfinished",
         }
     listed = "".join(f"<dt>{key}</dt><dd>{escape(value)}</dd>" for key, value in facts.items())
-    return f"<dl>{listed}</dl>" + (as_html(_runs(harvest)) if harvest else "")
+    return f"<dl>{listed}</dl>" + (as_html(_runs(pooled)) if pooled else "")
 
 
-def _runs(harvest: Harvest) -> Table:
+def _runs(pooled: PooledResults) -> Table:
     rows = [
         [
             run["started"],
@@ -66,7 +67,7 @@ def _runs(harvest: Harvest) -> Table:
             ", ".join(run["hosts"][:3]) + (", ..." if len(run["hosts"]) > 3 else ""),
             ", ".join(f"{name} {release}" for name, release in run["versions"].items()),
         ]
-        for run in harvest.runs
+        for run in pooled.runs
     ]
     header = ["started", "seed", "ranks", "core-hours", "hosts", "versions"]
     cells = [list(map(words, row)) for row in rows]

@@ -10,30 +10,35 @@ from scipy.sparse.csgraph import connected_components
 from analysis.means.data import Floats
 from analysis.render.style import CLASS_COLOURS, COLUMN_INCHES, LineCollection, Plot, new_figure
 from campaign.catalogue.lattices import Lattice
-from campaign.catalogue.models import Model
-from campaign.shared import Configuration, InputError, drawn
+from campaign.catalogue.systems import Point, System
+from campaign.interface import ClassifiedBonds, draw_configuration
+from campaign.terminal.errors import InputError
 
 MAX_SIZE, MAX_SIZE_WITH_LOOPS = 1024, 48
+_SITES_ACROSS = (8, 100)  # as in the paper
 _CLASS_NAMES = {3: "nonbridge", 2: "junction", 1: "branch"}
 
 
-def random_bonds(model: Model, p: float | None, seed: int, size: int | None) -> list[Configuration]:
-    """A configuration for each picture."""
+def random_bonds(system: System, seed: int, size: int | None) -> list[ClassifiedBonds]:
+    """Return a sample for each of the two pictures."""
     if size and size > MAX_SIZE:
         raise InputError(f"L = {size} is too large to draw; the limit is {MAX_SIZE}")
-    p, across = model.critical_p(1) if p is None else p, model.lattice.cell.sites**0.5
-    return [drawn(model, p, size or round(usual / across), seed) for usual in (8, 100)]
+    across = system.geometry.sites(1) ** 0.5
+    sizes = (size or round(sites / across) for sites in _SITES_ACROSS)
+    return [draw_configuration(Point(system, one), seed) for one in sizes]
 
 
-def pictures_of(small: Configuration, large: Configuration) -> list[Plot]:
+def pictures_of(small: ClassifiedBonds, large: ClassifiedBonds) -> list[Plot]:
     has_loops = max(small.bonds.shape[1:]) <= MAX_SIZE_WITH_LOOPS
     return [*([_classes_and_loops(small)] if has_loops else []), _largest_cluster(large)]
 
 
 def _on_the_page(lattice: Lattice, sites: Any, cells: Any) -> Floats:
-    assert lattice.shape is not None
-    origins = np.array([lattice.shape.on_the_page(s, (0, 0)) for s in range(lattice.cell.sites)])
-    axes = np.array([lattice.shape.on_the_page(0, step) for step in ((1, 0), (0, 1))]) - origins[0]
+    assert lattice.drawing is not None
+    origins = np.array([lattice.drawing.on_the_page(s, (0, 0)) for s in range(lattice.cell.sites)])
+    axes = (
+        np.array([lattice.drawing.on_the_page(0, step) for step in ((1, 0), (0, 1))]) - origins[0]
+    )
     return origins[sites] + cells @ axes
 
 
@@ -56,7 +61,7 @@ def _segments(lattice: Lattice, bonds: NDArray[np.bool_]) -> Floats:
     return np.concatenate([leaving, np.stack([arrival - half, arrival], axis=1)[wraps[:, 0]]])
 
 
-def _loop_arcs(given: Configuration) -> Floats:
+def _loop_arcs(given: ClassifiedBonds) -> Floats:
     """Two arcs round the middle of each edge: along it if it is occupied, across it if not."""
     lattice, degree = given.lattice, max(given.lattice.cell.degrees)
     around, turns = np.zeros((lattice.cell.sites, degree, 2)), lattice.directions_of_bonds()
@@ -82,7 +87,7 @@ def _loop_arcs(given: Configuration) -> Floats:
 
 
 def _canvas(lattice: Lattice) -> tuple[Any, Any]:
-    is_square = lattice.shape is not None and lattice.shape.degrees == 90
+    is_square = lattice.drawing is not None and lattice.drawing.degrees == 90
     figure = new_figure(COLUMN_INCHES, COLUMN_INCHES * (1.08 if is_square else 0.7))
     axes = figure.subplots()
     axes.set_aspect("equal")
@@ -106,15 +111,15 @@ def _draw_classes(
         line.set_linewidth(1.2)
 
 
-def _sites_across(given: Configuration) -> float:
+def _sites_across(given: ClassifiedBonds) -> float:
     return float(max(given.bonds.shape[1:]) * given.lattice.cell.sites**0.5)
 
 
-def _torus(given: Configuration) -> str:
+def _torus(given: ClassifiedBonds) -> str:
     return f"a torus with L = {' by '.join(map(str, dict.fromkeys(given.bonds.shape[1:])))}"
 
 
-def _classes_and_loops(given: Configuration) -> Plot:
+def _classes_and_loops(given: ClassifiedBonds) -> Plot:
     figure, axes = _canvas(given.lattice)
     width = 16 / _sites_across(given)
     loops = LineCollection(list(_loop_arcs(given)), color="0.45", linewidth=width / 4, label="loop")
@@ -127,11 +132,11 @@ def _classes_and_loops(given: Configuration) -> Plot:
         axes.plot(*dots, "ok", mfc=fill, markersize=1.3 * width, mew=width / 8, zorder=5)
     styles: dict[int, dict[str, Any]] = {value: {"linewidth": width} for value in _CLASS_NAMES}
     styles[2]["linestyle"] = (0, (1.5, 0.8))
-    _draw_classes(axes, given.lattice, given.classes(), styles)
+    _draw_classes(axes, given.lattice, given.classes, styles)
     return Plot("classes", f"The three bond classes and the loops on {_torus(given)}.", figure)
 
 
-def _largest_cluster(given: Configuration) -> Plot:
+def _largest_cluster(given: ClassifiedBonds) -> Plot:
     shape = (given.lattice.cell.sites, *given.bonds.shape[1:])
     starts, cells, ends, reached = _ends(given.lattice, given.bonds)
     a, b = (
@@ -140,7 +145,7 @@ def _largest_cluster(given: Configuration) -> Plot:
     )
     graph = coo_array((np.ones(len(a)), (a, b)), shape=(np.prod(shape),) * 2)
     cluster_of = connected_components(graph, directed=False)[1]
-    classes = given.classes()
+    classes = given.classes.copy()
     classes[given.bonds] *= cluster_of[a] == np.bincount(cluster_of).argmax()
     figure, axes = _canvas(given.lattice)
     line = {"linewidth": min(2, 80 / _sites_across(given)), "capstyle": "round"}

@@ -24,8 +24,8 @@ def against_p(datasets: Sequence[Dataset]) -> dict[str, Plot | None]:
     sizes = sorted(
         {size for dataset in datasets for means in dataset.means.values() for size in means}
     )
-    entry, plots = datasets[0].system.entry, {}
-    critical = entry.critical_p(datasets[0].system.q) if entry else np.nan
+    threshold, plots = datasets[0].system.threshold, {}
+    critical = threshold.value if threshold else np.nan
     is_inside = (datasets[0].system.p or 0) <= critical <= (datasets[-1].system.p or 0)
     for page in ("densities", "lengths", "further"):
         shown, plot = [name for name in names if _page_of(name) == page], None

@@ -5,24 +5,24 @@ import numpy as np
 from analysis.means.distributions import density_at, sizes_with
 from analysis.render.style import Plot, label, legend_above, panels, shades
 from analysis.render.symbols import latex_of
-from analysis.studies.study import Study
+from analysis.studies.system_fit import SystemFit
 from campaign.catalogue.observables import DISTRIBUTIONS
 
 _LEAST_SHOWN = 8
 
 
-def distributions(study: Study) -> Plot | None:
-    names = [name for name in DISTRIBUTIONS if sizes_with(study.dataset, name)]
+def distributions(system_fit: SystemFit) -> Plot | None:
+    names = [name for name in DISTRIBUTIONS if sizes_with(system_fit.dataset, name)]
     if not names:
         return None
     figure, all_axes = panels(len(names), height=2.3)
     for axes, name in zip(all_axes, names, strict=True):
-        largest, tau = DISTRIBUTIONS[name].largest, study.estimate(name, "tau")
-        sizes, power = sizes_with(study.dataset, name), tau.value if tau else 2
+        largest, tau = DISTRIBUTIONS[name].largest, system_fit.estimate(name, "tau")
+        sizes, power = sizes_with(system_fit.dataset, name), tau.value if tau else 2
         for size, colour in zip(sizes, shades(len(sizes)), strict=True):
             curve, unit = (
-                density_at(study.dataset, name, size),
-                study.dataset.means[largest][size].value,
+                density_at(system_fit.dataset, name, size),
+                system_fit.dataset.means[largest][size].value,
             )
             curve = curve.where((curve.sizes >= _LEAST_SHOWN) & (curve.errors < curve.values / 2))
             scaled = curve.values * curve.sizes**power, curve.errors * curve.sizes**power

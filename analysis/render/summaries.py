@@ -7,17 +7,17 @@ from analysis.render.notation import Text, joined, measured, prose, quoted, roun
 from analysis.render.tables import Table
 from analysis.render.verdict_tables import verdict_table
 from analysis.studies.results import Result, result_of
-from analysis.studies.study import Comparison, Study
-from analysis.studies.verdicts import Standing, verdict_on
+from analysis.studies.system_fit import Comparison, SystemFit
+from analysis.studies.verdicts import Reliability, verdict_on
 
 
-def printed_results(study: Study) -> list[Result]:
-    return [result_of(study, row) for row in study.comparisons()]
+def printed_results(system_fit: SystemFit) -> list[Result]:
+    return [result_of(system_fit, row) for row in system_fit.comparisons()]
 
 
-def results_table(study: Study) -> Table:
+def results_table(system_fit: SystemFit) -> Table:
     """Return the verdicts' table, with what each observable is and the values that are known."""
-    table, comparisons = verdict_table(printed_results(study)), study.comparisons()
+    table, comparisons = verdict_table(printed_results(system_fit)), system_fit.comparisons()
     rows = [
         [name, prose(definition_of(row.observable)), *numbers, *_known_values(row), verdict]
         for row, (name, *numbers, verdict) in zip(comparisons, table.rows, strict=True)
@@ -35,19 +35,21 @@ def _known_values(row: Comparison) -> list[Text]:
     return [joined(*exact), quoted(*row.published[:2]) if row.published else words("")]
 
 
-def summary_table(studies: Sequence[Study]) -> Table:
+def summary_table(system_fits: Sequence[SystemFit]) -> Table:
     """The dimensions of several systems."""
-    found = [{r.observable: r for r in s.comparisons() if r.parameter == "d"} for s in studies]
+    found = [{r.observable: r for r in s.comparisons() if r.parameter == "d"} for s in system_fits]
     names = list(dict.fromkeys(name for rows in found for name in rows))
-    by_q = len({(study.system.model, study.system.q) for study in studies}) == len(studies) and all(
-        study.system.has_q and study.system.is_critical for study in studies
+    by_q = len(
+        {(system_fit.system.model, system_fit.system.q) for system_fit in system_fits}
+    ) == len(system_fits) and all(
+        system_fit.system.has_q and system_fit.system.is_critical for system_fit in system_fits
     )
     rows = [
         [
-            words(f"{study.system.q:.10g}" if by_q else str(study.system)),
-            *(_cell(study, of_study.get(name)) for name in names),
+            words(f"{system_fit.system.q:.10g}" if by_q else str(system_fit.system)),
+            *(_cell(system_fit, of_study.get(name)) for name in names),
         ]
-        for study, of_study in zip(studies, found, strict=True)
+        for system_fit, of_study in zip(system_fits, found, strict=True)
     ]
     caption = (
         "The dimension d of each observable. In square brackets, its gap to the exact value, in "
@@ -56,9 +58,9 @@ def summary_table(studies: Sequence[Study]) -> Table:
     return Table("summary", caption, [words("q" if by_q else "system"), *map(symbol, names)], rows)
 
 
-def _cell(study: Study, row: Comparison | None) -> Text:
+def _cell(system_fit: SystemFit, row: Comparison | None) -> Text:
     if row is None or row.ours is None:
         return words("no estimate" if row else "")
     pull = [] if row.pull_to_exact is None else [words(f"[{row.pull_to_exact:+.1f}]")]
-    doubt = [words("?")] if verdict_on(study, row).standing is Standing.DOUBTFUL else []
+    doubt = [words("?")] if verdict_on(system_fit, row).reliability is Reliability.DOUBTFUL else []
     return joined(measured(row.ours.value, row.ours.error), *pull, *doubt)

@@ -2,9 +2,12 @@
 
 from typing import NamedTuple
 
-from analysis.fits.fitting import Fit
+from analysis.fits.least_squares import AnsatzFit
+from analysis.render.descriptions import (
+    methods_of,
+)
 from analysis.render.notation import Text, measured, number, quoted, rounded, symbol, words
-from analysis.studies.study import Comparison, Study
+from analysis.studies.system_fit import Comparison, SystemFit
 from campaign.catalogue.observables import OBSERVABLES
 
 DENSITIES, LENGTHS = ("rho_b", "rho_j", "rho_n"), ("C1", "C_lf", "C_bf", "H_lf", "H_bf")
@@ -35,12 +38,12 @@ class Table(NamedTuple):
         return self._replace(header=header, rows=rows)
 
 
-def tables_of(study: Study) -> list[Table]:
+def tables_of(system_fit: SystemFit) -> list[Table]:
     listed = {name for _, _, names in _FIT_TABLES for name in names}
-    others = ("others", "Other fits", tuple(name for name in study.findings if name not in listed))
-    fits = [_fit_table(study, *contents) for contents in (*_FIT_TABLES, others)]
-    means = means_table(study, DENSITIES + LENGTHS + further_observables(study))
-    tables = [comparison_table(study), *fits, means, checks_table(study)]
+    others = ("others", "Other fits", tuple(name for name in system_fit.fits if name not in listed))
+    fits = [_fit_table(system_fit, *contents) for contents in (*_FIT_TABLES, others)]
+    means = means_table(system_fit, DENSITIES + LENGTHS + further_observables(system_fit))
+    tables = [comparison_table(system_fit), *fits, means, checks_table(system_fit)]
     return [table for table in tables if table.rows]
 
 
@@ -59,22 +62,22 @@ def _comparison_row(row: Comparison) -> list[Text]:
     ]
 
 
-def comparison_table(study: Study, chosen: list[Comparison] | None = None) -> Table:
-    comparisons = study.comparisons() if chosen is None else chosen
+def comparison_table(system_fit: SystemFit, chosen: list[Comparison] | None = None) -> Table:
+    comparisons = system_fit.comparisons() if chosen is None else chosen
     ours = ["observable", "parameter", "ours", "stat.", "sys."]
     header = [*ours, "published", "pull", "exact", "", "pull"]
     rows = list(map(_comparison_row, comparisons))
     sources = sorted({row.published.source for row in comparisons if row.published})
     title = (
         "Final estimates"
-        if study.has_results
+        if system_fit.has_results
         else "Fits that are no results, as p is not critical,"
     )
     caption = (
-        f"{title} for {study.system}. Brackets hold the statistical and systematic errors "
+        f"{title} for {system_fit.system}. Brackets hold the statistical and systematic errors "
         "in quadrature. A pull is our value less the one on its left, over their combined error."
     )
-    caption += "".join(f" Method: {method}." for method in study.methods())
+    caption += "".join(f" Method: {method}." for method in methods_of(system_fit))
     caption += f" Published: {'; '.join(sources)}." if sources else ""
     return Table("comparison", caption, list(map(words, header)), rows)
 
@@ -83,72 +86,87 @@ def _systematic(error: float) -> Text:
     return rounded(error, ".1e") if error >= 0 else words("unknown")
 
 
-def _fit_table(study: Study, name: str, title: str, observables: tuple[str, ...]) -> Table:
-    scans = {
-        key: study.findings[key].scans[0]
+def _fit_table(system_fit: SystemFit, name: str, title: str, observables: tuple[str, ...]) -> Table:
+    cutoff_fits = {
+        key: system_fit.fits[key].cutoff_fits[0]
         for key in observables
-        if key in study.findings and study.findings[key].scans
+        if key in system_fit.fits and system_fit.fits[key].cutoff_fits
     }
-    free = {parameter for scan in scans.values() for parameter in scan.hypothesis.free}
+    free = {
+        parameter for cutoffs in cutoff_fits.values() for parameter in cutoffs.fixed_ansatz.free
+    }
     columns = [p for p in ("d", "rho0", "a0", "y1", "a1", "y2", "a2", "c0") if p in free]
     rows = []
-    for observable, scan in scans.items():
+    for observable, cutoffs in cutoff_fits.items():
         lines = [
             [
                 *(_parameter(fit, column) for column in columns),
                 words(f"{fit.l_min}/{fit.freedom}/{fit.chi2:.1f}"),
             ]
-            for fit in scan.accepted
+            for fit in cutoffs.accepted
         ] or [[*[_BLANK] * len(columns), words("no good fit")]]
         rows += [[_BLANK if i else symbol(observable), *line] for i, line in enumerate(lines)]
     fixed: dict[str, list[str]] = {}
-    for observable, scan in scans.items():
-        fixed.setdefault(str(scan.hypothesis), []).append(observable)
-    ansatzes = "; ".join(f"{', '.join(names)}: {hypothesis}" for hypothesis, names in fixed.items())
+    for observable, cutoffs in cutoff_fits.items():
+        fixed.setdefault(str(cutoffs.fixed_ansatz), []).append(observable)
+    ansatzes = "; ".join(
+        f"{', '.join(names)}: {fixed_ansatz}" for fixed_ansatz, names in fixed.items()
+    )
     caption = (
-        f"{title} for {study.system} by the paper's method, with statistical errors. The first "
+        f"{title} for {system_fit.system} by the paper's method, with statistical errors. The first "
         f"row of each observable is the preferred fit. Ansatzes: {ansatzes}."
     )
     header = [words("observable"), *map(symbol, columns), symbol("L_min/DF/chi2")]
     return Table(name, caption, header, rows)
 
 
-def _parameter(fit: Fit, name: str) -> Text:
-    if name not in fit.hypothesis.in_use:
+def _parameter(fit: AnsatzFit, name: str) -> Text:
+    if name not in fit.fixed_ansatz.in_use:
         return _BLANK
     return measured(fit.values[name], fit.errors.get(name, 0))
 
 
-def own_observables(study: Study) -> tuple[str, ...]:
-    return tuple(name for name in study.dataset.means if name not in OBSERVABLES)
+def own_observables(system_fit: SystemFit) -> tuple[str, ...]:
+    return tuple(name for name in system_fit.dataset.means if name not in OBSERVABLES)
 
 
-def further_observables(study: Study) -> tuple[str, ...]:
+def further_observables(system_fit: SystemFit) -> tuple[str, ...]:
     """Those of the optional groups, and a table's own."""
     optional = (name for name, one in OBSERVABLES.items() if one.group and one.trend)
-    return (*(name for name in optional if name in study.dataset.means), *own_observables(study))
+    return (
+        *(name for name in optional if name in system_fit.dataset.means),
+        *own_observables(system_fit),
+    )
 
 
-def means_table(study: Study, names: tuple[str, ...]) -> Table:
-    means, tau = study.dataset.means, study.dataset.tau
+def means_table(system_fit: SystemFit, names: tuple[str, ...]) -> Table:
+    means, correlation_times = system_fit.dataset.means, system_fit.dataset.correlation_times
     shown = [name for name in names if name in means]
     rows = []
     for size in sorted({size for name in shown for size in means[name]}):
         cells = [measured(*means[n][size][:2]) if size in means[n] else _BLANK for n in shown]
-        doubt = "?" if size in study.dataset.untrusted_sizes else ""
+        doubt = "?" if size in system_fit.dataset.untrusted_sizes else ""
         rows.append(
-            [number(f"{size}{doubt}"), *cells, *([rounded(tau.get(size), ".3g")] if tau else [])]
+            [
+                number(f"{size}{doubt}"),
+                *cells,
+                *([rounded(correlation_times.get(size), ".3g")] if correlation_times else []),
+            ]
         )
-    caption = f"The means for {study.system}."
-    caption += " tau is the longest integrated autocorrelation time, in sweeps." if tau else ""
-    caption += " Sizes marked ? are not trusted, and not fitted." * bool(
-        study.dataset.untrusted_sizes
+    caption = f"The means for {system_fit.system}."
+    caption += (
+        " tau is the longest integrated autocorrelation time, in sweeps."
+        if correlation_times
+        else ""
     )
-    header = [words("L"), *map(symbol, shown), *([words("tau")] if tau else [])]
+    caption += " Sizes marked ? are not trusted, and not fitted." * bool(
+        system_fit.dataset.untrusted_sizes
+    )
+    header = [words("L"), *map(symbol, shown), *([words("tau")] if correlation_times else [])]
     return Table("means", caption, header, rows)
 
 
-def checks_table(study: Study) -> Table:
+def checks_table(system_fit: SystemFit) -> Table:
     rows = [
         [
             words(check.name),
@@ -156,9 +174,9 @@ def checks_table(study: Study) -> Table:
             number(str(check.freedom)),
             rounded(check.p_value, ".2g"),
         ]
-        for check in study.checks()
+        for check in system_fit.checks()
     ]
-    caption = f"Plain means of the controls against their exact values, for {study.system}."
+    caption = f"Plain means of the controls against their exact values, for {system_fit.system}."
     return Table(
         "checks",
         caption,

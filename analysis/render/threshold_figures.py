@@ -17,61 +17,66 @@ from analysis.render.style import (
     new_figure,
     shades,
 )
-from analysis.studies.thresholds import Search
+from analysis.studies.threshold_fit import ThresholdFit
 
 # The close-up reaches over this share of the transition's width, within a range of errors of p_c.
 _WIDTHS_SHOWN, _ERRORS_SHOWN = 0.25, (4, 25)
 
 
-def threshold_figures(search: Search) -> dict[str, Plot | None]:
-    cell = cell_figure(search.scanned.system)
-    if search.best is None:
-        return {"crossing": _scan_alone(search), "collapse": None, "residuals": None, "cell": cell}
-    fit = search.best.collapse
+def threshold_figures(threshold_fit: ThresholdFit) -> dict[str, Plot | None]:
+    cell = cell_figure(threshold_fit.scan.system)
+    if threshold_fit.best is None:
+        return {
+            "crossing": _scan_alone(threshold_fit),
+            "collapse": None,
+            "residuals": None,
+            "cell": cell,
+        }
+    fit = threshold_fit.best.collapse
     return {
-        "crossing": _crossing(search, fit),
-        "collapse": _collapse(search, fit),
-        "residuals": _residuals(search, fit),
+        "crossing": _crossing(threshold_fit, fit),
+        "collapse": _collapse(threshold_fit, fit),
+        "residuals": _residuals(threshold_fit, fit),
         "cell": cell,
     }
 
 
-def _colours(search: Search) -> dict[int, Any]:
-    sizes = list(search.scanned.traces(search.observable, usable=False))
+def _colours(threshold_fit: ThresholdFit) -> dict[int, Any]:
+    sizes = list(threshold_fit.scan.curves(threshold_fit.observable, usable=False))
     return dict(zip(sizes, shades(len(sizes)), strict=True))
 
 
-def _plot_scan(axes: Any, search: Search, d: float, **style: Any) -> None:
-    colours = _colours(search)
-    for size, trace in search.scanned.traces(search.observable, usable=False).items():
-        values, errors = trace.values / size**d, trace.errors / size**d
-        curve_of_a_size(axes, trace.p, values, errors, size, colours[size], **style)
-    axes.set(xlabel=label(search.scanned.variable), ylabel=_scaled_name(search, d))
+def _plot_scan(axes: Any, threshold_fit: ThresholdFit, d: float, **style: Any) -> None:
+    colours = _colours(threshold_fit)
+    for size, curve in threshold_fit.scan.curves(threshold_fit.observable, usable=False).items():
+        values, errors = curve.values / size**d, curve.errors / size**d
+        curve_of_a_size(axes, curve.p, values, errors, size, colours[size], **style)
+    axes.set(xlabel=label(threshold_fit.scan.variable), ylabel=_scaled_name(threshold_fit, d))
 
 
-def _scaled_name(search: Search, d: float) -> str:
-    return f"$L^{{{-d:.4g}}}$ " * bool(d) + label(search.observable)
+def _scaled_name(threshold_fit: ThresholdFit, d: float) -> str:
+    return f"$L^{{{-d:.4g}}}$ " * bool(d) + label(threshold_fit.observable)
 
 
-def _scan_alone(search: Search) -> Plot:
+def _scan_alone(threshold_fit: ThresholdFit) -> Plot:
     figure = new_figure(COLUMN_INCHES, 3)
     axes = figure.subplots()
-    _plot_scan(axes, search, 0)
+    _plot_scan(axes, threshold_fit, 0)
     legend_above(figure, axes, 4)
     return Plot(
         "crossing", "The scan as it is, with a curve for each L. It gives no threshold.", figure
     )
 
 
-def _crossing(search: Search, fit: Collapse) -> Plot:
+def _crossing(threshold_fit: ThresholdFit, fit: Collapse) -> Plot:
     figure, p_c, d = new_figure(PAGE_INCHES, 3), fit.estimates["p_c"], fit.best.d
     whole, near = figure.subplots(1, 2)
-    _plot_scan(whole, search, d)
-    _plot_scan(near, search, d, linestyle="none")
+    _plot_scan(whole, threshold_fit, d)
+    _plot_scan(near, threshold_fit, d, linestyle="none")
     reach = p_c.error * np.clip(_WIDTHS_SHOWN * fit.model.widths[-1] / p_c.error, *_ERRORS_SHOWN)
-    p, colours, shown = p_c.value + np.linspace(-reach, reach, 101), _colours(search), []
-    for size, trace in fit.model.traces.items():
-        line, inside = fit.at(size, p) / size**d, trace.where(np.abs(trace.p - p_c.value) <= reach)
+    p, colours, shown = p_c.value + np.linspace(-reach, reach, 101), _colours(threshold_fit), []
+    for size, curve in fit.model.curves.items():
+        line, inside = fit.at(size, p) / size**d, curve.where(np.abs(curve.p - p_c.value) <= reach)
         near.plot(p, line, color=colours[size])
         shown += [line, *((inside.values + side * inside.errors) / size**d for side in (-1, 1))]
     low, high = np.concatenate(shown).min(), np.concatenate(shown).max()
@@ -89,21 +94,21 @@ def _crossing(search: Search, fit: Collapse) -> Plot:
     return Plot("crossing", caption, figure)
 
 
-def _set_scaled_axis(axes: Any, search: Search, fit: Collapse) -> None:
-    variable = label(search.scanned.variable)
+def _set_scaled_axis(axes: Any, threshold_fit: ThresholdFit, fit: Collapse) -> None:
+    variable = label(threshold_fit.scan.variable)
     axes.set_xlabel(f"({variable} $-$ threshold) $L^{{{fit.best.y_t:.3g}}}$")
 
 
-def _collapse(search: Search, fit: Collapse) -> Plot:
-    figure, (p_c, y_t, d), colours = new_figure(COLUMN_INCHES, 3), fit.best, _colours(search)
+def _collapse(threshold_fit: ThresholdFit, fit: Collapse) -> Plot:
+    figure, (p_c, y_t, d), colours = new_figure(COLUMN_INCHES, 3), fit.best, _colours(threshold_fit)
     axes = figure.subplots()
-    for size, trace in fit.model.traces.items():
-        x, values, errors = (trace.p - p_c) * size**y_t, trace.values, trace.errors
+    for size, curve in fit.model.curves.items():
+        x, values, errors = (curve.p - p_c) * size**y_t, curve.values, curve.errors
         curve_of_a_size(
             axes, x, values / size**d, errors / size**d, size, colours[size], linestyle="none"
         )
-    _set_scaled_axis(axes, search, fit)
-    axes.set_ylabel(_scaled_name(search, d))
+    _set_scaled_axis(axes, threshold_fit, fit)
+    axes.set_ylabel(_scaled_name(threshold_fit, d))
     legend_above(figure, axes, 4)
     caption = (
         f"The points that were fitted, scaled with p_c{', d' * bool(d)} and y_t. No correction is "
@@ -112,17 +117,17 @@ def _collapse(search: Search, fit: Collapse) -> Plot:
     return Plot("collapse", caption, figure)
 
 
-def _residuals(search: Search, fit: Collapse) -> Plot:
-    figure, colours = new_figure(COLUMN_INCHES, 3), _colours(search)
+def _residuals(threshold_fit: ThresholdFit, fit: Collapse) -> Plot:
+    figure, colours = new_figure(COLUMN_INCHES, 3), _colours(threshold_fit)
     axes = figure.subplots()
-    for size, trace in fit.model.traces.items():
-        x = (trace.p - fit.best.p_c) * size**fit.best.y_t
-        pulls = (trace.values - fit.at(size, trace.p)) / trace.errors
+    for size, curve in fit.model.curves.items():
+        x = (curve.p - fit.best.p_c) * size**fit.best.y_t
+        pulls = (curve.values - fit.at(size, curve.p)) / curve.errors
         curve_of_a_size(axes, x, pulls, None, size, colours[size], linestyle="none", markersize=3)
     axes.axhline(0, **GUIDE)
     reach = max(4, 1.1 * np.abs(axes.dataLim.intervaly).max())
     axes.set(ylabel="residual, in errors", ylim=(-reach, reach))
-    _set_scaled_axis(axes, search, fit)
+    _set_scaled_axis(axes, threshold_fit, fit)
     legend_above(figure, axes, 4)
     caption = "Each point less the fitted curve of its size, which includes the corrections."
     return Plot("residuals", caption, figure)

@@ -3,8 +3,8 @@
 from analysis.render.notation import measured, prose, rounded, symbol, words
 from analysis.render.tables import Table
 from analysis.render.verdict_tables import verdict_table
-from analysis.studies.results import results_of_a_search
-from analysis.studies.thresholds import Search
+from analysis.studies.results import results_of_a_threshold
+from analysis.studies.threshold_fit import ThresholdFit
 
 _MEANINGS = {
     "p_c": "the threshold",
@@ -14,10 +14,10 @@ _MEANINGS = {
 }
 
 
-def threshold_table(search: Search) -> Table:
+def threshold_table(threshold_fit: ThresholdFit) -> Table:
     rows = []
-    for name, ours in (search.best.estimates if search.best else {}).items():
-        known = search.known().get(name)
+    for name, ours in (threshold_fit.best.estimates if threshold_fit.best else {}).items():
+        known = threshold_fit.known().get(name)
         rows.append(
             [
                 symbol(name),
@@ -31,11 +31,11 @@ def threshold_table(search: Search) -> Table:
     return Table("estimates", "Brackets hold the total error.", list(map(words, header)), rows)
 
 
-def results_table(search: Search) -> Table:
-    return verdict_table(results_of_a_search(search))
+def results_table(threshold_fit: ThresholdFit) -> Table:
+    return verdict_table(results_of_a_threshold(threshold_fit))
 
 
-def cross_checks(search: Search) -> Table:
+def cross_checks(threshold_fit: ThresholdFit) -> Table:
     rows = [
         [
             symbol(name),
@@ -45,7 +45,7 @@ def cross_checks(search: Search) -> Table:
             ),
             words("a power of L" if "d" in found.estimates else "a limit"),
         ]
-        for name, found in search.found.items()
+        for name, found in threshold_fit.found.items()
     ]
     caption = "Each observable by itself. They share their samples, and are not averaged."
     header = [words("observable"), symbol("p_c"), symbol("y_t"), words("form")]

@@ -2,13 +2,22 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from analysis.fits.assumptions import MUCH_SLOWER
 from analysis.fits.estimates import Estimate
+from analysis.fits.reasons import Reason
+from analysis.render.descriptions import (
+    method_of,
+    reasons_in_words,
+    verdict_in_words,
+)
 from analysis.render.formats import as_text
 from analysis.render.notation import Text, joined, measured, prose, rounded, symbol, words
+from analysis.render.sentences import sentence
 from analysis.render.tables import Table
 from analysis.studies.results import Result
-from analysis.studies.verdicts import Standing, Verdict
+from analysis.studies.verdicts import Reliability, Verdict
 
 IF_SLOWER = (
     f'"If slower" is the result when the slowest correction may have {MUCH_SLOWER:g} times the '
@@ -18,7 +27,7 @@ _FROM_P_C = '"From p_c" is the part of the error that the error of the threshold
 RESULT_COLUMNS = [
     *("model", "p", "q", "observable", "parameter", "value", "stat_error", "sys_error", "error"),
     *("threshold_error", "verdict", "reasons", "method", "slowest_correction", "correction_size"),
-    *("value_if_slower", "error_if_slower"),
+    *("value_if_slower", "error_if_slower", "reason_kinds", "reason_values"),
 ]
 
 
@@ -26,20 +35,35 @@ def as_row(result: Result) -> dict[str, object]:
     """Return a row of results.csv. A cell that does not apply is None."""
     ours, assumed, slower = result.estimate, result.assumption, result.if_slower
     cells = [
-        *(result.system.model, result.system.p, result.system.q),
+        *(result.system.name, result.system.p, result.system.q),
         *(result.observable, result.parameter),
         *((*ours, ours.error) if ours else [None] * 4),
         result.threshold_error,
-        *(result.verdict.standing.value, "; ".join(result.verdict.reasons), result.method),
+        *(result.verdict.reliability.value, reasons_in_words(result.verdict), method_of(result)),
         *((assumed.exponent, assumed.amplitudes.high) if assumed else [None] * 2),
         *((slower.value, slower.error) if slower else [None] * 2),
+        [reason.kind.value for reason in result.verdict.reasons],
+        [_as_plain_data(reason.values) for reason in result.verdict.reasons],
     ]
     return dict(zip(RESULT_COLUMNS, cells, strict=True))
 
 
+def _as_plain_data(value: object) -> object:
+    """Return the values of a reason in the types that JSON has."""
+    if isinstance(value, Reason):
+        return _as_plain_data({"kind": value.kind.value, **value.values})
+    if isinstance(value, Estimate):
+        return {"value": value.value, "error": value.error}
+    if isinstance(value, dict):
+        return {name: _as_plain_data(one) for name, one in value.items()}
+    return value.item() if isinstance(value, np.generic) else value
+
+
 def in_colour(verdict: Verdict) -> Text:
-    text = prose(str(verdict))
-    return text._replace(html=f'<span class="{verdict.standing.name.lower()}">{text.html}</span>')
+    text = prose(verdict_in_words(verdict))
+    return text._replace(
+        html=f'<span class="{verdict.reliability.name.lower()}">{text.html}</span>'
+    )
 
 
 def verdict_table(results: Sequence[Result], show: Callable[[Verdict], Text] = in_colour) -> Table:
@@ -69,10 +93,12 @@ def verdicts_as_text(results: Sequence[Result]) -> str:
     numbers: dict[str, int] = {}
 
     def numbered(verdict: Verdict) -> Text:
-        if verdict.standing is Standing.SOUND:
-            return words(str(verdict))
-        marks = (numbers.setdefault(reason, len(numbers) + 1) for reason in verdict.reasons)
-        return words(f"{verdict.standing.value} {''.join(f'[{mark}]' for mark in marks)}")
+        if verdict.reliability is Reliability.SOUND:
+            return words(verdict_in_words(verdict))
+        marks = (
+            numbers.setdefault(text, len(numbers) + 1) for text in map(sentence, verdict.reasons)
+        )
+        return words(f"{verdict.reliability.value} {''.join(f'[{mark}]' for mark in marks)}")
 
     table = verdict_table(results, numbered)
     reasons = [f"[{number}] {reason}" for reason, number in numbers.items()]

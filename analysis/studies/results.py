@@ -4,11 +4,13 @@ so that the terminal, the files, Python and the report cannot say different thin
 from typing import NamedTuple
 
 from analysis.fits.estimates import Estimate
-from analysis.means.data import System
-from analysis.studies.study import Comparison, Study
-from analysis.studies.thresholds import Search
-from analysis.studies.verdicts import Standing, Verdict, verdict_on
+from analysis.fits.observable_fit import ObservableFit
+from analysis.fits.observable_threshold import ObservableThreshold
+from analysis.studies.system_fit import Comparison, SystemFit
+from analysis.studies.threshold_fit import ThresholdFit
+from analysis.studies.verdicts import Reliability, Verdict, verdict_on
 from campaign.catalogue.corrections import Assumption
+from campaign.catalogue.systems import System
 
 
 class Result(NamedTuple):
@@ -17,55 +19,57 @@ class Result(NamedTuple):
     parameter: str
     estimate: Estimate | None  # None if the verdict says that there is none
     verdict: Verdict
-    method: str
+    fit: ObservableFit | ObservableThreshold | None  # from which its method is described
     assumption: Assumption | None = None  # None in the paper's method
     if_slower: Estimate | None = None  # if much slower corrections are allowed
     threshold_error: float | None = None  # the part of the systematic error that is due to p_c
 
 
-def result_of(study: Study, row: Comparison) -> Result:
-    finding = study.findings[row.observable]
-    assessment = finding.assessment_of(row.parameter)
-    shift = finding.shifts.get(row.parameter)
+def result_of(system_fit: SystemFit, row: Comparison) -> Result:
+    observable_fit = system_fit.fits[row.observable]
+    checked_fit = observable_fit.checked_fit_of(row.parameter)
+    shift = observable_fit.shifts.get(row.parameter)
     return Result(
-        study.system,
+        system_fit.system,
         row.observable,
         row.parameter,
         row.ours,
-        verdict_on(study, row),
-        finding.method(row.parameter),
-        assessment.assumption if assessment else None,
-        finding.if_slower(row.parameter),
+        verdict_on(system_fit, row),
+        observable_fit,
+        checked_fit.assumption if checked_fit else None,
+        observable_fit.if_slower(row.parameter),
         None if shift is None else abs(shift),
     )
 
 
-def results_of_a_fit(study: Study) -> list[Result]:
+def results_of_a_fit(system_fit: SystemFit) -> list[Result]:
     """Return all that was fitted, amplitudes too, and then what was looked for in vain."""
     rows = [
-        study.comparison(name, parameter)
-        for name, finding in study.findings.items()
-        for parameter in finding.estimates
+        system_fit.comparison(name, parameter)
+        for name, observable_fit in system_fit.fits.items()
+        for parameter in observable_fit.estimates
     ]
-    missing = [row for row in study.comparisons() if row.ours is None]
-    return [result_of(study, row) for row in rows + missing]
+    missing = [row for row in system_fit.comparisons() if row.ours is None]
+    return [result_of(system_fit, row) for row in rows + missing]
 
 
-def results_of_a_search(search: Search, observable: str | None = None) -> list[Result]:
+def results_of_a_threshold(
+    threshold_fit: ThresholdFit, observable: str | None = None
+) -> list[Result]:
     """Return the results of one observable; by default, of the one that decides."""
-    system, name = search.scanned.system, observable or search.observable
-    if name not in search.found:
-        reason = search.failures[name] if search.best else search.why_not()
-        return [Result(system, name, "p_c", None, Verdict(Standing.MISSING, [reason]), "")]
-    fit = search.found[name]
+    system, name = threshold_fit.scan.system, observable or threshold_fit.observable
+    if name not in threshold_fit.found:
+        reason = threshold_fit.failures[name] if threshold_fit.best else threshold_fit.why_not()
+        return [Result(system, name, "p_c", None, Verdict(Reliability.MISSING, [reason]), None)]
+    fit = threshold_fit.found[name]
     return [
         Result(
             system,
             name,
             parameter,
             estimate,
-            Verdict.given(search.doubts(name, parameter)),
-            search.method(name),
+            Verdict.given(threshold_fit.doubts(name, parameter)),
+            fit,
             fit.collapse.model.scaling.assumption,
             fit.slower_estimates.get(parameter),
         )

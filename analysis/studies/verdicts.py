@@ -1,47 +1,47 @@
-"""In plain words, whether a result can be quoted."""
+"""A verdict says whether a result can be quoted, and why."""
 
 import enum
 from typing import NamedTuple
 
-from analysis.studies.study import Comparison, Study
+from analysis.fits.reasons import Kind, Reason
+from analysis.studies.system_fit import ERRORS_OF_A_DISAGREEMENT, Comparison, SystemFit
 
-_ERRORS_OF_A_DISAGREEMENT = 3
 
-
-class Standing(enum.Enum):
+class Reliability(enum.Enum):
     SOUND = "sound"
     DOUBTFUL = "use with care"
     MISSING = "no estimate"
 
 
 class Verdict(NamedTuple):
-    standing: Standing
-    reasons: list[str]
+    reliability: Reliability
+    reasons: list[Reason]
 
     @classmethod
-    def given(cls, doubts: list[str]) -> "Verdict":
-        return cls(Standing.DOUBTFUL if doubts else Standing.SOUND, doubts)
+    def given(cls, doubts: list[Reason]) -> "Verdict":
+        """Return the verdict on an estimate about which there are these doubts."""
+        return cls(Reliability.DOUBTFUL if doubts else Reliability.SOUND, doubts)
 
     @property
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Reason]:
         """The reasons, unless they are those for calling a result sound."""
-        return [] if self.standing is Standing.SOUND else self.reasons
-
-    def __str__(self) -> str:
-        return ": ".join(filter(None, (self.standing.value, "; ".join(self.reasons))))
+        return [] if self.reliability is Reliability.SOUND else self.reasons
 
 
-def verdict_on(study: Study, row: Comparison) -> Verdict:
-    finding = study.findings[row.observable]
+def verdict_on(system_fit: SystemFit, row: Comparison) -> Verdict:
+    """Judge a result by its fit, by its system, and by any exact or published value."""
+    fit = system_fit.fits[row.observable]
     if row.ours is None:
-        return Verdict(Standing.MISSING, [finding.why_not(row.parameter)])
-    doubts, support = [*study.doubts(), *finding.doubts(row.parameter)], []
-    for kind, pull in (("exact", row.pull_to_exact), ("published", row.pull_to_published)):
-        if pull is not None and abs(pull) > _ERRORS_OF_A_DISAGREEMENT:
-            doubts.append(f"{abs(pull):.1f} errors from the {kind} value")
+        return Verdict(Reliability.MISSING, [fit.why_not(row.parameter)])
+    doubts, support = [*system_fit.doubts(), *fit.doubts(row.parameter)], []
+    for reference, pull in (("exact", row.pull_to_exact), ("published", row.pull_to_published)):
+        if pull is not None and abs(pull) > ERRORS_OF_A_DISAGREEMENT:
+            doubts.append(
+                Reason(Kind.DISAGREES_WITH_A_REFERENCE, reference=reference, pull=abs(pull))
+            )
         elif pull is not None:
-            support.append(kind)
-    if doubts:
-        return Verdict(Standing.DOUBTFUL, doubts)
-    agreement = f"agrees with the {' and the '.join(support)} value"
-    return Verdict(Standing.SOUND, [agreement] if support else [])
+            support.append(reference)
+    if doubts or not support:
+        return Verdict.given(doubts)
+    references = dict(zip(("reference", "second_reference"), support, strict=False))
+    return Verdict(Reliability.SOUND, [Reason(Kind.AGREES, **references)])

@@ -11,16 +11,16 @@ from campaign.api.configurations import Configuration, joined
 from campaign.catalogue.cells import bravais, unit_steps
 from campaign.catalogue.lattices import LATTICES, MOST_SITES, TRIANGULAR, Lattice
 from campaign.catalogue.observables import group_names
-from campaign.catalogue.own import CellError, checked_cell, own_lattice
+from campaign.catalogue.own_cells import CellError, checked_cell, own_lattice
 from campaign.geometry.batch import Booleans
-from campaign.reading.document import unknown
+from campaign.parsing.document import unknown
 from campaign.terminal.errors import InputError
 
 LatticeLike = str | Mapping[str, Any] | None
 Periodic = bool | Sequence[bool]
 
 
-def checked(
+def configuration_from(
     bonds: ArrayLike | None,
     lattice: LatticeLike = None,
     sites: ArrayLike | None = None,

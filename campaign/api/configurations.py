@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from campaign.catalogue.lattices import Lattice
-from campaign.catalogue.models import Model
-from campaign.catalogue.points import Point
+from campaign.catalogue.systems import Point
 from campaign.geometry.batch import Batch, Booleans, batch_of
-from campaign.geometry.general.instrument import GeneralInstrument
-from campaign.geometry.instrument import BASICS
-from campaign.models.percolation import draw
+from campaign.geometry.general.kernel import GeneralKernel
+from campaign.geometry.kernel import BASICS
+from campaign.models.algorithms import algorithm_at
 from campaign.sampling.streams import open_stream
 
 
@@ -28,21 +27,21 @@ class Configuration:
         return batch_of(self.bonds, self.sites)
 
     def classes(self) -> NDArray[np.uint8]:
-        batch, instrument = batch_of(self.bonds), GeneralInstrument(self.lattice, BASICS)
-        instrument.measure(batch)
-        alive, nonbridges = instrument.what_remains(batch)
+        batch, kernel = batch_of(self.bonds), GeneralKernel(self.lattice, BASICS)
+        kernel.measure(batch)
+        alive, nonbridges = kernel.core_and_nonbridges(batch)
         return self.bonds.astype(np.uint8) + (self.bonds & joined(self.lattice, alive)) + nonbridges
 
 
-def drawn(model: Model, p: float, size: int, seed: int) -> Configuration:
-    """The first sample that a campaign would draw."""
-    point, lattice = Point(model.name, p, 1.0, size), model.lattice
-    batch = draw(model, point, open_stream(seed, point, 0), 1)
+def first_sample(point: Point, seed: int) -> Configuration:
+    """Return the first of the independent samples that a campaign with this seed would draw."""
+    geometry = point.system.geometry
+    lattice, edges = geometry.lattice, geometry.edges(point.L)
+    batch = algorithm_at(point).draw(open_stream(seed, point, 0), 1)
     if batch.bonds is not None:
-        return Configuration(lattice, batch.unpacked(batch.bonds[0]), None, lattice.edges(size))
-    assert batch.sites is not None
+        return Configuration(lattice, batch.unpacked(batch.bonds[0]), None, edges)
     sites = batch.unpacked(batch.sites[0])
-    return Configuration(lattice, joined(lattice, sites), sites, lattice.edges(size))
+    return Configuration(lattice, joined(lattice, sites), sites, edges)
 
 
 def at_far_ends(lattice: Lattice, values: NDArray[np.generic]) -> NDArray[np.generic]:

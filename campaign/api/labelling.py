@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from campaign.api.arrays import LatticeLike, Periodic, checked, checked_groups
-from campaign.geometry.general.census import Flood
+from campaign.api.arrays import LatticeLike, Periodic, checked_groups, configuration_from
+from campaign.geometry.general.cluster_sizes import SearchWorkspace
 from campaign.geometry.general.graph import Rows, new_graph
 from campaign.geometry.general.labels import label_sites
 from campaign.geometry.general.pruning import new_leaf_queue, new_path
-from campaign.geometry.jit import Buffer, new_buffer
-from campaign.geometry.planes import pack_planes
+from campaign.geometry.lowlevel.jit import Buffer, new_buffer
+from campaign.geometry.lowlevel.planes import pack_planes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +44,7 @@ def label(
     if there are several.
     """
     checked_groups(observables)
-    given = checked(bonds, lattice, sites, periodic)
+    given = configuration_from(bonds, lattice, sites, periodic)
     cell, shape = given.lattice.cell, given.bonds.shape[1:]
     count = cell.sites * given.bonds[0].size
     occupied = np.ones(count, bool) if given.sites is None else np.moveaxis(given.sites, 0, -1)
@@ -52,7 +52,7 @@ def label(
         pack_planes(given.bonds.reshape(len(given.bonds), -1)),
         new_buffer(count + 1, np.int64),
     )
-    a, b, c = (Flood(new_buffer(count, np.int32), queue) for _ in range(3))
+    a, b, c = (SearchWorkspace(new_buffer(count, np.int32), queue) for _ in range(3))
     sizes = (
         new_buffer(count + 1, np.int32),
         new_buffer(count + 1, np.int32),

@@ -2,15 +2,13 @@
 
 import os
 import warnings
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from campaign.statistics.chain_checks import doubts_about
+from campaign.statistics.chain_checks import warnings_about_chains
 from campaign.statistics.estimates import PointResult, estimate, with_formulas
 from campaign.statistics.records import Checkpoint
 from campaign.storage.files import read_checkpoint
-from campaign.storage.harvest import Harvest, harvest_of
 from campaign.terminal.errors import InputError
 
 
@@ -28,7 +26,7 @@ def load(path: str | os.PathLike[str]) -> Results:
         raise InputError(f"load takes a path, not {type(path).__name__}")
     doubts: list[str] = []
     checkpoint = read_checkpoint(Path(path), doubts.append)
-    for doubt in doubts + doubts_about(checkpoint):
+    for doubt in doubts + warnings_about_chains(checkpoint):
         warnings.warn(doubt, stacklevel=2)
     points = tuple(
         with_formulas(estimate(point, record))
@@ -36,13 +34,4 @@ def load(path: str | os.PathLike[str]) -> Results:
     )
     return Results(
         name=checkpoint.name, seeds=tuple(checkpoint.seeds), points=points, _checkpoint=checkpoint
-    )
-
-
-def read_harvest(sources: Sequence[Path | Results], warn: Callable[[str], None]) -> Harvest:
-    return harvest_of(
-        [
-            read_checkpoint(one, warn) if isinstance(one, Path) else one._checkpoint
-            for one in sources
-        ]
     )

@@ -12,10 +12,10 @@ from typing import Any
 from campaign.api.results import Results, load
 from campaign.parallel.cores import usable_cores
 from campaign.parallel.threads import run_on_threads
+from campaign.parsing.numbers import duration, seed_number, whole_number
 from campaign.reading.config import campaign_from, read_campaign
-from campaign.reading.numbers import duration, seed_number, whole_number
 from campaign.sampling.memory import bytes_on_threads, in_words, node_bytes
-from campaign.storage.finding import default_output
+from campaign.storage.locating import default_output
 from campaign.storage.output import SECONDS_BETWEEN_SAVES, Output
 from campaign.storage.provenance import new_run
 from campaign.terminal.errors import InputError, parsed

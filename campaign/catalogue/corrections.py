@@ -7,7 +7,6 @@ exponent y may be, and how large the amplitude a usually is.
 from typing import NamedTuple
 
 from campaign.catalogue.coulomb_gas import correction_exponents
-from campaign.catalogue.models import Model
 from campaign.catalogue.observables import Observable, Trend
 
 # Slower than this, a power cannot be told from a logarithm.
@@ -90,21 +89,15 @@ UNKNOWN_MODEL = Assumption(
 )
 
 
-def assumption_for(
-    model: Model | None, q: float, observable: Observable | None, is_our_measurement: bool = True
-) -> Assumption:
-    """Narrow amplitudes hold only where they were tested: for our samples of built-in models."""
-    if model is None:
-        return UNKNOWN_MODEL
-    usual = _slowest_correction(model.lattice.dimension, q, observable)
-    return usual if is_our_measurement and not model.own_cell else usual._replace(amplitudes=WIDE)
+def of_percolation(dimension: int, observable: Observable | None) -> Assumption:
+    """Return the slowest correction that an observable of percolation is assumed to have."""
+    is_local = observable and observable.is_local and observable.trend is Trend.LIMIT
+    known = _PERCOLATION | (_LOCAL_LIMITS if is_local else {})
+    return known.get(dimension, UNKNOWN_MODEL)
 
 
-def _slowest_correction(dimension: int, q: float, observable: Observable | None) -> Assumption:
-    if q == 1:
-        is_local = observable and observable.is_local and observable.trend is Trend.LIMIT
-        known = _PERCOLATION | (_LOCAL_LIMITS if is_local else {})
-        return known.get(dimension, UNKNOWN_MODEL)
+def of_the_planar_random_cluster_model(q: float, observable: Observable | None) -> Assumption:
+    """Return the slowest of the corrections that can reach an observable at this q."""
     exponents = correction_exponents(q)
     candidates = [
         Assumption(1, "a shift of L by a constant gives L^-1, and no known correction is slower"),

@@ -1,26 +1,36 @@
-"""The Markov chains of the random-cluster model. A changed chain needs a new name."""
+"""These are the algorithms that draw samples: independently, or by a Markov chain.
+
+Each entry names the class in campaign/models/ that does the work. An algorithm that would draw
+other samples from the same seed needs a new `method`, because checkpoints are matched by it.
+"""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
-from campaign.catalogue.points import Point
-
-SWEENY, CHAYES_MACHTA = "sweeny-1", "chayes-machta-1"
 DEFAULT_CHAINS = 16
 
 
 class Dynamics(NamedTuple):
     method: str
-    default_burn_in: int  # sweeps
-    bytes_a_site: int
+    algorithm: str  # the module and the class
+    bytes_per_site: int = 0  # that it needs beside the kernels' memory
+    # From q and L to the default burn-in, in sweeps. It is None if samples are independent.
+    burn_in: Callable[[float, int], int] | None = None
 
 
-def dynamics_at(point: Point) -> Dynamics | None:
-    """None at q = 1, where samples are independent."""
-    if point.q == 1:
-        return None
-    if point.q < 1:
-        return Dynamics(SWEENY, 16 * point.L.bit_length(), 66)
-    sweeps = 16 * point.q * point.L ** max(0.25, (point.q - 1) / 3)
-    # Whole powers of two, so that no library's last bit can change it.
-    return Dynamics(CHAYES_MACHTA, 2 ** math.ceil(math.log2(sweeps) + 1e-9), 12)
+def _sweeny_burn_in(_q: float, size: int) -> int:
+    return 16 * size.bit_length()
+
+
+def _chayes_machta_burn_in(q: float, size: int) -> int:
+    sweeps = 16 * q * size ** max(0.25, (q - 1) / 3)
+    # It is rounded up to a power of two, so that no library's last bit can change it.
+    return int(2 ** math.ceil(math.log2(sweeps) + 1e-9))
+
+
+INDEPENDENT = Dynamics("blocks-1", "percolation.IndependentDraws")
+SWEENY = Dynamics("sweeny-1", "sweeny.Sweeny", 66, _sweeny_burn_in)
+CHAYES_MACHTA = Dynamics(
+    "chayes-machta-1", "chayes_machta.ChayesMachta", 12, _chayes_machta_burn_in
+)

@@ -11,6 +11,13 @@ from campaign.catalogue.controls import BALANCED_WRAPPING, SELF_DUALITY, Control
 MOST_SITES = 2**31 - 1
 
 
+class Elements(enum.Enum):
+    """What a model occupies at random."""
+
+    BOND = "bond"
+    SITE = "site"
+
+
 class Threshold(NamedTuple):
     """Random streams are keyed by p, so a released value must keep its last bit."""
 
@@ -20,7 +27,7 @@ class Threshold(NamedTuple):
     controls: tuple[Control, ...] = ()  # that hold there, and only there
 
 
-class Kernel(enum.Enum):
+class KernelFamily(enum.Enum):
     """What measures the default observables."""
 
     PLANAR = enum.auto()
@@ -31,7 +38,7 @@ class Kernel(enum.Enum):
 Position = tuple[float, float]
 
 
-class Shape(NamedTuple):
+class Drawing(NamedTuple):
     """How a planar lattice lies on the page: its axes' angle, and its sites in units of those."""
 
     degrees: float
@@ -43,15 +50,20 @@ class Shape(NamedTuple):
         return a + b * math.cos(angle), b * math.sin(angle)
 
 
-class Footprint(NamedTuple):
+class BytesPerSite(NamedTuple):
     """Resident bytes a site, as measured."""
 
     at_bond_threshold: float
     at_site_threshold: float
     at_any_p: float
 
+    def at(self, threshold: Elements | None) -> float:
+        if threshold is None:
+            return self.at_any_p
+        return self.at_bond_threshold if threshold is Elements.BOND else self.at_site_threshold
 
-_GENERAL_FOOTPRINT = Footprint(12, 12, 28)
+
+_GENERAL_BYTES_PER_SITE = BytesPerSite(12, 12, 28)
 
 
 @dataclass(frozen=True)
@@ -60,13 +72,14 @@ class Lattice:
     cell: Cell
     bond: Threshold | None = field(default=None, compare=False)
     site: Threshold | None = field(default=None, compare=False)
-    kernel: Kernel = Kernel.GENERAL
+    kernel: KernelFamily = KernelFamily.GENERAL
     kernel_limit: int = MOST_SITES  # on L
-    bytes_a_site: Footprint = _GENERAL_FOOTPRINT
+    bytes_per_site: BytesPerSite = _GENERAL_BYTES_PER_SITE
     loop_divisor: int | None = None  # of the kernel's count of a loop; None if there are no loops
-    shape: Shape | None = None
+    drawing: Drawing | None = None
     counts_sites: bool = True
     counts_faces: bool = False
+    is_self_dual: bool = False
 
     @property
     def dimension(self) -> int:
@@ -80,32 +93,19 @@ class Lattice:
     @property
     def max_size(self) -> int:
         size = round((MOST_SITES / self.cell.sites) ** (1 / self.dimension))
-        return min(self.kernel_limit, size - (self.sites(size) > MOST_SITES))
-
-    def cells(self, size: int) -> int:
-        return int(size**self.dimension)
-
-    def sites(self, size: int) -> int:
-        return self.cell.sites * self.cells(size)
-
-    def edges(self, size: int) -> int:
-        return len(self.cell.bonds) * self.cells(size)
+        return min(self.kernel_limit, size - (self.cell.sites * size**self.dimension > MOST_SITES))
 
     def directions_of_bonds(self) -> list[tuple[int, int]]:
         """Each bond's number among the directions of its start, and of its end, going round."""
-        assert self.shape is not None
+        assert self.drawing is not None
         arcs = [arc for bond in self.cell.bonds for arc in (bond, bond.reversed)]
         angles = {}
         for arc in arcs:
-            x, y = self.shape.on_the_page(arc.start, (0, 0))
-            u, v = self.shape.on_the_page(arc.end, arc.offset)
+            x, y = self.drawing.on_the_page(arc.start, (0, 0))
+            u, v = self.drawing.on_the_page(arc.end, arc.offset)
             angles[arc] = math.atan2(v - y, u - x)
         ranks = [sum(b.start == a.start and angles[b] < angles[a] for b in arcs) for a in arcs]
         return list(zip(ranks[::2], ranks[1::2], strict=True))
-
-    def row_width(self, size: int) -> int:
-        """Bit planes are drawn a row at a time, so this is part of what a seed gives."""
-        return size if self.dimension == 2 or self.kernel is Kernel.CUBIC else self.cells(size)
 
 
 _SYKES_ESSAM = "Sykes and Essam 1964"
@@ -120,11 +120,12 @@ SQUARE = Lattice(
     bravais((1, 0), (0, 1)),
     bond=Threshold(0.5, 0, "Kesten 1980", SELF_DUALITY),
     site=Threshold(0.59274605079, 1e-11, "Jacobsen 2015"),
-    kernel=Kernel.PLANAR,
+    kernel=KernelFamily.PLANAR,
     kernel_limit=32768,
-    bytes_a_site=Footprint(7.3, 6, 11),
+    bytes_per_site=BytesPerSite(7.3, 6, 11),
     loop_divisor=2,
-    shape=Shape(90),
+    drawing=Drawing(90),
+    is_self_dual=True,
     counts_faces=True,
 )
 TRIANGULAR = Lattice(
@@ -133,11 +134,11 @@ TRIANGULAR = Lattice(
     # The star-triangle map exchanges the two kinds of wrapping; for sites, so does vacancy.
     bond=Threshold(_TWO_SIN_PI_OVER_18, 0, _SYKES_ESSAM, BALANCED_WRAPPING),
     site=Threshold(0.5, 0, _SYKES_ESSAM, BALANCED_WRAPPING),
-    kernel=Kernel.PLANAR,
+    kernel=KernelFamily.PLANAR,
     kernel_limit=16384,
-    bytes_a_site=Footprint(14, 10, 22),
+    bytes_per_site=BytesPerSite(14, 10, 22),
     loop_divisor=4,
-    shape=Shape(120),
+    drawing=Drawing(120),
     counts_faces=True,
     counts_sites=False,  # its released checkpoints have no such column
 )
@@ -146,20 +147,20 @@ CUBIC = Lattice(
     bravais(*unit_steps(3)),
     bond=Threshold(0.24881182, 10e-8, "Wang et al. 2013, arXiv:1302.0421"),
     site=Threshold(0.31160768, 15e-8, _XU),
-    kernel=Kernel.CUBIC,
+    kernel=KernelFamily.CUBIC,
     kernel_limit=512,
-    bytes_a_site=Footprint(10, 10, 20),
+    bytes_per_site=BytesPerSite(10, 10, 20),
 )
 HONEYCOMB = Lattice(
     "honeycomb",
     cell_of(2, (0, 1, (0, 0)), (0, 1, (-1, 0)), (0, 1, (0, -1))),
     bond=_HONEYCOMB_BOND,
     site=Threshold(0.697040230, 5e-9, "Jacobsen 2014"),
-    kernel=Kernel.PLANAR,
+    kernel=KernelFamily.PLANAR,
     kernel_limit=16384,
-    bytes_a_site=Footprint(13.5, 18, 24),
+    bytes_per_site=BytesPerSite(13.5, 18, 24),
     loop_divisor=2,
-    shape=Shape(60, ((0, 0), (1 / 3, 1 / 3))),
+    drawing=Drawing(60, ((0, 0), (1 / 3, 1 / 3))),
 )
 KAGOME = Lattice(
     "kagome",
@@ -170,11 +171,11 @@ KAGOME = Lattice(
     ),
     bond=Threshold(0.5244049991674, 1e-13, "Scullard and Jacobsen 2020"),
     site=_HONEYCOMB_BOND,
-    kernel=Kernel.PLANAR,
+    kernel=KernelFamily.PLANAR,
     kernel_limit=8192,
-    bytes_a_site=Footprint(16.5, 24, 40),
+    bytes_per_site=BytesPerSite(16.5, 24, 40),
     loop_divisor=8,
-    shape=Shape(60, ((0, 0), (1 / 2, 0), (0, 1 / 2))),
+    drawing=Drawing(60, ((0, 0), (1 / 2, 0), (0, 1 / 2))),
 )
 # The cells of these three are primitive, so their tori are rhombohedra.
 BCC = Lattice(

@@ -6,6 +6,7 @@ directions. That is the shape that large clusters feel, at least roughly. For a 
 also a drawing without crossings (Tutte, Proc. London Math. Soc. 13, 743, 1963).
 """
 
+import functools
 import itertools
 import math
 from typing import NamedTuple
@@ -39,6 +40,7 @@ class Layout(NamedTuple):
         return float(lengths.max() / lengths.min())
 
 
+@functools.cache
 def layout_of(cell: Cell, part: Part) -> Layout:
     """Lay out all sites, in the metric of a part that spans all the cell's dimensions."""
     sites = _balanced_positions(cell)
@@ -59,6 +61,7 @@ def _steps(sites: _Floats, bonds: list[Bond]) -> _Floats:
     return np.array([sites[bond.end] + bond.offset - sites[bond.start] for bond in bonds])
 
 
+@functools.cache
 def is_planar(cell: Cell, part: Part) -> bool:
     """Return True only with a proof that a part in two dimensions needs no crossing bonds.
 

@@ -1,131 +1,90 @@
-"""The models: a lattice, and what is random on it."""
+"""A model is what a campaign file names: a geometry, and an ensemble on it. MODELS lists ours."""
 
-import enum
-import math
+import functools
+import pickle
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from campaign.catalogue import controls
 from campaign.catalogue.cells import Cell
-from campaign.catalogue.controls import Control
-from campaign.catalogue.dynamics import dynamics_at
-from campaign.catalogue.lattices import LATTICES, SQUARE, Lattice, Threshold
-from campaign.catalogue.observables import OBSERVABLES, Needs, Per
-from campaign.catalogue.own import own_lattice
-from campaign.catalogue.points import Column, Point
+from campaign.catalogue.ensembles import BondPercolation, Ensemble, RandomCluster, SitePercolation
+from campaign.catalogue.geometries import Geometry, Torus
+from campaign.catalogue.lattices import LATTICES, SQUARE, Elements, Threshold
+from campaign.catalogue.observables import OBSERVABLES, Column, Needs, Per
+from campaign.catalogue.own_cells import own_lattice
+from campaign.catalogue.own_torus import OwnTorus
 
-# Part of the stream's definition: changing it changes every sample.
-_SITES_A_BLOCK = 2**22
-_GROUP_BYTES_A_SITE = 20
-
-
-class Kind(enum.Enum):
-    BOND = "bond"
-    SITE = "site"
+# This is part of the definition of the random streams. Changing it would change every sample.
+_SITES_PER_BLOCK = 2**22
+_PERCOLATION = {"bond": BondPercolation, "site": SitePercolation}
 
 
 @dataclass(frozen=True)
 class Model:
+    """Models are equal if their names are. Checkpoints refuse two cells under one name."""
+
     name: str
-    lattice: Lattice
-    kind: Kind
-    max_q: float | None = None  # None: the model has no q
+    geometry: Geometry = field(compare=False)
+    ensemble: type[Ensemble] = field(compare=False)
 
     @property
-    def own_cell(self) -> Cell | None:
-        """None if its name says what it is."""
-        return None if self.name in MODELS else self.lattice.cell
-
-    @property
-    def threshold(self) -> Threshold | None:
-        """At q = 1."""
-        return self.lattice.bond if self.kind is Kind.BOND else self.lattice.site
+    def has_q(self) -> bool:
+        return self.ensemble.max_q is not None
 
     def with_threshold(self, threshold: Threshold | None) -> "Model":
-        return replace(self, lattice=replace(self.lattice, **{self.kind.value: threshold}))  # type: ignore[arg-type]
-
-    def critical_p(self, q: float) -> float:
-        """NaN if it is not known."""
-        if q != 1:
-            return math.sqrt(q) / (1 + math.sqrt(q))  # the self-dual point
-        return self.threshold.value if self.threshold else math.nan
-
-    def method(self, point: Point) -> str:
-        """Names the way from random words to samples."""
-        dynamics = dynamics_at(point)
-        return dynamics.method if dynamics else "blocks-1"
+        """Return the same percolation model, with a threshold that the user has declared."""
+        return replace(
+            self, geometry=self.geometry.with_threshold(self.ensemble.elements, threshold)
+        )
 
     def block_samples(self, size: int) -> int:
+        """Return how many independent samples share one random stream."""
         # Tiny lattices cost more than their sites suggest.
-        return max(1, _SITES_A_BLOCK // max(256, self.lattice.sites(size)))
-
-    def has(self, needs: Needs) -> bool:
-        return {
-            Needs.NOTHING: True,
-            Needs.LOOPS: self.lattice.loop_divisor is not None,
-            Needs.SITES: self.kind is Kind.SITE and self.lattice.counts_sites,
-            Needs.NO_LOOPS_IN_A_PLANE: self.lattice.dimension == 2
-            and not self.lattice.loop_divisor,
-            Needs.FACES: self.lattice.counts_faces,
-        }[needs]
+        return max(1, _SITES_PER_BLOCK // max(256, self.geometry.sites(size)))
 
     def columns(self, size: int, groups: Collection[str] = ()) -> tuple[Column, ...]:
-        return self.columns_for(self.lattice.sites(size), self.lattice.edges(size), groups)
-
-    def columns_for(self, sites: int, edges: int, groups: Collection[str]) -> tuple[Column, ...]:
-        lattice = self.lattice
-        divisors = {
-            Per.SAMPLE: 1,
-            Per.SITE: sites,
-            Per.EDGE: edges,
-            Per.AXIS: lattice.dimension,
-            Per.LOOP_UNIT: lattice.loop_divisor or 1,
-        }
+        """Return what the kernels count at this size: the default columns, and those of `groups`."""
+        features, divisors = self.geometry.features, self.geometry.divisors(size)
+        if self.ensemble.elements is not Elements.SITE:
+            features -= {Needs.SITES}
         return tuple(
             Column(one.name, divisors[one.per], one.is_reported)
             for one in OBSERVABLES.values()
             if one.is_counted and one.group in (None, *groups)
-            if self.has(one.needs) and one.least_size <= sites
+            if one.needs in features and one.least_size <= divisors[Per.SITE]
         )
 
-    def controls(self, point: Point, groups: Collection[str] = ()) -> tuple[Control, ...]:
-        if point.q != 1:
-            return (controls.bridge_identity(point.p, point.q),)
-        found = [controls.bond_density(point.p if self.kind is Kind.BOND else point.p**2)]
-        found.append(controls.site_density(point.p))
-        if self.threshold and point.p == self.threshold.value:
-            found += self.threshold.controls
-        lone = [(1 - point.p) ** degree for degree in self.lattice.cell.degrees]
-        found.append(
-            controls.lone_sites(sum(lone) / len(lone) * (point.p if self.kind is Kind.SITE else 1))
-        )
-        names = {column.name for column in self.columns(point.L, groups)}
-        return tuple(control for control in found if control.weights.keys() <= names)
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Every task that MPI sends holds its model, so the pickle is made and read only once."""
+        return _unpickled, (self._pickled,)
 
-    def working_bytes(self, point: Point, groups: Collection[str] = ()) -> float:
-        of_bonds, of_sites, at_most = self.lattice.bytes_a_site
-        at_threshold = of_sites if self.kind is Kind.SITE else of_bonds
-        a_site = at_threshold if point.p == self.critical_p(point.q) else at_most
-        dynamics = dynamics_at(point)
-        a_site += (dynamics.bytes_a_site if dynamics else 0) + _GROUP_BYTES_A_SITE * bool(groups)
-        return a_site * self.lattice.sites(point.L)
+    @functools.cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps((self.name, self.geometry, self.ensemble))
 
 
-def percolation_on(lattice: Lattice) -> dict[str, Model]:
-    models = (Model(f"{lattice.name}-{kind.value}", lattice, kind) for kind in Kind)
-    return {model.name: model for model in models}
-
-
-def own_model(name: str, cell: Cell) -> Model:
-    """The name ends in -bond or -site."""
-    return percolation_on(own_lattice(name.rpartition("-")[0], cell))[name]
+@functools.lru_cache
+def _unpickled(data: bytes) -> Model:
+    return Model(*pickle.loads(data))
 
 
 MODELS = {
-    name: model
-    for lattice in LATTICES.values()
-    for name, model in percolation_on(lattice).items()
-    if model.threshold
-} | {"random-cluster": Model("random-cluster", SQUARE, Kind.BOND, max_q=4)}
-# The paper's: what a table or a picture is of, if nothing says.
+    f"{name}-{ending}": Model(f"{name}-{ending}", Torus(lattice), ensemble)
+    for name, lattice in LATTICES.items()
+    for ending, ensemble in _PERCOLATION.items()
+    if Torus(lattice).threshold(ensemble.elements)
+} | {"random-cluster": Model("random-cluster", Torus(SQUARE), RandomCluster)}
+# This is the paper's model. A table or a picture is taken to be of it if nothing says otherwise.
 DEFAULT_MODEL = MODELS["square-bond"]
+
+
+def model_named(name: str, cell: Cell | None = None) -> Model:
+    """Return a built-in model, or percolation on a user's cell, whose name ends in -bond or -site.
+
+    Any other name gives a model of which nothing is known. It may be that of a user's table, or of
+    a checkpoint from a later release.
+    """
+    if cell is None:
+        return MODELS.get(name) or Model(name, Geometry(), Ensemble)
+    lattice, _, ending = name.rpartition("-")
+    return Model(name, OwnTorus(own_lattice(lattice, cell)), _PERCOLATION[ending])

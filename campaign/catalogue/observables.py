@@ -2,7 +2,7 @@
 
 import enum
 from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import NamedTuple
 
 from campaign.catalogue import formulas
@@ -64,6 +64,15 @@ class Observable:
     def results(self) -> tuple[str, ...]:
         """The parameters of its fit that are printed."""
         return (self.trend.value if self.trend else ()) + ("a0",) * self.has_known_amplitude
+
+
+@dataclass(frozen=True)
+class Column:
+    """A quantity that the kernels count as an integer, and that is reported as count / divisor."""
+
+    name: str
+    divisor: int = 1
+    is_observable: bool = True  # or else it only serves a control or a formula
 
 
 _BONDS = (
@@ -163,15 +172,26 @@ _LOOPS = (
         needs=Needs.LOOPS,
     ),
 )
+# The wrapping rank is one quantity that checkpoints store under two names. It comes with the loops
+# on the built-in planar lattices, and with the group `wrapping` on other two-dimensional ones.
+_RANK = Observable(
+    "wrap_rank",
+    r"r_{\mathrm{wrap}}",
+    "independent directions in which clusters wrap the torus: 0, 1 or 2",
+    spread=2,
+    needs=Needs.LOOPS,
+    is_reported=False,
+)
+_RANK_IN_A_GROUP = replace(
+    _RANK,
+    name="R_rank",
+    symbol=r"R_{\mathrm{rank}}",
+    group="wrapping",
+    needs=Needs.NO_LOOPS_IN_A_PLANE,
+)
+NAMES_OF_THE_RANK = (_RANK.name, _RANK_IN_A_GROUP.name)
 _FOR_CONTROLS = (
-    Observable(
-        "wrap_rank",
-        r"r_{\mathrm{wrap}}",
-        "independent directions in which clusters wrap the torus: 0, 1 or 2",
-        spread=2,
-        needs=Needs.LOOPS,
-        is_reported=False,
-    ),
+    _RANK,
     Observable(
         "C_dual",
         r"C_{\mathrm{dual}}",
@@ -240,15 +260,6 @@ _WRAPPING = (
         spread=1,
         group="wrapping",
     ),
-)
-_RANK = Observable(
-    "R_rank",
-    r"R_{\mathrm{rank}}",
-    "independent directions in which clusters wrap the torus: 0, 1 or 2",
-    group="wrapping",
-    needs=Needs.NO_LOOPS_IN_A_PLANE,
-    spread=2,
-    is_reported=False,
 )
 _CLUSTERS = (
     Observable(
@@ -350,7 +361,7 @@ OBSERVABLES = {
         _FOR_CONTROLS,
         _DERIVED,
         _WRAPPING,
-        [_RANK],
+        [_RANK_IN_A_GROUP],
         _CLUSTERS,
         [_PATHS],
         _sizes(),

@@ -3,9 +3,9 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from campaign.reading.numbers import duration, seed_number
-from campaign.terminal.command_line import Verb, option
-from campaign.terminal.surroundings import Load
+from campaign.parsing.numbers import duration, seed_number
+from campaign.terminal.command_line import Subcommand, option
+from campaign.terminal.environment import AddressSpace
 
 _CHECKPOINT = "a checkpoint, or the campaign file that made it"
 
@@ -64,16 +64,36 @@ def _example(parser: ArgumentParser) -> None:
 
 
 SAMPLING = tuple(
-    Verb(name, summary, arguments, f"campaign.commands.{name}", load)
+    Subcommand(name, summary, arguments, f"{__package__}.{name}", load)
     for name, summary, arguments, load in (
-        ("run", "run or resume a campaign, alone or under mpirun or srun", _run, Load.KERNELS),
-        ("status", "show how far a campaign has come, and its cost", _status, Load.ARRAYS),
-        ("export", "print plain means and errors as CSV", _checkpoint, Load.ARRAYS),
-        ("merge", "combine checkpoints, counting every sample once", _merge, Load.ARRAYS),
-        ("strip", "copy a checkpoint without its host names, to share it", _strip, Load.ARRAYS),
-        ("check", "read a campaign file and say what it means", _config, Load.NONE),
-        ("models", "list the built-in models, their thresholds and limits", _nothing, Load.NONE),
-        ("plan", "estimate core-hours and memory", _config, Load.KERNELS),
-        ("example", "write example campaign files, settings and job scripts", _example, Load.NONE),
+        (
+            "run",
+            "run or resume a campaign, alone or under mpirun or srun",
+            _run,
+            AddressSpace.KERNELS,
+        ),
+        ("status", "show how far a campaign has come, and its cost", _status, AddressSpace.ARRAYS),
+        ("export", "print plain means and errors as CSV", _checkpoint, AddressSpace.ARRAYS),
+        ("merge", "combine checkpoints, counting every sample once", _merge, AddressSpace.ARRAYS),
+        (
+            "strip",
+            "copy a checkpoint without its host names, to share it",
+            _strip,
+            AddressSpace.ARRAYS,
+        ),
+        ("check", "read a campaign file and say what it means", _config, AddressSpace.NONE),
+        (
+            "models",
+            "list the built-in models, their thresholds and limits",
+            _nothing,
+            AddressSpace.NONE,
+        ),
+        ("plan", "estimate core-hours and memory", _config, AddressSpace.KERNELS),
+        (
+            "example",
+            "write example campaign files, settings and job scripts",
+            _example,
+            AddressSpace.NONE,
+        ),
     )
 )

@@ -2,17 +2,16 @@
 
 import argparse
 
-from campaign.catalogue.structure import structure_of
 from campaign.reading.config import read_campaign
 
 
 def main(arguments: argparse.Namespace) -> int:
     campaign = read_campaign(arguments.config)
     print(f"{campaign.name}: seed {campaign.seed}")
-    if cell := campaign.model.own_cell:
+    if cell := campaign.model.geometry.own_cell:
         degrees = ", ".join(map(str, cell.degrees))
         print(f"lattice: {cell.dimension} dimensions; its sites have {degrees} neighbours")
-        print(f"lattice: {structure_of(cell).summary(campaign.sizes)}")
+        print(f"lattice: {campaign.model.geometry.summary(campaign.sizes)}")
     if campaign.groups:
         print(f"observables: the default ones, and {', '.join(campaign.groups)}")
     for point, samples in campaign.samples.items():

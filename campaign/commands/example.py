@@ -4,12 +4,12 @@ import argparse
 import shutil
 
 from campaign.terminal.errors import InputError
-from campaign.terminal.shipped import shipped
+from campaign.terminal.packaged import packaged_folder
 
 
 def main(arguments: argparse.Namespace) -> int:
     for folder in ("configs", "jobs"):
-        for source in sorted(path for path in shipped(folder).iterdir() if path.is_file()):
+        for source in sorted(path for path in packaged_folder(folder).iterdir() if path.is_file()):
             target = arguments.directory / folder / source.name
             if target.exists():
                 print(f"kept  {target}")

@@ -4,17 +4,17 @@ import argparse
 import csv
 import sys
 
-from campaign.statistics.chain_checks import doubts_about
+from campaign.statistics.chain_checks import warnings_about_chains
 from campaign.statistics.estimates import estimate, with_formulas
 from campaign.storage.files import read_checkpoint
-from campaign.storage.finding import located
+from campaign.storage.locating import find_checkpoint
 from campaign.terminal.console import warn
 
 COLUMNS = ("model", "p", "q", "L", "observable", "samples", "mean", "error")
 
 
 def main(arguments: argparse.Namespace) -> int:
-    checkpoint = read_checkpoint(located(arguments.file), warn)
+    checkpoint = read_checkpoint(find_checkpoint(arguments.file), warn)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(COLUMNS)
     for point, record in checkpoint.points.items():
@@ -23,8 +23,14 @@ def main(arguments: argparse.Namespace) -> int:
         for name in (name for name in result.mean if name not in hidden):
             if result.samples:
                 writer.writerow(
-                    [*point, name, result.samples, result.mean[name], result.error[name]]
+                    [
+                        *point.as_columns().values(),
+                        name,
+                        result.samples,
+                        result.mean[name],
+                        result.error[name],
+                    ]
                 )
-    for doubt in doubts_about(checkpoint):
+    for doubt in warnings_about_chains(checkpoint):
         warn(doubt)
     return 0

@@ -3,19 +3,19 @@
 import argparse
 
 from campaign.catalogue.observables import groups_of
-from campaign.catalogue.points import near_twins
+from campaign.catalogue.systems import nearly_equal_systems
 from campaign.storage.copies import write_copy
 from campaign.storage.files import read_checkpoint
-from campaign.storage.finding import located
+from campaign.storage.locating import find_checkpoint
 from campaign.storage.merge import merged
 from campaign.terminal.console import say, warn
 from campaign.terminal.errors import InputError
 
 
 def main(arguments: argparse.Namespace) -> int:
-    paths = list(map(located, arguments.files))
+    paths = list(map(find_checkpoint, arguments.files))
     inputs = [read_checkpoint(path, warn) for path in paths]
-    if len({point.model for checkpoint in inputs for point in checkpoint.points}) > 1:
+    if len({point.system.model for checkpoint in inputs for point in checkpoint.points}) > 1:
         raise InputError("the files hold different models; `fit` and `report` take them unmerged")
     records = [record for checkpoint in inputs for record in checkpoint.points.values()]
     if len({tuple(groups_of([column.name for column in one.columns])) for one in records}) > 1:
@@ -23,7 +23,7 @@ def main(arguments: argparse.Namespace) -> int:
             "the files hold different groups of observables; `fit` and `report` take them unmerged"
         )
     result = merged(inputs)
-    for doubt in near_twins(point[:3] for point in result.points):
+    for doubt in nearly_equal_systems(point.system for point in result.points):
         warn(doubt)
     write_copy(arguments.output, result, paths, warn)
     if repeated := sum(checkpoint.samples for checkpoint in inputs) - result.samples:

@@ -6,10 +6,11 @@ import math
 from rich.console import Console
 from rich.table import Table
 
-from campaign.catalogue import own
+from campaign.catalogue import own_cells
 from campaign.catalogue.lattices import Threshold
 from campaign.catalogue.models import MODELS
 from campaign.catalogue.observables import OBSERVABLES, group_names
+from campaign.catalogue.systems import System
 
 
 def main(_arguments: argparse.Namespace) -> int:
@@ -25,15 +26,15 @@ def main(_arguments: argparse.Namespace) -> int:
     )
     table = Table(*headings, box=None, pad_edge=False)
     for name, model in MODELS.items():
-        lattice, threshold = model.lattice, model.threshold
+        lattice, threshold = model.geometry.lattice, System.critical(model).threshold
         assert threshold is not None
-        self_dual = "sqrt(q) / (1 + sqrt(q))", f"self-duality; q up to {model.max_q}"
+        self_dual = "sqrt(q) / (1 + sqrt(q))", f"self-duality; q up to {model.ensemble.max_q}"
         table.add_row(
             name,
             *map(str, (lattice.dimension, lattice.cell.sites, max(lattice.cell.degrees))),
             f"{lattice.min_size} to {lattice.max_size}",
             "yes" if lattice.loop_divisor else "no",
-            *(self_dual if model.max_q else (_written(threshold), threshold.source)),
+            *(self_dual if model.has_q else (_written(threshold), threshold.source)),
         )
     Console(width=200, highlight=False).print(table)
     print("\nFurther observables, for `observables: [...]` in a campaign file:")
@@ -41,9 +42,9 @@ def main(_arguments: argparse.Namespace) -> int:
         members = (n for n, one in OBSERVABLES.items() if one.group == group and one.trend)
         print(f"  {group}: {', '.join(members)}")
     print(
-        f"\nA lattice of your own may have {own.MOST_DIMENSIONS} dimensions, {own.MOST_SITES} "
-        f"sites a cell, {own.MOST_NEIGHBOURS} neighbours a site, and bonds "
-        f"{own.LONGEST_OFFSET} cells long."
+        f"\nA lattice of your own may have {own_cells.MOST_DIMENSIONS} dimensions, {own_cells.MOST_SITES} "
+        f"sites a cell, {own_cells.MOST_NEIGHBOURS} neighbours a site, and bonds "
+        f"{own_cells.LONGEST_OFFSET} cells long."
     )
     return 0
 

@@ -5,10 +5,10 @@ import argparse
 from rich.console import Console
 from rich.table import Table
 
-from campaign.catalogue.points import digits
+from campaign.catalogue.systems import digits
 from campaign.reading.config import read_campaign
 from campaign.sampling.costs import core_seconds, costs_of
-from campaign.sampling.memory import bytes_a_rank, bytes_for_chains, in_words
+from campaign.sampling.memory import bytes_for_chains, bytes_per_rank, in_words
 
 
 def main(arguments: argparse.Namespace) -> int:
@@ -17,7 +17,6 @@ def main(arguments: argparse.Namespace) -> int:
     for heading in ("p", "q", "L", "samples", "ns a site", "core-hours", ""):
         table.add_column(heading, justify="right")
     for point, cost in costs_of(campaign).items():
-        sites = campaign.model.lattice.sites(point.L)
         hours = core_seconds(campaign, point, cost) / 3600
         total += hours
         table.add_row(
@@ -25,13 +24,13 @@ def main(arguments: argparse.Namespace) -> int:
             digits(point.q),
             str(point.L),
             str(campaign.samples[point]),
-            f"{1e9 * cost.sample_seconds / sites:.1f}",
+            f"{1e9 * cost.sample_seconds / point.sites:.1f}",
             _rounded(hours),
             "" if cost.is_timed else "extrapolated",
         )
     Console(width=200, highlight=False).print(table)
     print(f"total: {_rounded(total)} core-hours on this processor")
-    print(f"memory: {in_words(bytes_a_rank(campaign))} a rank")
+    print(f"memory: {in_words(bytes_per_rank(campaign))} a rank")
     if (extra := bytes_for_chains(campaign)) > 1e6:
         print(f"the master needs {in_words(extra)} more, for the chains' configurations")
     return 0

@@ -7,32 +7,33 @@ import sys
 import threading
 import traceback
 
-from campaign.parallel.ending import Ending, end_the_job
-from campaign.parallel.signals import StopRequest
+from campaign.parallel.communicator import MASTER, Communicator
+from campaign.parallel.ending import end_the_job
+from campaign.parallel.messages import Exit
+from campaign.parallel.signals import StopRequest, StopSignals
 from campaign.parallel.start_up import SECONDS_TO_START, watched
-from campaign.parallel.world import MASTER, World
 from campaign.terminal.console import say
 from campaign.terminal.errors import EXIT_BAD_INPUT, EXIT_FAILED, InputError
-from campaign.terminal.launcher import leave_it_to_rank_zero
+from campaign.terminal.launcher import exit_unless_rank_zero
 
 
 def main(arguments: argparse.Namespace) -> int:
-    stop_request = StopRequest(arguments.time_limit)
+    stop_request = StopSignals(arguments.time_limit)
     try:
         with watched(stop_request, arguments.start_timeout or SECONDS_TO_START):
-            world = World()
+            communicator = Communicator()
     except InputError as error:
-        leave_it_to_rank_zero()
+        exit_unless_rank_zero()
         say(f"error: {error}")
         return EXIT_BAD_INPUT
     stop_request.listen()
     try:
-        ending = _play_part(world, arguments, stop_request)
+        ending = _run_as_master_or_worker(communicator, arguments, stop_request)
     except Exception:
-        say(f"error: rank {world.rank} failed: {traceback.format_exc().rstrip()}")
-        ending = Ending(EXIT_FAILED)
+        say(f"error: rank {communicator.rank} failed: {traceback.format_exc().rstrip()}")
+        ending = Exit(EXIT_FAILED)
     stop_request.ignore_the_rest()
-    end_the_job(world, ending)
+    end_the_job(communicator, ending)
     stop_request.ignore_the_rest()  # MPICH restores the handler that it found
     if threading.active_count() > 1:
         # A kernel that was given up may still be running, and must not see Python shut down.
@@ -42,13 +43,15 @@ def main(arguments: argparse.Namespace) -> int:
     return ending.status
 
 
-def _play_part(world: World, arguments: argparse.Namespace, stop_request: StopRequest) -> Ending:
-    if world.rank == MASTER:
-        from campaign.parallel.job import lead
+def _run_as_master_or_worker(
+    communicator: Communicator, arguments: argparse.Namespace, stop_request: StopRequest
+) -> Exit:
+    if communicator.rank == MASTER:
+        from campaign.parallel.job import run_master
 
-        return lead(world, arguments, stop_request)
+        return run_master(communicator, arguments, stop_request)
     # Numba imports SciPy's BLAS if it can. The kernels use none, and it slows every start.
     sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
-    from campaign.parallel.worker import serve
+    from campaign.parallel.worker import run_worker
 
-    return Ending(serve(world, stop_request))
+    return run_worker(communicator, stop_request)

@@ -6,18 +6,18 @@ import math
 from rich.console import Console
 from rich.table import Table
 
-from campaign.catalogue.points import Point, digits
-from campaign.statistics.chain_checks import doubts_about
-from campaign.statistics.estimates import estimate, longest_tau
+from campaign.catalogue.systems import Point, digits
+from campaign.statistics.chain_checks import warnings_about_chains
+from campaign.statistics.estimates import estimate, longest_correlation_time
 from campaign.statistics.records import Checkpoint, PointRecord
 from campaign.storage.files import read_checkpoint
-from campaign.storage.finding import located
-from campaign.terminal.console import span_of_time, warn, with_unit
+from campaign.storage.locating import find_checkpoint
+from campaign.terminal.console import as_clock_time, warn, with_unit
 from campaign.terminal.progress import percent
 
 
 def main(arguments: argparse.Namespace) -> int:
-    checkpoint = read_checkpoint(located(arguments.file), warn)
+    checkpoint = read_checkpoint(find_checkpoint(arguments.file), warn)
     if arguments.steps:
         print(sum(series.steps_done for series in checkpoint.every_series))
         return 0
@@ -30,7 +30,7 @@ def main(arguments: argparse.Namespace) -> int:
     Console(width=200, highlight=False).print(_table(checkpoint, seconds_left))
     if share < 1:
         print(_time_left(checkpoint, sum(seconds_left.values())))
-    for doubt in doubts_about(checkpoint):
+    for doubt in warnings_about_chains(checkpoint):
         warn(doubt)
     return 0
 
@@ -46,13 +46,16 @@ def _seconds_left(point: Point, checkpoint: Checkpoint) -> float:
     record = checkpoint.points[point]
     if not (steps := sum(series.steps_left for series in record.series.values())):
         return 0
-    timed = [other for other, its in checkpoint.points.items() if its.seconds_a_step]
+    timed = [other for other, its in checkpoint.points.items() if its.seconds_per_step]
     if not timed:
         return math.nan
     nearest = checkpoint.points[
-        min(timed, key=lambda other: (other[:3] != point[:3], abs(math.log(other.L / point.L))))
+        min(
+            timed,
+            key=lambda other: (other.system != point.system, abs(math.log(other.L / point.L))),
+        )
     ]
-    return steps * record.sites * nearest.seconds_a_step / nearest.sites
+    return steps * record.sites * nearest.seconds_per_step / nearest.sites
 
 
 def _time_left(checkpoint: Checkpoint, seconds: float) -> str:
@@ -60,7 +63,7 @@ def _time_left(checkpoint: Checkpoint, seconds: float) -> str:
         return "time left: not known before the first samples; `plan` estimates it"
     ranks = checkpoint.runs[-1]["ranks"] if checkpoint.runs else 1
     return (
-        f"time left: about {seconds / 3600:.3g} core-hours, or {span_of_time(seconds / ranks)} "
+        f"time left: about {seconds / 3600:.3g} core-hours, or {as_clock_time(seconds / ranks)} "
         f"on the {ranks} rank(s) of the last run"
     )
 
@@ -73,9 +76,9 @@ def _table(checkpoint: Checkpoint, seconds_left: dict[Point, float]) -> Table:
     for heading in [*headings, "time a sample", "core-time left"]:
         table.add_column(heading, justify="right")
     for point, record in checkpoint.points.items():
-        tau, left = longest_tau(results[point]), seconds_left[point]
+        tau, left = longest_correlation_time(results[point]), seconds_left[point]
         table.add_row(
-            point.model,
+            point.system.name,
             digits(point.p),
             digits(point.q),
             str(point.L),
@@ -83,7 +86,7 @@ def _table(checkpoint: Checkpoint, seconds_left: dict[Point, float]) -> Table:
             str(sum(series.target for series in record.series.values())),
             percent(_share_done([record])),
             *[f"{tau:.3g}" if tau else ""] * has_chains,
-            with_unit(record.seconds_a_step) if record.seconds_a_step else "?",
-            "?" if math.isnan(left) else span_of_time(left),
+            with_unit(record.seconds_per_step) if record.seconds_per_step else "?",
+            "?" if math.isnan(left) else as_clock_time(left),
         )
     return table

@@ -4,13 +4,13 @@ import argparse
 
 from campaign.storage.copies import write_copy
 from campaign.storage.files import read_checkpoint
-from campaign.storage.finding import located
+from campaign.storage.locating import find_checkpoint
 from campaign.storage.provenance import anonymous
 from campaign.terminal.console import say, warn
 
 
 def main(arguments: argparse.Namespace) -> int:
-    source = located(arguments.file)
+    source = find_checkpoint(arguments.file)
     checkpoint = read_checkpoint(source, warn)
     hosts = {host for run in checkpoint.runs for host in run["hosts"]}
     # Earlier names are nowhere on show, so nobody would notice a private one.

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from campaign.geometry.planes import pack_planes, unpack
+from campaign.geometry.lowlevel.planes import pack_planes, unpack
 
 Planes = NDArray[np.uint64]
 Booleans = NDArray[np.bool_]

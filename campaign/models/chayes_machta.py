@@ -11,12 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from campaign.geometry.batch import Planes
-from campaign.geometry.bits import ZERO, Word, lowest_bit, signed, without_lowest
-from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer, typed_once
-from campaign.geometry.planar.labelling import most_labels
-from campaign.geometry.planar.links import Links, lengthen_runs, link_sites, new_links
-from campaign.geometry.planar.torus import Clusters, find_clusters, new_clusters
-from campaign.geometry.planes import (
+from campaign.geometry.lowlevel.bits import ZERO, Word, lowest_bit, signed, without_lowest
+from campaign.geometry.lowlevel.jit import (
+    Buffer,
+    entry_point,
+    inline,
+    kernel,
+    new_buffer,
+    typed_once,
+)
+from campaign.geometry.lowlevel.planes import (
     Grid,
     columns_of,
     copy_words,
@@ -24,12 +28,15 @@ from campaign.geometry.planes import (
     from_south,
     new_plane,
 )
-from campaign.models.coins import Source, random_fraction, source_of, toss
+from campaign.geometry.planar.labelling import most_labels
+from campaign.geometry.planar.links import Links, lengthen_runs, link_sites, new_links
+from campaign.geometry.planar.torus import Clusters, find_clusters, new_clusters
+from campaign.models.bernoulli import GeneratorState, draw_bits, random_fraction, state_of
 from campaign.models.square_chain import SquareChain
 
 
 @typed_once
-class _Canvas(NamedTuple):
+class _Workspace(NamedTuple):
     south: Buffer
     east: Buffer
     links: Links
@@ -39,10 +46,10 @@ class _Canvas(NamedTuple):
     high: Buffer
 
 
-def _canvas(grid: Grid) -> _Canvas:
+def _new_workspace(grid: Grid) -> _Workspace:
     colours = new_buffer(most_labels(grid), np.int8)
     south, east, low, high = (new_plane(grid) for _ in range(4))
-    return _Canvas(south, east, new_links(grid), new_clusters(grid), colours, low, high)
+    return _Workspace(south, east, new_links(grid), new_clusters(grid), colours, low, high)
 
 
 @inline
@@ -51,88 +58,96 @@ def _everywhere(bit: int) -> Word:
 
 
 @inline
-def _random_colour(source: Source, q: float) -> int:
+def _random_colour(generator: GeneratorState, q: float) -> int:
     """Colour floor(q) is the inactive one; it has the probability that is left."""
-    return int(random_fraction(source) * q)
+    return int(random_fraction(generator) * q)
 
 
 @inline
-def _paint_word(canvas: _Canvas, word: int, lone_sites: Word, source: Source, q: float) -> None:
-    labelling = canvas.clusters.labelling
+def _colour_word(
+    work: _Workspace, word: int, lone_sites: Word, generator: GeneratorState, q: float
+) -> None:
+    labelling = work.clusters.labelling
     starts, run = labelling.run_starts[word], signed(labelling.runs_before[word])
     low = high = ZERO
     while starts:
         run += 1
-        colour = canvas.colour_of_cluster[
+        colour = work.colour_of_cluster[
             labelling.cluster_of_label[labelling.label_of_run[run]] >> 2
         ]
-        sites = (lowest_bit(without_lowest(starts)) - lowest_bit(starts)) & canvas.links.members[
-            word
-        ]
+        sites = (lowest_bit(without_lowest(starts)) - lowest_bit(starts)) & work.links.members[word]
         low |= sites & _everywhere(colour)
         high |= sites & _everywhere(colour >> 1)
         starts = without_lowest(starts)
     while lone_sites:
-        own_colour = _random_colour(source, q)
+        own_colour = _random_colour(generator, q)
         low |= lowest_bit(lone_sites) & _everywhere(own_colour)
         high |= lowest_bit(lone_sites) & _everywhere(own_colour >> 1)
         lone_sites = without_lowest(lone_sites)
-    canvas.low[word], canvas.high[word] = low, high
+    work.low[word], work.high[word] = low, high
 
 
 @kernel
-def _paint_clusters(grid: Grid, canvas: _Canvas, source: Source, q: float) -> None:
-    links = canvas.links
-    link_sites(grid, canvas.east, canvas.south, links)
+def _colour_clusters(grid: Grid, work: _Workspace, generator: GeneratorState, q: float) -> None:
+    links = work.links
+    link_sites(grid, work.east, work.south, links)
     for word in range(grid.words):
         links.counted[word] = links.marked[word] = ZERO
     lengthen_runs(grid, links)
-    for cluster in range(find_clusters(grid, links, canvas.clusters)[0]):
-        canvas.colour_of_cluster[cluster] = _random_colour(source, q)
+    for cluster in range(find_clusters(grid, links, work.clusters)[0]):
+        work.colour_of_cluster[cluster] = _random_colour(generator, q)
     for strip in range(grid.strips):
         for word in range(strip * grid.size, (strip + 1) * grid.size):
-            _paint_word(canvas, word, columns_of(grid, strip) & ~links.members[word], source, q)
+            _colour_word(work, word, columns_of(grid, strip) & ~links.members[word], generator, q)
 
 
 @kernel
-def _redraw(grid: Grid, canvas: _Canvas, bonds: Buffer, source: Source, p: float, q: float) -> None:
+def _redraw(
+    grid: Grid, work: _Workspace, bonds: Buffer, generator: GeneratorState, p: float, q: float
+) -> None:
     """The colours of the bonds' far ends are in `links.counted` and `links.marked`."""
     inactive = int(q)
     for strip in range(grid.strips):
         for word in range(strip * grid.size, (strip + 1) * grid.size):
-            low, high = canvas.low[word], canvas.high[word]
-            unlike = (low ^ canvas.links.counted[word]) | (high ^ canvas.links.marked[word])
+            low, high = work.low[word], work.high[word]
+            unlike = (low ^ work.links.counted[word]) | (high ^ work.links.marked[word])
             active = (low ^ _everywhere(inactive)) | (high ^ _everywhere(inactive >> 1))
             active |= _everywhere(inactive >> 2)
             free = columns_of(grid, strip) & active & ~unlike
-            bonds[word] = bonds[word] & ~free | toss(source, p, free)
+            bonds[word] = bonds[word] & ~free | draw_bits(generator, p, free)
 
 
 @entry_point
 def _sweep(
-    grid: Grid, canvas: _Canvas, source: Source, p: float, q: float, history: Buffer, sweeps: int
+    grid: Grid,
+    work: _Workspace,
+    generator: GeneratorState,
+    p: float,
+    q: float,
+    history: Buffer,
+    sweeps: int,
 ) -> None:
     for sweep in range(sweeps):
-        _paint_clusters(grid, canvas, source, q)
-        from_south(grid, canvas.low, canvas.links.counted)
-        from_south(grid, canvas.high, canvas.links.marked)
-        _redraw(grid, canvas, canvas.south, source, p, q)
-        from_east(grid, canvas.low, canvas.links.counted)
-        from_east(grid, canvas.high, canvas.links.marked)
-        _redraw(grid, canvas, canvas.east, source, p, q)
-        copy_words(canvas.south, 0, history, 2 * sweep * grid.words, grid.words)
-        copy_words(canvas.east, 0, history, (2 * sweep + 1) * grid.words, grid.words)
+        _colour_clusters(grid, work, generator, q)
+        from_south(grid, work.low, work.links.counted)
+        from_south(grid, work.high, work.links.marked)
+        _redraw(grid, work, work.south, generator, p, q)
+        from_east(grid, work.low, work.links.counted)
+        from_east(grid, work.high, work.links.marked)
+        _redraw(grid, work, work.east, generator, p, q)
+        copy_words(work.south, 0, history, 2 * sweep * grid.words, grid.words)
+        copy_words(work.east, 0, history, (2 * sweep + 1) * grid.words, grid.words)
 
 
 class ChayesMachta(SquareChain):
     @functools.cached_property
-    def _room(self) -> _Canvas:
-        return _canvas(self.grid)
+    def _workspace(self) -> _Workspace:
+        return _new_workspace(self.grid)
 
     def sweep(self, bonds: Planes, stream: np.random.PCG64DXSM, sweeps: int) -> Planes:
-        canvas, history = self._room, self.new_history(sweeps)
-        canvas.south[:], canvas.east[:] = bonds
+        work, history = self._workspace, self.new_history(sweeps)
+        work.south[:], work.east[:] = bonds
         p, q = self.point.p, self.point.q
-        with source_of(stream) as source:
-            _sweep(self.grid, canvas, source, p, q, Buffer(history), sweeps)
+        with state_of(stream) as generator:
+            _sweep(self.grid, work, generator, p, q, Buffer(history), sweeps)
         return history

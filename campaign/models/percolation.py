@@ -1,18 +1,27 @@
-"""Independent samples: every bond, or every site, is occupied with probability p."""
+"""This module draws percolation: every bond, or every site, is occupied with probability p."""
+
+import math
 
 import numpy as np
 
-from campaign.catalogue.models import Kind, Model
-from campaign.catalogue.points import Point
+from campaign.catalogue.lattices import Elements
+from campaign.catalogue.systems import Point
 from campaign.geometry.batch import Batch
-from campaign.models.coins import toss_planes
+from campaign.models.bernoulli import draw_planes
 
 
-def draw(model: Model, point: Point, stream: np.random.PCG64DXSM, samples: int) -> Batch:
-    """The first samples do not depend on how many are drawn."""
-    lattice, of_bonds = model.lattice, model.kind is Kind.BOND
-    count = len(lattice.cell.bonds) if of_bonds else lattice.cell.sites
-    width = lattice.row_width(point.L)
-    planes = toss_planes(stream, point.p, samples * count, lattice.cells(point.L) // width, width)
-    planes, shape = planes.reshape(samples, count, -1), (point.L,) * lattice.dimension
-    return Batch(shape, width, bonds=planes) if of_bonds else Batch(shape, width, sites=planes)
+class IndependentDraws:
+    def __init__(self, point: Point) -> None:
+        self.point = point
+
+    def draw(self, stream: np.random.PCG64DXSM, samples: int) -> Batch:
+        """Return so many samples. The first ones do not depend on how many are drawn."""
+        system, size = self.point
+        cell, shape = system.geometry.lattice.cell, system.geometry.shape(size)
+        width, of_bonds = system.geometry.row_width(size), system.ensemble.elements is Elements.BOND
+        count = len(cell.bonds) if of_bonds else cell.sites
+        planes = draw_planes(
+            stream, self.point.p, samples * count, math.prod(shape) // width, width
+        )
+        planes = planes.reshape(samples, count, -1)
+        return Batch(shape, width, bonds=planes) if of_bonds else Batch(shape, width, sites=planes)

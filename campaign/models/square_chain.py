@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from campaign.catalogue.points import Point
-from campaign.geometry.batch import Planes
-from campaign.geometry.planes import grid_of
+from campaign.catalogue.systems import Point
+from campaign.geometry.batch import Batch, Planes
+from campaign.geometry.lowlevel.planes import grid_of
 
 
 class SquareChain:
@@ -21,6 +21,10 @@ class SquareChain:
         columns = [2 ** min(64, self.point.L - x) - 1 for x in range(0, self.point.L, 64)]
         plane = np.repeat(np.array(columns, np.uint64), self.point.L) * np.uint64(full)
         return np.array([plane, plane])
+
+    def as_batch(self, history: Planes) -> Batch:
+        """Return what `sweep` gave in the form that the kernels measure."""
+        return Batch((self.point.L, self.point.L), self.point.L, history)
 
     def new_history(self, sweeps: int) -> Planes:
         return np.empty((sweeps, 2, self.grid.words), np.uint64)

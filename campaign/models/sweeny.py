@@ -23,10 +23,10 @@ from typing import NamedTuple
 import numpy as np
 
 from campaign.geometry.batch import Planes
-from campaign.geometry.bits import ONE, is_set, pick, signed
-from campaign.geometry.jit import Buffer, entry_point, inline, kernel, new_buffer
-from campaign.geometry.planes import Grid, after, copy_words, word_of
-from campaign.models.coins import Source, random_fraction, source_of
+from campaign.geometry.lowlevel.bits import ONE, is_set, select, signed
+from campaign.geometry.lowlevel.jit import Buffer, entry_point, inline, kernel, new_buffer
+from campaign.geometry.lowlevel.planes import Grid, after, copy_words, word_of
+from campaign.models.bernoulli import GeneratorState, random_fraction, state_of
 from campaign.models.square_chain import SquareChain
 
 _NORTH_EAST, _SOUTH_EAST, _SOUTH_WEST, _NORTH_WEST = range(4)
@@ -62,8 +62,8 @@ def _edge(size: int, x: int, y: int, eastward: int) -> _Edge:
 def _arcs(edge: _Edge, is_present: bool) -> tuple[int, int, int]:
     """The partners of u1 and of w2 at the edge, and the parity of each arc."""
     return (
-        pick(is_present, edge.w1, edge.u2),
-        pick(is_present, edge.u2, edge.w1),
+        select(is_present, edge.w1, edge.u2),
+        select(is_present, edge.u2, edge.w1),
         edge.seam * is_present,
     )
 
@@ -83,7 +83,7 @@ def _part(ends: Buffer, a: int, b: int, from_a: int, from_b: int) -> None:
 
 
 @kernel
-def _contract_the_future(grid: Grid, regions: _Regions, bonds: Buffer) -> int:
+def _contract_all_edges(grid: Grid, regions: _Regions, bonds: Buffer) -> int:
     """All of the lattice; return the number of winding loops."""
     past, future, undoing = regions
     for corner in range(4 * grid.size**2):
@@ -105,32 +105,32 @@ def _contract_the_future(grid: Grid, regions: _Regions, bonds: Buffer) -> int:
 def _mark(regions: _Regions, corner: int, mark: int) -> None:
     """On the side from which the corner has no path."""
     leads_on = regions.future[corner] >> 2 != corner
-    regions.past[corner] = pick(leads_on, mark, signed(regions.past[corner]))
-    regions.future[corner] = pick(leads_on, signed(regions.future[corner]), mark)
+    regions.past[corner] = select(leads_on, mark, signed(regions.past[corner]))
+    regions.future[corner] = select(leads_on, signed(regions.future[corner]), mark)
 
 
 @inline
 def _unmark(regions: _Regions, corner: int) -> None:
     past, future = signed(regions.past[corner]), signed(regions.future[corner])
-    regions.past[corner] = pick(past < 0, 4 * corner, past)
-    regions.future[corner] = pick(future < 0, 4 * corner, future)
+    regions.past[corner] = select(past < 0, 4 * corner, past)
+    regions.future[corner] = select(future < 0, 4 * corner, future)
 
 
 @inline
 def _hop(ends: Buffer, pointer: int) -> int:
     """Once it has arrived, a pointer stays."""
-    return pick(pointer < 0, pointer, signed(ends[max(0, pointer) >> 2]) ^ pointer & 3)
+    return select(pointer < 0, pointer, signed(ends[max(0, pointer) >> 2]) ^ pointer & 3)
 
 
 @inline
 def _start(regions: _Regions, corner: int) -> int:
     """A pointer whose next hop is through the past."""
     future = signed(regions.future[corner])
-    return pick(future < 0, 4 * corner, future)
+    return select(future < 0, 4 * corner, future)
 
 
 @inline
-def _look_around(regions: _Regions, edge: _Edge) -> tuple[bool, bool]:
+def _test_connection(regions: _Regions, edge: _Edge) -> tuple[bool, bool]:
     """Whether the rest pairs u with w; and whether its two paths, each closed by itself, both wind.
 
     Two walkers take turns, so that the shorter path decides.
@@ -141,8 +141,8 @@ def _look_around(regions: _Regions, edge: _Edge) -> tuple[bool, bool]:
     while from_u | from_w >= 0:
         from_u = _hop(regions.future, _hop(regions.past, from_u))
         from_w = _hop(regions.future, _hop(regions.past, from_w))
-    first, other = pick(from_u < 0, from_u, from_w), pick(from_u < 0, from_w, from_u)
-    is_across = first & ~3 == pick(from_u < 0, _AT_W, _AT_U)
+    first, other = select(from_u < 0, from_u, from_w), select(from_u < 0, from_w, from_u)
+    is_across = first & ~3 == select(from_u < 0, _AT_W, _AT_U)
     both_wind = first & 3 != edge.seam * is_across
     if both_wind:
         while other >= 0:
@@ -166,7 +166,7 @@ def _updated(
     if_connected, if_apart = limits
     if chance < if_connected if was_present else chance >= if_apart:
         return was_present, winding
-    is_across, both_wind = _look_around(regions, edge)
+    is_across, both_wind = _test_connection(regions, edge)
     # The two paths are two loops if the edge pairs the corners as they do, and else one.
     others = winding - 2 * (both_wind & (was_present == is_across))
     # Two winding loops bound one cluster only if there are no more.
@@ -179,7 +179,7 @@ def _updated(
 def _sweep(
     grid: Grid,
     regions: _Regions,
-    source: Source,
+    generator: GeneratorState,
     p: float,
     q: float,
     bonds: Buffer,
@@ -188,7 +188,7 @@ def _sweep(
 ) -> None:
     limits, (past, future, undoing) = (p, p / (p + q * (1 - p))), regions
     for sweep in range(sweeps):
-        winding, at = _contract_the_future(grid, regions, bonds), 0
+        winding, at = _contract_all_edges(grid, regions, bonds), 0
         for y in range(grid.size):
             for x in range(grid.size):
                 for eastward in range(2):
@@ -201,7 +201,7 @@ def _sweep(
                     _part(future, edge.w2, second, signed(undoing[at + 2]), signed(undoing[at + 3]))
                     _part(future, edge.u1, first, signed(undoing[at]), signed(undoing[at + 1]))
                     is_present, winding = _updated(
-                        regions, edge, was_present, random_fraction(source), limits, winding
+                        regions, edge, was_present, random_fraction(generator), limits, winding
                     )
                     first, second, parity = _arcs(edge, is_present)
                     _join(past, edge.u1, first, parity)
@@ -221,6 +221,6 @@ class Sweeny(SquareChain):
     def sweep(self, bonds: Planes, stream: np.random.PCG64DXSM, sweeps: int) -> Planes:
         history, p, q = self.new_history(sweeps), self.point.p, self.point.q
         start = Buffer(bonds.copy())
-        with source_of(stream) as source:
-            _sweep(self.grid, self._regions, source, p, q, start, Buffer(history), sweeps)
+        with state_of(stream) as generator:
+            _sweep(self.grid, self._regions, generator, p, q, start, Buffer(history), sweeps)
         return history

@@ -8,14 +8,14 @@ the times that earlier tasks took. Being wrong costs little: a task is then done
 from collections import deque
 from dataclasses import dataclass, field
 
-from campaign.catalogue.points import Point
+from campaign.catalogue.systems import Point
 from campaign.sampling.tasks import Task
 
 SECONDS_OF_SILENCE = 10
 # A task may take this many times as long as expected, and so long on top for compiling a kernel.
 _SLOWDOWN, SECONDS_TO_COMPILE = 10, 90
 # Until a task has been timed. It is slower than any kernel, even on a shared core.
-_SECONDS_A_SITE = 2e-6
+_SECONDS_PER_SITE = 2e-6
 
 
 @dataclass
@@ -28,11 +28,10 @@ class _Rank:
 class Assignments:
     """A rank has a task at hand and one in reserve, so that it never waits for the master.
 
-    `sites` gives the number of sites of each point. Times are seconds on any one clock.
+    Times are seconds on any one clock.
     """
 
-    def __init__(self, sites: dict[Point, int]) -> None:
-        self._sites = sites
+    def __init__(self) -> None:
         self._ranks: dict[int, _Rank] = {}
         self._idle: dict[int, None] = {}  # a set that keeps its order
         self._without_reserve: dict[int, None] = {}
@@ -61,7 +60,7 @@ class Assignments:
         if rank in self._ranks:
             self._ranks[rank].heard = now
 
-    def note_an_outcome(self, rank: int, now: float) -> None:
+    def note_a_result(self, rank: int, now: float) -> None:
         """A rank does its tasks in order. One that was overdue is given work again."""
         held = self._ranks[rank]
         task = held.tasks.popleft()
@@ -93,7 +92,7 @@ class Assignments:
 
     def _expected_seconds(self, task: Task) -> float:
         if task.point not in self._timed:
-            return task.steps * self._sites[task.point] * _SECONDS_A_SITE
+            return task.steps * task.point.sites * _SECONDS_PER_SITE
         steps, seconds = self._timed[task.point]
         return task.steps * seconds / steps
 

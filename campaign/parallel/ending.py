@@ -9,10 +9,11 @@ leave the status in a file for the job script.
 import contextlib
 import os
 import subprocess
+import time
 from pathlib import Path
-from typing import NamedTuple
 
-from campaign.parallel.world import MASTER, World
+from campaign.parallel.communicator import MASTER, Communicator
+from campaign.parallel.messages import Exit
 from campaign.terminal.console import say
 from campaign.terminal.errors import EXIT_FAILED
 from campaign.terminal.launcher import slurm_step
@@ -21,29 +22,29 @@ from campaign.terminal.launcher import slurm_step
 _SECONDS_OF_THE_MASTER, _SECONDS_OF_A_WORKER = 10, 60
 
 
-class Ending(NamedTuple):
-    status: int
-    has_silent_ranks: bool = False
-
-
-def end_the_job(world: World, ending: Ending) -> None:
-    """Return if the job ends in order, and this process is then to exit with the status."""
-    status, is_master = ending.status, world.rank == MASTER
+def end_the_job(communicator: Communicator, ending: Exit) -> None:
+    """Finalise MPI and return, so that this process can exit with the status; or else abort."""
+    status, is_master = ending.status, communicator.rank == MASTER
     if is_master:
         _leave_for_the_job_script(status)
     if status == EXIT_FAILED:
-        world.abort(status)
-    is_hopeful = not ending.has_silent_ranks or _wake_stopped_ranks()
+        communicator.abort(status)
     seconds = _SECONDS_OF_THE_MASTER if is_master else _SECONDS_OF_A_WORKER
-    if not (is_hopeful and world.close(seconds)):
-        say(
-            "MPI cannot finish while a rank is silent, so the job is aborted, with the exit status "
-            f"{status}. No work is lost by that"
-        )
-        world.abort(status)
+    if ending.can_finalise and communicator.close(seconds):
+        return
+    if not (is_master or ending.can_finalise):
+        # A worker must keep out of MPI now. MPICH can crash on a barrier with a host that is cut
+        # off, and the launcher would then report the crash in place of our status.
+        time.sleep(seconds)
+    say(
+        "MPI cannot finish without an answer from every rank, so the job is aborted, with the exit "
+        f"status {status}. No work is lost by that"
+    )
+    communicator.abort(status)
 
 
-def _wake_stopped_ranks() -> bool:
+def wake_stopped_ranks() -> bool:
+    """Under srun, send CONT to all ranks, and return whether that was possible."""
     if step := slurm_step():
         with contextlib.suppress(OSError, subprocess.SubprocessError):
             line = ["scancel", "--signal=CONT", step]

@@ -7,20 +7,20 @@ import os
 import time
 from pathlib import Path
 
-from campaign.parallel.ending import Ending
+from campaign.parallel.communicator import MASTER, Communicator
+from campaign.parallel.ending import wake_stopped_ranks
 from campaign.parallel.identity import hello
 from campaign.parallel.master import POLL_SECONDS, Master, RankError
-from campaign.parallel.messages import Dismissal
-from campaign.parallel.roster import Roster
+from campaign.parallel.messages import Exit
+from campaign.parallel.registry import RankRegistry
 from campaign.parallel.schedule import Schedule
 from campaign.parallel.signals import StopRequest
-from campaign.parallel.world import MASTER, World
 from campaign.reading.config import Campaign, read_campaign
-from campaign.statistics.chain_checks import doubts_about
-from campaign.storage.finding import default_output
+from campaign.statistics.chain_checks import warnings_about_chains
+from campaign.storage.locating import default_output
 from campaign.storage.output import SECONDS_BETWEEN_SAVES, Output
 from campaign.storage.provenance import new_run
-from campaign.terminal.console import in_full, say, span_of_time, warn
+from campaign.terminal.console import as_clock_time, in_full, say, warn
 from campaign.terminal.errors import (
     EXIT_BAD_INPUT,
     EXIT_DONE,
@@ -35,48 +35,53 @@ from campaign.terminal.progress import percent
 _SECONDS_FOR_HELLOS, _SECONDS_FOR_HELLOS_AFTER_A_STOP = 20, 3
 
 
-def lead(world: World, arguments: argparse.Namespace, stop_request: StopRequest) -> Ending:
-    roster = _call_the_roll(world, stop_request)
-    silent = set(range(world.size)) - roster.hellos.keys()
+def run_master(
+    communicator: Communicator, arguments: argparse.Namespace, stop_request: StopRequest
+) -> Exit:
+    registry = _wait_for_hellos(communicator, stop_request)
+    silent = set(range(communicator.size)) - registry.hellos.keys()
     try:
         campaign = read_campaign(arguments.config)
         if arguments.seed is not None:
             campaign = dataclasses.replace(campaign, seed=arguments.seed)
-        refusal = roster.why_not_the_same_code(roster.hellos)
-        if refusal := refusal or roster.why_too_little_memory(campaign):
+        refusal = registry.why_not_the_same_code(registry.hellos)
+        if refusal := refusal or registry.why_too_little_memory(campaign):
             raise InputError(refusal)
         path = arguments.output or default_output(arguments.config, arguments.seed)
-        run = new_run(campaign, roster.hosts, world.size, world.library)
+        run = new_run(campaign, registry.hosts, communicator.size, communicator.library)
         interval = arguments.checkpoint_every or SECONDS_BETWEEN_SAVES
         with contextlib.closing(Output(path, campaign, run, interval)) as output:
             _echo_times(arguments)
-            status, silent = _sample(world, roster, campaign, output, path, stop_request)
+            status, silent = _sample(communicator, registry, campaign, output, path, stop_request)
     except InputError as error:
         say(f"error: {error}")
         status = EXIT_BAD_INPUT
     except (SaveError, RankError) as error:
         say(f"error: {error}")
-        return Ending(EXIT_FAILED)
+        return Exit(EXIT_FAILED)
     if silent:
-        warn(f"no answer has come from {roster.names(silent)}")
-    for rank in range(1, world.size):
-        world.send(rank, Dismissal(status))
-    return Ending(status, bool(silent))
+        warn(f"no answer has come from {registry.names(silent)}")
+    # Releases before the digest was introduced cannot read our messages.
+    too_old = {rank for rank, its in registry.hellos.items() if not its.digest}
+    ending = Exit(status, can_finalise=not too_old and (not silent or wake_stopped_ranks()))
+    for rank in set(range(1, communicator.size)) - too_old:
+        communicator.send(rank, ending)
+    return ending
 
 
-def _call_the_roll(world: World, stop_request: StopRequest) -> Roster:
-    roster, started = Roster(hello()), time.monotonic()
-    while len(roster.hellos) < world.size:
+def _wait_for_hellos(communicator: Communicator, stop_request: StopRequest) -> RankRegistry:
+    registry, started = RankRegistry(hello()), time.monotonic()
+    while len(registry.hellos) < communicator.size:
         patience = _SECONDS_FOR_HELLOS_AFTER_A_STOP if stop_request.reason else _SECONDS_FOR_HELLOS
-        if arrival := world.poll():
-            roster.hellos[arrival[0]] = arrival[1]
+        if arrival := communicator.poll():
+            registry.hellos[arrival[0]] = arrival[1]
         elif time.monotonic() - started < patience:
             time.sleep(POLL_SECONDS / 10)
         else:
-            absent = roster.names(set(range(world.size)) - roster.hellos.keys())
+            absent = registry.names(set(range(communicator.size)) - registry.hellos.keys())
             warn(f"going on without {absent}, after waiting {patience} s; a late rank may join")
             break
-    return roster
+    return registry
 
 
 def _echo_times(arguments: argparse.Namespace) -> None:
@@ -87,8 +92,8 @@ def _echo_times(arguments: argparse.Namespace) -> None:
 
 
 def _sample(
-    world: World,
-    roster: Roster,
+    communicator: Communicator,
+    registry: RankRegistry,
     campaign: Campaign,
     output: Output,
     path: Path,
@@ -99,12 +104,14 @@ def _sample(
     if schedule.is_complete:
         output.save()
         say(f"{campaign.name}: already complete in {path}")
-        return EXIT_DONE, set(range(world.size)) - roster.hellos.keys()
+        return EXIT_DONE, set(range(communicator.size)) - registry.hellos.keys()
     beginning = f"resuming at {percent(schedule.share_done)}" if output.resumed else "starting"
-    say(f"{campaign.name}: {beginning} on {world.size} rank{'s' * (world.size > 1)}, into {path}")
-    for rank in roster.hellos.keys() - {MASTER}:
-        world.send(rank, campaign)
-    master = Master(world, roster, campaign, schedule, output)
+    say(
+        f"{campaign.name}: {beginning} on {communicator.size} rank{'s' * (communicator.size > 1)}, into {path}"
+    )
+    for rank in registry.hellos.keys() - {MASTER}:
+        communicator.send(rank, campaign)
+    master = Master(communicator, registry, campaign, schedule, output)
     try:
         master.run(stop_request)
     except SaveError:
@@ -121,7 +128,7 @@ def _sample(
         advice = "" if os.environ.get("PERCGEOM_SUPERVISED") else "; rerun to resume"
         say(f"{campaign.name}: stopped by {reason} at {share} and saved{advice}")
         return EXIT_STOPPED, silent
-    say(f"{campaign.name}: complete after {span_of_time(time.monotonic() - started)}, in {path}")
-    for doubt in doubts_about(output.checkpoint):
+    say(f"{campaign.name}: complete after {as_clock_time(time.monotonic() - started)}, in {path}")
+    for doubt in warnings_about_chains(output.checkpoint):
         warn(doubt)
     return EXIT_DONE, silent

@@ -4,13 +4,14 @@ import time
 from typing import Any, Protocol
 
 from campaign.parallel.assignments import Assignments
-from campaign.parallel.engine import Engine
-from campaign.parallel.messages import Failure, Farewell, Hello, Interrupted, Ready, Refusal, Stop
-from campaign.parallel.roster import Roster
+from campaign.parallel.communicator import MASTER
+from campaign.parallel.messages import Failure, Finished, Hello, Interrupted, Ready, Refusal, Stop
+from campaign.parallel.registry import RankRegistry
+from campaign.parallel.sampling_thread import SamplingThread
 from campaign.parallel.schedule import Schedule
-from campaign.parallel.world import MASTER
+from campaign.parallel.signals import StopRequest
 from campaign.reading.config import Campaign
-from campaign.sampling.tasks import Outcome, Task
+from campaign.sampling.tasks import Task, TaskResult
 from campaign.storage.output import Output
 from campaign.terminal.console import say, warn
 from campaign.terminal.progress import Progress
@@ -19,7 +20,7 @@ POLL_SECONDS = 0.02
 _POLL_SECONDS_WHILE_BUSY = 0.001
 _SECONDS_BETWEEN_CHECKS = 1
 # A rank that is alive says farewell within two seconds. Ranks that are still loading take longer.
-_SECONDS_FOR_FAREWELLS = 5
+_SECONDS_TO_FINISH = 5
 
 
 class Ranks(Protocol):
@@ -34,11 +35,6 @@ class Ranks(Protocol):
     def send(self, rank: int, message: object) -> None: ...
 
     def poll(self) -> tuple[int, Any] | None: ...
-
-
-class StopSign(Protocol):
-    @property
-    def reason(self) -> str | None: ...
 
 
 class RankError(Exception):
@@ -66,22 +62,30 @@ class Master:
     """The workers on the roster must have been sent the campaign. Others may join later."""
 
     def __init__(
-        self, world: Ranks, roster: Roster, campaign: Campaign, schedule: Schedule, output: Output
+        self,
+        communicator: Ranks,
+        registry: RankRegistry,
+        campaign: Campaign,
+        schedule: Schedule,
+        output: Output,
     ) -> None:
-        self._world, self._roster, self._campaign = world, roster, campaign
+        self._communicator, self._registry, self._campaign = communicator, registry, campaign
         self._schedule, self._output = schedule, output
-        self._engine = Engine(campaign, speaks=True) if world.first_sampler == MASTER else None
-        lattice = campaign.model.lattice
-        self._assignments = Assignments({one: lattice.sites(one.L) for one in campaign.samples})
+        self._thread = (
+            SamplingThread(campaign, announces_compiling=True)
+            if communicator.first_sampler == MASTER
+            else None
+        )
+        self._assignments = Assignments()
         self._clock, self._checked_at = _Clock(), 0.0
         self._progress: Progress | None = None
         self._is_winding_down = False
         # The ranks that have not said farewell. After `run`, they are those that do not answer.
-        self.present = set(range(world.first_sampler, world.size))
+        self.present = set(range(communicator.first_sampler, communicator.size))
         self.stop_reason: str | None = None
         self.refusal: str | None = None
 
-    def run(self, stop_request: StopSign) -> None:
+    def run(self, stop_request: StopRequest) -> None:
         try:
             while not self._schedule.is_complete and not self.stop_reason:
                 self._hand_out()
@@ -98,7 +102,7 @@ class Master:
 
     def _hand_out(self) -> None:
         while self._assignments.has_room:
-            task = self._schedule.next_task(task_seconds(self._world.size))
+            task = self._schedule.next_task(task_seconds(self._communicator.size))
             if task is None:
                 return
             self._send(self._assignments.assign(task, self._clock.now), task)
@@ -108,40 +112,42 @@ class Master:
             return
         self._checked_at = self._clock.now
         for rank, fault, tasks in self._assignments.newly_overdue(self._clock.now):
-            warn(f"{self._roster.names([rank])} {fault}; its tasks go to other ranks")
+            warn(f"{self._registry.names([rank])} {fault}; its tasks go to other ranks")
             for task in tasks:
                 self._schedule.give_back(task)
 
     def _send(self, rank: int, message: Task | Stop) -> None:
-        if rank != MASTER or self._engine is None:
-            self._world.send(rank, message)
+        if rank != MASTER or self._thread is None:
+            self._communicator.send(rank, message)
         elif isinstance(message, Task):
-            self._engine.submit(message)
+            self._thread.submit(message)
         else:
-            self._engine.stop()
+            self._thread.stop()
 
     def _listen(self) -> None:
         """Take in the next messages, or sleep a little if there are none."""
-        if arrival := self._world.poll():
-            self._take_in(*arrival)
-        patience = _POLL_SECONDS_WHILE_BUSY if self._world.is_busy else POLL_SECONDS
+        if arrival := self._communicator.poll():
+            self._handle(*arrival)
+        patience = _POLL_SECONDS_WHILE_BUSY if self._communicator.is_busy else POLL_SECONDS
         patience = 0 if arrival else patience
-        if self._engine is not None:
-            if (report := self._engine.next_report(patience)) is not None:
-                self._take_in(MASTER, report)
+        if self._thread is not None:
+            if (report := self._thread.next_report(patience)) is not None:
+                self._handle(MASTER, report)
         elif patience:
             time.sleep(patience)
         self._clock.advance()
 
-    def _take_in(self, rank: int, message: Any) -> None:
+    def _handle(self, rank: int, message: Any) -> None:
         self._assignments.note_a_sign_of_life(rank, self._clock.now)
         match message:
-            case Outcome():
+            case TaskResult():
                 if rank in self._assignments.overdue:
-                    say(f"{self._roster.names([rank])} has answered after all, and gets work again")
+                    say(
+                        f"{self._registry.names([rank])} has answered after all, and gets work again"
+                    )
                 self._schedule.record(message)
                 self._output.note_work(message.cpu_seconds)
-                self._assignments.note_an_outcome(rank, self._clock.now)
+                self._assignments.note_a_result(rank, self._clock.now)
             case Hello():
                 self._admit(rank, message)
             case Ready():
@@ -152,33 +158,33 @@ class Master:
                 self.stop_reason = self.stop_reason or reason
             case Refusal(reason):
                 self.stop_reason = self.refusal = reason
-            case Farewell():
+            case Finished():
                 self.present.discard(rank)
             case Failure(report):
-                raise RankError(f"{self._roster.names([rank])} failed: {report.rstrip()}")
+                raise RankError(f"{self._registry.names([rank])} failed: {report.rstrip()}")
 
     def _admit(self, rank: int, hello: Hello) -> None:
         """Let a rank that was late to start join in, after the checks that the others passed."""
-        self._roster.hellos[rank] = hello
-        refusal = self._roster.why_not_the_same_code([rank])
-        if refusal := refusal or self._roster.why_too_little_memory(self._campaign):
+        self._registry.hellos[rank] = hello
+        refusal = self._registry.why_not_the_same_code([rank])
+        if refusal := refusal or self._registry.why_too_little_memory(self._campaign):
             self.stop_reason = self.refusal = refusal
         if refusal or self._is_winding_down:
             self.present.discard(rank)
         else:
-            self._output.note_hosts(self._roster.hosts)
-            self._world.send(rank, self._campaign)
+            self._output.note_hosts(self._registry.hosts)
+            self._communicator.send(rank, self._campaign)
 
     def _wind_down(self) -> None:
         self._is_winding_down = True
-        started = self.present & self._roster.hellos.keys()
+        started = self.present & self._registry.hellos.keys()
         for rank in started:
             self._send(rank, Stop())
         # Some launchers follow TERM with KILL within a second, so save before waiting for anyone.
         self._output.save_early()
         awaited, deadline = (
             started - self._assignments.overdue,
-            self._clock.now + _SECONDS_FOR_FAREWELLS,
+            self._clock.now + _SECONDS_TO_FINISH,
         )
         while not awaited.isdisjoint(self.present) and self._clock.now < deadline:
             self._listen()

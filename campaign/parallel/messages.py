@@ -2,15 +2,15 @@
 
 worker                        master
 Hello                  -->
-                       <--    Campaign, or Dismissal if there is nothing to run
+                       <--    Campaign, or Exit if there is nothing to run
 Ready                  -->
                        <--    Task, two ahead
 Outcome, Working,
 Interrupted, Refusal
 or Failure             -->
                        <--    Stop
-last Outcome, Farewell -->
-                       <--    Dismissal
+last Outcome, Finished -->
+                       <--    Exit
 """
 
 from typing import NamedTuple
@@ -51,11 +51,12 @@ class Stop(NamedTuple):
     """Hand in what is done."""
 
 
-class Farewell(NamedTuple):
+class Finished(NamedTuple):
     """Nothing more will come from this rank."""
 
 
-class Dismissal(NamedTuple):
-    """Leave with the job's status: MPICH's mpiexec can lose one that only the master gives."""
+class Exit(NamedTuple):
+    """How the job ends. Workers exit with its status too, or MPICH's mpiexec could lose it."""
 
     status: int
+    can_finalise: bool = True  # or else a rank is missing, and the master will abort the job

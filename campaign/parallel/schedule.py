@@ -12,27 +12,26 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from campaign.catalogue.points import Point
+from campaign.catalogue.systems import Point
 from campaign.reading.config import Campaign
-from campaign.sampling.tasks import Outcome, Task
+from campaign.sampling.tasks import Task, TaskResult
 from campaign.statistics import spans
 from campaign.statistics.records import Series
 
-_FEWEST_TASKS_A_POINT = 50
+_FEWEST_TASKS_PER_POINT = 50
 _Key = tuple[Point, int | None, int]
 
 
-def _key_of(work: Task | Outcome) -> _Key:
+def _key_of(work: Task | TaskResult) -> _Key:
     return work.point, work.chain.index if work.chain else None, work.start
 
 
-class _Backlog:
+class _PendingWork:
     """The steps of one series that are not yet handed out."""
 
     def __init__(self, campaign: Campaign, point: Point, series: Series) -> None:
-        model = campaign.model
         self.seed, self.point, self.series = campaign.seed, point, series
-        self.sites, self.block = model.lattice.sites(point.L), model.block_samples(point.L)
+        self.sites, self.block = point.sites, campaign.model.block_samples(point.L)
         self.gaps = [] if series.chains else spans.missing(series.spans, series.target)
         self.idle_chains = [
             (chain.sweeps, chain.index)
@@ -55,7 +54,7 @@ class _Backlog:
             steps = int(seconds * self.timed_steps / self.timed_seconds)
         else:
             steps = self.block // 256
-        steps = max(1, min(steps, self.series.steps_wanted // _FEWEST_TASKS_A_POINT))
+        steps = max(1, min(steps, self.series.steps_wanted // _FEWEST_TASKS_PER_POINT))
         task = self._claim_sweeps(steps) if self.series.chains else self._claim_blocks(steps)
         self.unclaimed -= task.steps
         return task
@@ -71,27 +70,27 @@ class _Backlog:
         steps = min(steps, self.series.sweeps_wanted(chain) - chain.sweeps)
         return Task(self.seed, self.point, chain.sweeps, steps, chain, self.series.burn_in)
 
-    def record(self, outcome: Outcome) -> None:
-        series, chain = self.series, outcome.chain
+    def record(self, result: TaskResult) -> None:
+        series, chain = self.series, result.chain
         if chain is None:
-            spans.add(series.spans, (outcome.start, outcome.start + outcome.steps))
+            spans.add(series.spans, (result.start, result.start + result.steps))
         else:
             series.chains[chain.index] = chain
             if chain.sweeps < series.sweeps_wanted(chain):
                 heapq.heappush(self.idle_chains, (chain.sweeps, chain.index))
-        series.moments += outcome.moments
-        series.cpu_seconds += outcome.cpu_seconds
-        self.timed_steps += outcome.steps
-        self.timed_seconds += outcome.cpu_seconds
+        series.moments += result.moments
+        series.cpu_seconds += result.cpu_seconds
+        self.timed_steps += result.steps
+        self.timed_seconds += result.cpu_seconds
 
 
 class Schedule:
     def __init__(self, campaign: Campaign, series: Mapping[Point, Series]) -> None:
-        self._backlogs = [_Backlog(campaign, point, one) for point, one in series.items()]
+        self._pending = [_PendingWork(campaign, point, one) for point, one in series.items()]
         self._index = {point: index for index, point in enumerate(series)}
-        self._shares = np.array([backlog.share_claimed for backlog in self._backlogs])
-        self._sites_wanted = sum(b.sites * b.series.steps_wanted for b in self._backlogs)
-        self._sites_left = sum(b.sites * b.unclaimed for b in self._backlogs)
+        self._shares = np.array([pending.share_claimed for pending in self._pending])
+        self._sites_wanted = sum(b.sites * b.series.steps_wanted for b in self._pending)
+        self._sites_left = sum(b.sites * b.unclaimed for b in self._pending)
         self._awaited: set[_Key] = set()
         self._given_back: deque[Task] = deque()
 
@@ -110,8 +109,8 @@ class Schedule:
         index = int(self._shares.argmin())
         if self._shares[index] == math.inf:
             return None
-        task = self._backlogs[index].claim(seconds)
-        self._shares[index] = self._backlogs[index].share_claimed
+        task = self._pending[index].claim(seconds)
+        self._shares[index] = self._pending[index].share_claimed
         self._awaited.add(_key_of(task))
         return task
 
@@ -119,12 +118,12 @@ class Schedule:
         """Hand it out again before any other, unless its outcome comes first."""
         self._given_back.append(task)
 
-    def record(self, outcome: Outcome) -> None:
-        if _key_of(outcome) not in self._awaited:
+    def record(self, result: TaskResult) -> None:
+        if _key_of(result) not in self._awaited:
             return
-        self._awaited.remove(_key_of(outcome))
-        index = self._index[outcome.point]
-        backlog = self._backlogs[index]
-        backlog.record(outcome)
-        self._shares[index] = backlog.share_claimed
-        self._sites_left -= backlog.sites * outcome.steps
+        self._awaited.remove(_key_of(result))
+        index = self._index[result.point]
+        pending = self._pending[index]
+        pending.record(result)
+        self._shares[index] = pending.share_claimed
+        self._sites_left -= pending.sites * result.steps

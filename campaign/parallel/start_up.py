@@ -19,7 +19,7 @@ _SECONDS_BEFORE_SAYING_SO = 10
 # A start that is merely slow gets this long to finish after a stop signal, and then stops in order.
 _SECONDS_AFTER_A_STOP = 5
 # The first rank that can still speak ends the job. Later ones wait, so that it is said once.
-_SECONDS_A_RANK, _MOST_TURNS = 3, 3
+_SECONDS_PER_RANK, _MOST_TURNS = 3, 3
 
 
 @contextlib.contextmanager
@@ -43,7 +43,7 @@ def watched(stop_request: StopRequest, seconds: float) -> Iterator[None]:
 
 def _watch(pipe: int, stop_request: StopRequest, seconds: float) -> None:
     rank, started = rank_by_the_launcher(), time.monotonic()
-    delay = _SECONDS_A_RANK * min(rank, _MOST_TURNS)
+    delay = _SECONDS_PER_RANK * min(rank, _MOST_TURNS)
     place = f"rank {rank} on {socket.gethostname()}"
     deadline, reason, has_spoken = started + seconds + delay, None, rank > 1
     while (now := time.monotonic()) < deadline:

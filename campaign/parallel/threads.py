@@ -3,15 +3,15 @@
 import math
 import socket
 import threading
-import time
 from typing import Any
 
-from campaign.parallel.engine import Engine
+from campaign.parallel.communicator import MASTER
 from campaign.parallel.master import Master
 from campaign.parallel.messages import Hello
-from campaign.parallel.roster import Roster
+from campaign.parallel.registry import RankRegistry
+from campaign.parallel.sampling_thread import SamplingThread
 from campaign.parallel.schedule import Schedule
-from campaign.parallel.world import MASTER
+from campaign.parallel.signals import StopRequest
 from campaign.reading.config import Campaign
 from campaign.sampling.tasks import Task
 from campaign.storage.output import Output
@@ -25,49 +25,41 @@ class _Threads:
 
     def __init__(self, campaign: Campaign, count: int) -> None:
         self.size = 1 + count
-        self._engines = {rank: Engine(campaign, speaks=rank == 1) for rank in range(1, self.size)}
+        self._threads = {
+            rank: SamplingThread(campaign, announces_compiling=rank == 1)
+            for rank in range(1, self.size)
+        }
 
     def send(self, rank: int, message: object) -> None:
-        engine = self._engines[rank]
-        engine.submit(message) if isinstance(message, Task) else engine.stop()
+        thread = self._threads[rank]
+        thread.submit(message) if isinstance(message, Task) else thread.stop()
 
     def poll(self) -> tuple[int, Any] | None:
-        for rank, engine in self._engines.items():
-            if (report := engine.next_report(0)) is not None:
+        for rank, thread in self._threads.items():
+            if (report := thread.next_report(0)) is not None:
                 return rank, report
         return None
 
     def close(self) -> None:
-        for engine in self._engines.values():
-            engine.stop()
-
-
-class _Stop:
-    def __init__(self, seconds: float | None) -> None:
-        self.is_interrupted = False
-        self._deadline = None if seconds is None else time.monotonic() + seconds
-
-    @property
-    def reason(self) -> str | None:
-        expired = self._deadline is not None and time.monotonic() > self._deadline
-        return "an interrupt" if self.is_interrupted else "the time limit" if expired else None
+        for thread in self._threads.values():
+            thread.stop()
 
 
 def run_on_threads(campaign: Campaign, output: Output, count: int, seconds: float | None) -> bool:
     """Return whether it is complete. An interrupt is raised again once all is saved."""
-    schedule, stop = Schedule(campaign, output.series), _Stop(seconds)
+    schedule, stop = Schedule(campaign, output.series), StopRequest(seconds)
     if schedule.is_complete:
         output.save()
         return True
     workers, ended = _Threads(campaign, count), threading.Event()
-    roster = Roster(Hello(socket.gethostname(), math.inf))
-    roster.hellos |= dict.fromkeys(range(workers.size), roster.hellos[MASTER])
-    master = Master(workers, roster, campaign, schedule, output)
+    registry = RankRegistry(Hello(socket.gethostname(), math.inf))
+    registry.hellos |= dict.fromkeys(range(workers.size), registry.hellos[MASTER])
+    master = Master(workers, registry, campaign, schedule, output)
     raised: list[BaseException] = []
 
     # Python raises an interrupt in the main thread at any point, even halfway through adding an
     # outcome. So the master has a thread of its own, and the main one only waits.
-    def lead() -> None:
+    def run_master() -> None:
         try:
             master.run(stop)
         except BaseException as error:
@@ -76,12 +68,12 @@ def run_on_threads(campaign: Campaign, output: Output, count: int, seconds: floa
             workers.close()
             ended.set()
 
-    threading.Thread(target=lead).start()
+    threading.Thread(target=run_master).start()
     while not ended.is_set():
         try:
             ended.wait(0.1)
         except BaseException as error:
-            stop.is_interrupted = True
+            stop.make("an interrupt")
             raised.append(error)
     if raised:
         output.save()

@@ -1,36 +1,43 @@
 """A worker: passes tasks to its engine, and the engine's reports to the master."""
 
-from campaign.parallel.engine import Engine
+from campaign.parallel.communicator import MASTER, Communicator
 from campaign.parallel.identity import hello
-from campaign.parallel.messages import Dismissal, Interrupted, Stop
+from campaign.parallel.messages import Exit, Interrupted, Stop
+from campaign.parallel.sampling_thread import SamplingThread
 from campaign.parallel.signals import StopRequest
-from campaign.parallel.world import MASTER, World
 from campaign.sampling.tasks import Task
 
 _POLL_SECONDS = 0.02
 _POLL_SECONDS_WHILE_BUSY = 0.001
 
 
-def serve(world: World, stop_request: StopRequest) -> int:
+def run_worker(communicator: Communicator, stop_request: StopRequest) -> Exit:
     """Return the exit status."""
-    world.send(MASTER, hello())
-    _, campaign = world.wait()
-    if isinstance(campaign, Dismissal):
-        return campaign.status
-    engine, stopping = Engine(campaign, speaks=world.rank == world.first_sampler), False
+    communicator.send(MASTER, hello())
+    _, campaign = communicator.wait()
+    if isinstance(campaign, Exit):
+        return campaign
+    thread, stopping = (
+        SamplingThread(
+            campaign, announces_compiling=communicator.rank == communicator.first_sampler
+        ),
+        False,
+    )
     while True:
-        while arrival := world.poll():
+        while arrival := communicator.poll():
             match arrival[1]:
                 case Task() as task:
-                    engine.submit(task)
+                    thread.submit(task)
                 case Stop():
-                    engine.stop()
+                    thread.stop()
                     stopping = True
-                case Dismissal(status):
-                    return status
+                case Exit() as ending:
+                    return ending
         if not stopping and (reason := stop_request.reason):
-            world.send(MASTER, Interrupted(reason))
+            communicator.send(MASTER, Interrupted(reason))
             stopping = True
-        report = engine.next_report(_POLL_SECONDS_WHILE_BUSY if world.is_busy else _POLL_SECONDS)
+        report = thread.next_report(
+            _POLL_SECONDS_WHILE_BUSY if communicator.is_busy else _POLL_SECONDS
+        )
         if report is not None:
-            world.send(MASTER, report)
+            communicator.send(MASTER, report)

@@ -8,17 +8,16 @@ from typing import Any
 
 import yaml
 
-from campaign.catalogue.dynamics import DEFAULT_CHAINS, dynamics_at
-from campaign.catalogue.lattices import Lattice
+from campaign.catalogue.dynamics import DEFAULT_CHAINS
+from campaign.catalogue.geometries import Geometry
 from campaign.catalogue.models import Model
-from campaign.catalogue.observables import group_names
-from campaign.catalogue.points import Column, Point, near_twins
-from campaign.catalogue.structure import structure_of
-from campaign.reading.document import Entry, parse_document, read_document
+from campaign.catalogue.observables import Column, group_names
+from campaign.catalogue.systems import Point, System, nearly_equal_systems
+from campaign.parsing.document import Entry, parse_document, read_document
+from campaign.parsing.numbers import exact_number, seed_number, whole_number
+from campaign.parsing.text import is_checkpoint
 from campaign.reading.lattice import read_model
-from campaign.reading.numbers import exact_number, seed_number, whole_number
 from campaign.reading.probabilities import MAX_POINTS, read_probabilities, read_values
-from campaign.reading.text import is_checkpoint
 from campaign.terminal.console import warn
 from campaign.terminal.errors import InputError
 
@@ -59,6 +58,10 @@ class Campaign:
     def sizes(self) -> list[int]:
         return sorted({point.L for point in self.samples})
 
+    @property
+    def systems(self) -> set[System]:
+        return {point.system for point in self.samples}
+
     def columns(self, point: Point) -> tuple[Column, ...]:
         return self.model.columns(point.L, self.groups)
 
@@ -88,7 +91,7 @@ def _plain(value: Any) -> Any:
 
 def _checked(path: Path, campaign: Campaign) -> Campaign:
     _refuse_overflow(path, campaign)
-    for doubt in _doubts_about(campaign):
+    for doubt in _warnings_about(campaign):
         warn(f"{path}: {doubt}")
     return campaign
 
@@ -96,13 +99,9 @@ def _checked(path: Path, campaign: Campaign) -> Campaign:
 def _refuse_overflow(path: Path, campaign: Campaign) -> None:
     """A chain's bins have 64 bits, and a squared cluster size takes many of them."""
     for point, samples in campaign.samples.items():
-        most = (
-            2**63
-            // campaign.model.lattice.sites(point.L) ** 2
-            * (campaign.chains or DEFAULT_CHAINS)
-        )
+        most = 2**63 // point.sites**2 * (campaign.chains or DEFAULT_CHAINS)
         if (
-            dynamics_at(point)
+            not point.system.has_independent_samples
             and samples >= most
             and any(c.name == "chi" for c in campaign.columns(point))
         ):
@@ -112,30 +111,30 @@ def _refuse_overflow(path: Path, campaign: Campaign) -> None:
             )
 
 
-def _doubts_about(campaign: Campaign) -> list[str]:
+def _warnings_about(campaign: Campaign) -> list[str]:
     """These are not refused, because a checkpoint may already hold such points."""
-    systems = {point[:3] for point in campaign.samples}
-    doubts = near_twins(systems)
-    if cell := campaign.model.own_cell:
-        doubts += structure_of(cell).warnings(campaign.sizes)
-    for model, p, q in sorted(systems):
-        critical = campaign.model.critical_p(q)
-        if (
-            not campaign.model.own_cell
-            and abs(p - critical) < _ALMOST_CRITICAL
-            and (model, critical, q) not in systems
-        ):
-            doubts.append(
-                f"p = {p!r} is not the threshold {critical!r}, and makes a separate system, which "
-                "lacks the exact controls; write `p: critical` if the threshold is meant"
+    systems, geometry = campaign.systems, campaign.model.geometry
+    warnings = nearly_equal_systems(systems)
+    warnings += [flaw.description for flaw in geometry.flaws(campaign.sizes)]
+    warnings += geometry.remarks(campaign.sizes)
+    # A threshold that the user declares has an error, so a p beside it is no slip.
+    for system in [] if geometry.own_cell else sorted(systems):
+        critical = System.critical(system.model, system.q)
+        if critical in systems or critical.p is None or system.p is None:
+            continue
+        if abs(system.p - critical.p) < _ALMOST_CRITICAL:
+            warnings.append(
+                f"p = {system.p!r} is not the threshold {critical.p!r}, and makes a separate "
+                "system, which lacks the exact controls; write `p: critical` if the threshold is "
+                "meant"
             )
-    return doubts
+    return warnings
 
 
 def _parsed(path: Path, document: Entry) -> Campaign:
     fields = document.fields(_KEYS, required=("model", "seed"))
     model = read_model(fields)
-    if model.max_q is None:
+    if not model.has_q:
         for key in fields.keys() & {"q", "chains", "burn_in"}:
             raise fields[key].error(f"the model {model.name} takes no {key}")
     elif "q" not in fields:
@@ -148,7 +147,8 @@ def _parsed(path: Path, document: Entry) -> Campaign:
     else:
         raise document.error("the key 'sizes' is missing")
     probabilities = read_probabilities(fields["p"]) if "p" in fields else [None]
-    if None in probabilities and model.threshold is None:
+    critical = {q: System.critical(model, q) for q in sizes_at}
+    if None in probabilities and any(system.p is None for system in critical.values()):
         raise fields.get("p", fields["model"]).error(
             f"the threshold of {model.name} is not known, so the key 'p' must give a number"
         )
@@ -166,7 +166,7 @@ def _parsed(path: Path, document: Entry) -> Campaign:
         model=model,
         seed=fields["seed"].parsed(seed_number),
         samples={
-            Point(model.name, model.critical_p(q) if p is None else p, q, size): samples
+            Point(critical[q] if p is None else System(model, p, q), size): samples
             for q, sizes in sizes_at.items()
             for p in probabilities
             for size, samples in sorted(sizes.items())
@@ -227,24 +227,25 @@ def _sizes(model: Model, sizes: Entry, samples: Entry | None) -> Counts:
         raise sizes.error("no size is given")
     counts: Counts = {}
     for size_entry, count_entry in pairs:
-        size = _size(model.lattice, size_entry)
+        size = _size(model.geometry, size_entry)
         if size in counts:
             raise size_entry.error(f"duplicate size {size}")
         counts[size] = _whole(count_entry, 1, MAX_SAMPLES)
     return counts
 
 
-def _size(lattice: Lattice, entry: Entry) -> int:
-    if (size := _whole(entry, 3, lattice.max_size)) < lattice.min_size:
+def _size(geometry: Geometry, entry: Entry) -> int:
+    if (size := _whole(entry, 3, geometry.sizes[-1])) not in geometry.sizes:
         raise entry.error(
             f"L = {size} is too small: it must exceed twice the longest offset, so be at least "
-            f"{lattice.min_size}"
+            f"{geometry.sizes[0]}"
         )
     return size
 
 
 def _weight(model: Model, text: str) -> float:
-    assert model.max_q is not None
-    if not 0 < (q := exact_number(text)) <= model.max_q:
-        raise ValueError(f"{text} is outside (0, {model.max_q}]")
+    max_q = model.ensemble.max_q
+    assert max_q is not None
+    if not 0 < (q := exact_number(text)) <= max_q:
+        raise ValueError(f"{text} is outside (0, {max_q}]")
     return float(q)

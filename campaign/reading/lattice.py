@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from campaign.catalogue.models import MODELS, Model, own_model
-from campaign.catalogue.own import CellError, checked_cell
-from campaign.reading.document import Entry, unknown
-from campaign.reading.thresholds import threshold_from
+from campaign.catalogue.models import MODELS, Model, model_named
+from campaign.catalogue.own_cells import CellError, checked_cell
+from campaign.parsing.document import Entry, unknown
+from campaign.parsing.thresholds import threshold_from
 
 _NAME = re.compile(r"[a-z0-9][a-z0-9_.+-]{0,59}-(bond|site)")
 
@@ -31,7 +31,7 @@ def read_model(fields: Mapping[str, Entry]) -> Model:
         )
     parts = fields["lattice"].fields(("sites", "bonds"), required=("sites", "bonds"))
     try:
-        model = own_model(name, checked_cell({key: _tree(part) for key, part in parts.items()}))
+        model = model_named(name, checked_cell({key: _tree(part) for key, part in parts.items()}))
     except CellError as error:
         place = fields["lattice"] if error.bond is None else parts["bonds"].items()[error.bond]
         raise place.error(str(error)) from error

@@ -4,8 +4,8 @@ import itertools
 import re
 from collections.abc import Callable
 
-from campaign.reading.document import Entry, Value
-from campaign.reading.numbers import exact_number, probability
+from campaign.parsing.document import Entry, Value
+from campaign.parsing.numbers import exact_number, probability
 
 MAX_POINTS = 1000
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from campaign.catalogue.dynamics import DEFAULT_CHAINS, dynamics_at
+from campaign.catalogue.dynamics import DEFAULT_CHAINS
 from campaign.reading.config import Campaign
 
 # Python, NumPy, numba and MPI, with the kernels loaded.
@@ -12,21 +12,21 @@ _BYTES_AT_REST = 230e6
 _COPIES_WHILE_SAVING = 4
 
 
-def bytes_a_rank(campaign: Campaign) -> float:
-    working = (campaign.model.working_bytes(point, campaign.groups) for point in campaign.samples)
+def bytes_per_rank(campaign: Campaign) -> float:
+    working = (point.working_bytes(campaign.groups) for point in campaign.samples)
     return _BYTES_AT_REST + max(working)
 
 
 def bytes_on_threads(campaign: Campaign, count: int) -> float:
     return (
-        count * bytes_a_rank(campaign) - (count - 1) * _BYTES_AT_REST + bytes_for_chains(campaign)
+        count * bytes_per_rank(campaign) - (count - 1) * _BYTES_AT_REST + bytes_for_chains(campaign)
     )
 
 
 def bytes_for_chains(campaign: Campaign) -> float:
     """What the master needs on top."""
-    sizes = [point.L for point in campaign.samples if dynamics_at(point)]
-    bits = sum(map(campaign.model.lattice.edges, sizes)) * (campaign.chains or DEFAULT_CHAINS)
+    sizes = [point.L for point in campaign.samples if not point.system.has_independent_samples]
+    bits = sum(map(campaign.model.geometry.edges, sizes)) * (campaign.chains or DEFAULT_CHAINS)
     return _COPIES_WHILE_SAVING * bits / 8
 
 

@@ -5,18 +5,16 @@ import functools
 import time
 from collections.abc import Callable
 
-from campaign.geometry.batch import Batch
-from campaign.geometry.gauges import Gauge
-from campaign.models.chains import chain_at
-from campaign.models.percolation import draw
+from campaign.geometry.measurement import Measurement
+from campaign.models.algorithms import algorithm_at
 from campaign.reading.config import Campaign
 from campaign.sampling.streams import open_stream, position_of, seek
-from campaign.sampling.tasks import Outcome, Task
+from campaign.sampling.tasks import Task, TaskResult
 from campaign.statistics.chains import Chain, binned
 from campaign.statistics.moments import Moments
 
 # The stop flag is read between batches of sweeps, whose length adapts to last about this long.
-_SECONDS_A_BATCH = 0.05
+_SECONDS_PER_BATCH = 0.05
 
 
 class Sampler:
@@ -26,11 +24,12 @@ class Sampler:
         self._model = campaign.model
         self._names = functools.cache(lambda point: [c.name for c in campaign.columns(point)])
         largest = max(campaign.samples, key=lambda point: point.L)
-        self.gauge = Gauge(self._model.lattice, self._names(largest))
-        self._chain_at = functools.lru_cache(maxsize=1)(chain_at)
+        self.measurement = Measurement(self._model.geometry.lattice, self._names(largest))
+        # A Markov chain keeps its memory for as long as its tasks follow each other.
+        self._algorithm_at = functools.lru_cache(maxsize=1)(algorithm_at)
         self.should_stop = should_stop
 
-    def run(self, task: Task) -> Outcome:
+    def run(self, task: Task) -> TaskResult:
         started = time.thread_time()
         if task.chain is None:
             moments, chain = self._draw_blocks(task), None
@@ -38,7 +37,9 @@ class Sampler:
         else:
             moments, chain = self._advance_chain(task, task.chain)
             steps = chain.sweeps - task.start
-        return Outcome(task.point, task.start, steps, moments, time.thread_time() - started, chain)
+        return TaskResult(
+            task.point, task.start, steps, moments, time.thread_time() - started, chain
+        )
 
     def _draw_blocks(self, task: Task) -> Moments:
         point, moments = task.point, Moments.empty(len(self._names(task.point)))
@@ -46,26 +47,28 @@ class Sampler:
         while moments.count < task.steps and not self.should_stop():
             block, skipped = divmod(task.start + moments.count, block_length)
             drawn = min(block_length, skipped + task.steps - moments.count)
-            batch = draw(self._model, point, open_stream(task.seed, point, block), drawn)
-            moments += Moments.of(self.gauge.measure(batch.after(skipped), self._names(point)))
+            batch = algorithm_at(point).draw(open_stream(task.seed, point, block), drawn)
+            moments += Moments.of(
+                self.measurement.measure(batch.after(skipped), self._names(point))
+            )
         return moments
 
     def _advance_chain(self, task: Task, chain: Chain) -> tuple[Moments, Chain]:
         point, moments = task.point, Moments.empty(len(self._names(task.point)))
-        dynamics = self._chain_at(point)
+        algorithm = self._algorithm_at(point)
         stream = open_stream(task.seed, point, chain.index)
         if chain.sweeps:
             seek(stream, chain.stream_position)
         else:
             chain = dataclasses.replace(
-                chain, configuration=dynamics.start(full=chain.index % 2 == 1)
+                chain, configuration=algorithm.start(full=chain.index % 2 == 1)
             )
         end, batch = task.start + task.steps, 1
         while chain.sweeps < end and not self.should_stop():
             burning_in = chain.sweeps < task.burn_in
             sweeps = min(batch, (min(end, task.burn_in) if burning_in else end) - chain.sweeps)
             started = time.perf_counter()
-            planes = dynamics.sweep(chain.configuration, stream, sweeps)
+            planes = algorithm.sweep(chain.configuration, stream, sweeps)
             chain = dataclasses.replace(
                 chain,
                 sweeps=chain.sweeps + sweeps,
@@ -73,12 +76,10 @@ class Sampler:
                 configuration=planes[-1].copy(),
             )
             if not burning_in:
-                counts = self.gauge.measure(
-                    Batch((point.L, point.L), point.L, planes), self._names(point)
-                )
+                counts = self.measurement.measure(algorithm.as_batch(planes), self._names(point))
                 moments += Moments.of(counts)
                 bins = binned(chain.bins, chain.samples, counts)
                 chain = dataclasses.replace(chain, bins=bins, samples=chain.samples + sweeps)
-            pace = int(sweeps * _SECONDS_A_BATCH / (time.perf_counter() - started))
+            pace = int(sweeps * _SECONDS_PER_BATCH / (time.perf_counter() - started))
             batch = max(1, min(pace, self._model.block_samples(point.L)))
         return moments, chain

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from campaign.catalogue.dynamics import DEFAULT_CHAINS, dynamics_at
-from campaign.catalogue.points import Point
+from campaign.catalogue.dynamics import DEFAULT_CHAINS
+from campaign.catalogue.systems import Point
 from campaign.reading.config import Campaign
 from campaign.sampling.streams import stream_identity
 from campaign.statistics.chains import Chain
@@ -14,12 +14,12 @@ from campaign.statistics.records import Series
 def new_series(campaign: Campaign, point: Point) -> Series:
     """The point need not be one of the campaign's."""
     columns = len(campaign.columns(point))
-    stream = stream_identity(campaign.model.method(point), campaign.seed, point)
+    stream = stream_identity(campaign.seed, point)
     series = Series(stream, campaign.samples.get(point, 0), Moments.empty(columns))
-    if dynamics := dynamics_at(point):
+    if not point.system.has_independent_samples:
         no_bins = np.zeros((0, columns), np.int64)
         series.chains = [
             Chain(index, no_bins) for index in range(campaign.chains or DEFAULT_CHAINS)
         ]
-        series.burn_in = dynamics.default_burn_in if campaign.burn_in is None else campaign.burn_in
+        series.burn_in = point.default_burn_in if campaign.burn_in is None else campaign.burn_in
     return series

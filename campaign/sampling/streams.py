@@ -5,20 +5,21 @@ import struct
 
 import numpy as np
 
-from campaign.catalogue.points import Point
+from campaign.catalogue.systems import Point
 
 _LOW_WORD = 2**64 - 1
 
 
 def open_stream(seed: int, point: Point, index: int) -> np.random.PCG64DXSM:
     """Every field of the key has a fixed width, so that two keys can never run together."""
-    model = hashlib.sha256(point.model.encode()).digest()[:8]
+    model = hashlib.sha256(point.system.name.encode()).digest()[:8]
     key = struct.pack("<Q8sddQQ", seed, model, point.p, point.q, point.L, index)
     return np.random.PCG64DXSM(np.random.SeedSequence(np.frombuffer(key, "<u4").tolist()))
 
 
-def stream_identity(method: str, seed: int, point: Point) -> str:
+def stream_identity(seed: int, point: Point) -> str:
     """How samples are drawn, and a first random word, which exposes a changed generator."""
+    method = point.system.dynamics.method
     return f"{method}/pcg64dxsm/{open_stream(seed, point, 0).random_raw():016x}"
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from campaign.catalogue.points import Point
+from campaign.catalogue.systems import Point
 from campaign.statistics.chains import Chain
 from campaign.statistics.moments import Moments
 
@@ -20,7 +20,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TaskResult:
     """The first `steps` of a task: all of them, unless the run is stopping."""
 
     point: Point

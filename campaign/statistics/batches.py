@@ -13,18 +13,18 @@ from campaign.statistics.chains import Chain, bin_width
 from campaign.statistics.records import PointRecord
 
 # A batch of n autocorrelation times underestimates the variance by one part in n.
-TAUS_A_BATCH = 40
+CORRELATION_TIMES_PER_BATCH = 40
 
 
 @dataclass(frozen=True)
 class BatchMeans:
     covariance: NDArray[np.float64]  # of the means
     batches: int
-    tau: NDArray[np.float64]  # integrated, in sweeps; 1/2 for independent samples
+    correlation_times: NDArray[np.float64]  # integrated, in sweeps; 1/2 for independent samples
 
     @property
-    def longest_tau(self) -> float:
-        return float(np.nanmax(self.tau, initial=0.5))
+    def longest_correlation_time(self) -> float:
+        return float(np.nanmax(self.correlation_times, initial=0.5))
 
 
 def batch_means(record: PointRecord) -> BatchMeans:
@@ -33,7 +33,10 @@ def batch_means(record: PointRecord) -> BatchMeans:
     width = bin_width(longest)
     while True:
         result = _at_width(record, chains, width)
-        if width >= TAUS_A_BATCH * result.longest_tau or 2 * width > longest:
+        if (
+            width >= CORRELATION_TIMES_PER_BATCH * result.longest_correlation_time
+            or 2 * width > longest
+        ):
             return result
         width *= 2
 
@@ -58,8 +61,10 @@ def _at_width(record: PointRecord, chains: list[Chain], width: int) -> BatchMean
     # einsum sums in a fixed order, where a BLAS product need not.
     covariance = np.einsum("bi,bj->ij", deviations, deviations) / (1 - np.sum(shares**2))
     variance = np.diag(moments.covariance(record.divisors))
-    tau = np.full(columns, np.nan)
-    np.divide(moments.count * np.diag(covariance), 2 * variance, out=tau, where=variance > 0)
+    correlation_times = np.full(columns, np.nan)
+    np.divide(
+        moments.count * np.diag(covariance), 2 * variance, out=correlation_times, where=variance > 0
+    )
     # With few batches a deviation over its error follows Student's t, which is wider than 1.
     freedom = len(rows) - 1
-    return BatchMeans(covariance * freedom / max(1, freedom - 2), len(rows), tau)
+    return BatchMeans(covariance * freedom / max(1, freedom - 2), len(rows), correlation_times)

@@ -6,8 +6,8 @@ from campaign.statistics.batches import batch_means
 from campaign.statistics.chains import Chain
 from campaign.statistics.records import Checkpoint, PointRecord
 
-TAUS_A_CHAIN = 50
-TAUS_OF_BURN_IN = 10
+CORRELATION_TIMES_PER_CHAIN = 50
+CORRELATION_TIMES_OF_BURN_IN = 10
 _FALSE_ALARM_RATE = 1e-3
 
 
@@ -15,17 +15,17 @@ def chain_warnings(record: PointRecord) -> list[str]:
     chains = record.sampled_chains
     if not chains:
         return []
-    tau, warnings = batch_means(record).longest_tau, []
+    tau, warnings = batch_means(record).longest_correlation_time, []
     length = sum(chain.samples for chain in chains) / len(chains)
-    if length < TAUS_A_CHAIN * tau:
+    if length < CORRELATION_TIMES_PER_CHAIN * tau:
         warnings.append(
-            f"the chains are too short to trust: {length:.0f} samples each, under {TAUS_A_CHAIN} "
+            f"the chains are too short to trust: {length:.0f} samples each, under {CORRELATION_TIMES_PER_CHAIN} "
             f"autocorrelation times (tau is at least {tau:.3g}); raise the sample count"
         )
     burn_in = min(series.burn_in for series in record.series.values())
-    if burn_in < TAUS_OF_BURN_IN * tau:
+    if burn_in < CORRELATION_TIMES_OF_BURN_IN * tau:
         warnings.append(
-            f"the burn-in of {burn_in} sweeps is under {TAUS_OF_BURN_IN} autocorrelation times "
+            f"the burn-in of {burn_in} sweeps is under {CORRELATION_TIMES_OF_BURN_IN} autocorrelation times "
             f"(tau = {tau:.3g}); start again with a larger burn_in"
         )
     if _starts_disagree(chains):
@@ -36,7 +36,7 @@ def chain_warnings(record: PointRecord) -> list[str]:
     return warnings
 
 
-def doubts_about(checkpoint: Checkpoint) -> list[str]:
+def warnings_about_chains(checkpoint: Checkpoint) -> list[str]:
     return [
         f"{point}: {warning}"
         for point, record in sorted(checkpoint.points.items())

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from campaign.catalogue.observables import OBSERVABLES, groups_of
-from campaign.catalogue.points import Point
+from campaign.catalogue.observables import OBSERVABLES
+from campaign.catalogue.propagation import covariance_by_name, derived_from
+from campaign.catalogue.systems import Point
 from campaign.statistics.batches import batch_means
 from campaign.statistics.records import PointRecord
 
@@ -36,12 +37,19 @@ def estimate(point: Point, record: PointRecord) -> PointResult:
 
     if any(series.chains for series in record.series.values()):
         batched = batch_means(record)
-        covariance, units, tau = batched.covariance, batched.batches, by_name(batched.tau)
+        covariance, units, tau = (
+            batched.covariance,
+            batched.batches,
+            by_name(batched.correlation_times),
+        )
     else:
         covariance = moments.covariance(record.divisors) / max(1, moments.count)
         units, tau = moments.count, {}
     return PointResult(
-        **point._asdict(),
+        model=point.system.name,
+        p=point.p,
+        q=point.q,
+        L=point.L,
         samples=moments.count,
         mean=by_name(moments.mean(record.divisors)),
         error=by_name(np.sqrt(np.diag(covariance))),
@@ -52,24 +60,21 @@ def estimate(point: Point, record: PointRecord) -> PointResult:
 
 
 def with_formulas(result: PointResult) -> PointResult:
-    """With the observables of optional groups that are formed from its means."""
-    for name, one in OBSERVABLES.items():
-        if one.formula is None or one.group not in groups_of(list(result.mean)):
-            continue
-        value, slopes = one.formula(result.mean)
-        jacobian = np.vstack(
-            [np.eye(len(result.mean)), [slopes.get(key, 0) for key in result.mean]]
-        )
-        covariance = jacobian @ result.covariance @ jacobian.T
-        result = replace(
-            result,
-            mean={**result.mean, name: value},
-            error={**result.error, name: float(np.sqrt(covariance[-1, -1].clip(0)))},
-            covariance=covariance,
-        )
+    """Add the observables of optional groups that are formed from the means, such as Q1."""
+    for derived in derived_from(result.mean):
+        if OBSERVABLES[derived.name].group:
+            covariance = covariance_by_name(result.mean, result.covariance.tolist())
+            row = [derived.covariance_with(name, covariance) for name in result.mean]
+            error = derived.error(covariance)
+            result = replace(
+                result,
+                mean={**result.mean, derived.name: derived.value},
+                error={**result.error, derived.name: error},
+                covariance=np.vstack([np.column_stack([result.covariance, row]), [*row, error**2]]),
+            )
     return result
 
 
-def longest_tau(result: PointResult) -> float | None:
+def longest_correlation_time(result: PointResult) -> float | None:
     """None for independent samples, and for chains too short to show one."""
     return max((tau for tau in result.tau.values() if tau > 0), default=None)

@@ -6,7 +6,8 @@ from typing import Any
 
 from campaign.catalogue.cells import Cell
 from campaign.catalogue.controls import Control
-from campaign.catalogue.points import Column, Point
+from campaign.catalogue.observables import Column
+from campaign.catalogue.systems import Point
 from campaign.statistics.chains import Chain
 from campaign.statistics.moments import Moments
 from campaign.statistics.spans import Span, length, missing
@@ -57,14 +58,13 @@ class PointRecord:
     controls: tuple[Control, ...]
     sites: int
     series: dict[int, Series] = field(default_factory=dict)  # by seed
-    cell: Cell | None = None  # of a lattice that is not built in
 
     @property
     def moments(self) -> Moments:
         return sum((one.moments for one in self.series.values()), Moments.empty(len(self.columns)))
 
     @property
-    def seconds_a_step(self) -> float:
+    def seconds_per_step(self) -> float:
         """Of CPU time; zero until a step is done."""
         every = self.series.values()
         return sum(one.cpu_seconds for one in every) / max(1, sum(one.steps_done for one in every))
@@ -102,6 +102,11 @@ class Checkpoint:
     @property
     def seeds(self) -> list[int]:
         return sorted({seed for record in self.points.values() for seed in record.series})
+
+    @property
+    def own_cells(self) -> dict[str, Cell | None]:
+        """The user's cell of each model, by the model's name. It is None for a built-in one."""
+        return {point.system.name: point.system.geometry.own_cell for point in self.points}
 
     @property
     def every_series(self) -> list[Series]:

@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from campaign.catalogue.models import Kind, Model
-from campaign.catalogue.points import Point
-from campaign.statistics.estimates import PointResult, longest_tau
+from campaign.catalogue.lattices import Elements
+from campaign.catalogue.systems import Point
+from campaign.statistics.estimates import PointResult, longest_correlation_time
 from campaign.statistics.records import PointRecord
+
+# The columns whose counts add up to the number of occupied elements.
+_OCCUPIED = {Elements.BOND: ("rho_b", "rho_j", "rho_n"), Elements.SITE: ("rho_s",)}
 
 
 class Slope(NamedTuple):
@@ -15,11 +18,9 @@ class Slope(NamedTuple):
     error: float
 
 
-def slopes_in_p(
-    model: Model, point: Point, record: PointRecord, result: PointResult
-) -> dict[str, Slope]:
+def slopes_in_p(point: Point, record: PointRecord, result: PointResult) -> dict[str, Slope]:
     """Of every column; empty if the occupied elements were not counted."""
-    counted = ("rho_b", "rho_j", "rho_n") if model.kind is Kind.BOND else ("rho_s",)
+    counted = _OCCUPIED[point.system.ensemble.elements]
     elements = np.array(
         [column.divisor * (column.name in counted) for column in record.columns], float
     )
@@ -29,7 +30,7 @@ def slopes_in_p(
     cross = covariance @ elements
     # The number of elements is all but Gaussian, which gives the variance of the product.
     variance = np.diag(covariance) * max(0, elements @ cross) + cross**2
-    errors = np.sqrt(variance * 2 * (longest_tau(result) or 0.5) / result.samples)
+    errors = np.sqrt(variance * 2 * (longest_correlation_time(result) or 0.5) / result.samples)
     rows = np.column_stack([cross, errors]) / (point.p * (1 - point.p))
     return {
         column.name: Slope(*row) for column, row in zip(record.columns, rows.tolist(), strict=True)

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from campaign.reading.text import read_bytes
+from campaign.parsing.text import read_bytes
 from campaign.statistics.records import Checkpoint
 from campaign.storage.format import (
     SIGNATURE,
@@ -41,12 +41,12 @@ def read_checkpoint(path: Path, warn: Warn) -> Checkpoint:
             raise InputError(f"cannot use {path}: {cause}") from damage
         warn(
             f"{path} is damaged: {damage}. Using the previous checkpoint, {previous}, "
-            f"which {_holdings(checkpoint, previous, path)}"
+            f"which {_what_it_holds(checkpoint, previous, path)}"
         )
         return checkpoint
 
 
-def _holdings(checkpoint: Checkpoint, previous: Path, damaged: Path) -> str:
+def _what_it_holds(checkpoint: Checkpoint, previous: Path, damaged: Path) -> str:
     saved = previous.stat().st_mtime
     gap = damaged.stat().st_mtime - saved
     earlier = f", {with_unit(gap)} before the damaged file last changed" if gap >= 1 else ""

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from campaign.catalogue.controls import Control
-from campaign.catalogue.own import as_mapping, checked_cell
-from campaign.catalogue.points import Column, Point
+from campaign.catalogue.models import model_named
+from campaign.catalogue.observables import Column
+from campaign.catalogue.own_cells import as_mapping, checked_cell
+from campaign.catalogue.systems import Point, System
 from campaign.statistics.chains import Chain
 from campaign.statistics.estimates import estimate
 from campaign.statistics.moments import Moments
@@ -46,7 +48,7 @@ def encode(checkpoint: Checkpoint) -> bytes:
 
 def _version_of(checkpoint: Checkpoint) -> int:
     """The oldest that can hold it. A release that knows no cells would mix two of them up."""
-    return FORMAT_VERSION if any(record.cell for record in checkpoint.points.values()) else 1
+    return FORMAT_VERSION if any(checkpoint.own_cells.values()) else 1
 
 
 def verify(data: bytes) -> None:
@@ -77,7 +79,7 @@ def _write_point(group: Any, point: Point, record: PointRecord) -> None:
     result = estimate(point, record)
     controls = [{"name": c.name, "weights": c.weights, "mean": c.mean} for c in record.controls]
     group.attrs.update(
-        point._asdict(),
+        point.as_columns(),
         sites=record.sites,
         samples=result.samples,
         columns=[column.name for column in record.columns],
@@ -85,8 +87,8 @@ def _write_point(group: Any, point: Point, record: PointRecord) -> None:
         is_observable=[column.is_observable for column in record.columns],
         controls=json.dumps(controls),
     )
-    if record.cell:
-        group["lattice"] = json.dumps(as_mapping(record.cell))
+    if cell := point.system.geometry.own_cell:
+        group["lattice"] = json.dumps(as_mapping(cell))
     group["mean"] = list(result.mean.values())
     group["covariance"] = result.covariance
     seeds = group.create_group("seeds")
@@ -97,14 +99,13 @@ def _write_point(group: Any, point: Point, record: PointRecord) -> None:
 def _read_point(group: Any) -> tuple[Point, PointRecord]:
     attrs = dict(group.attrs)
     columns = attrs["columns"], attrs["divisors"].tolist(), attrs["is_observable"].tolist()
-    return Point(
-        attrs["model"], float(attrs["p"]), float(attrs["q"]), int(attrs["L"])
-    ), PointRecord(
+    cell = checked_cell(json.loads(group["lattice"][()])) if "lattice" in group else None
+    system = System(model_named(attrs["model"], cell), float(attrs["p"]), float(attrs["q"]))
+    return Point(system, int(attrs["L"])), PointRecord(
         columns=tuple(map(Column, *columns)),
         controls=tuple(Control(**control) for control in json.loads(attrs["controls"])),
         sites=int(attrs["sites"]),
         series={int(seed): _read_series(series) for seed, series in group["seeds"].items()},
-        cell=checked_cell(json.loads(group["lattice"][()])) if "lattice" in group else None,
     )
 
 

@@ -21,7 +21,7 @@ from campaign.terminal.errors import InputError, SaveError
 
 _HEARTBEAT_SECONDS = 10
 STALE_AFTER_SECONDS = 180
-_SECONDS_TO_SIGN = 2  # between creating the file and writing the owner into it
+_SECONDS_TO_WRITE_THE_OWNER = 2  # between creating the file and writing the owner into it
 
 
 class OutputLock:
@@ -57,7 +57,7 @@ class OutputLock:
         while not self._create():
             with contextlib.suppress(FileNotFoundError):
                 holder, silence = self._holder(), self._silence()
-                if holder is None and silence < _SECONDS_TO_SIGN:
+                if holder is None and silence < _SECONDS_TO_WRITE_THE_OWNER:
                     time.sleep(0.1)
                 elif holder is not None and not self._is_gone(holder, silence):
                     raise InputError(self._refusal(holder))
@@ -87,7 +87,7 @@ class OutputLock:
     def _is_gone(self, holder: dict[str, Any], silence: float) -> bool:
         ours = self._owner
         if holder["host"] == ours["host"] and holder["pid_space"] == ours["pid_space"]:
-            return bool(_birth_of(holder["pid"]) != holder["birth"])
+            return bool(_start_time_of(holder["pid"]) != holder["birth"])
         requeued = ours["job"] and ours["job"] == holder["job"] and ours["start"] > holder["start"]
         return bool(requeued) or silence > STALE_AFTER_SECONDS
 
@@ -106,13 +106,13 @@ def _this_process() -> dict[str, Any]:
         "host": socket.gethostname(),
         "pid_space": os.readlink(namespace) if namespace.is_symlink() else "",
         "pid": os.getpid(),
-        "birth": _birth_of(os.getpid()),
+        "birth": _start_time_of(os.getpid()),
         "job": os.environ.get("SLURM_JOB_ID", ""),
         "start": int(os.environ.get("SLURM_RESTART_COUNT") or 0),
     }
 
 
-def _birth_of(pid: int) -> str | None:
+def _start_time_of(pid: int) -> str | None:
     """What tells a living process from a later one with its number; None if there is none."""
     try:
         state, *fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()

@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import Any
 
 from campaign.catalogue.cells import Cell
-from campaign.catalogue.points import Point
+from campaign.catalogue.systems import Point
 from campaign.statistics.records import Checkpoint, PointRecord, Series
 from campaign.statistics.spans import length, united
 from campaign.terminal.errors import InputError
@@ -23,9 +23,10 @@ def records_by_point(checkpoints: Sequence[Checkpoint]) -> dict[Point, list[Poin
     copies: dict[Point, list[PointRecord]] = defaultdict(list)
     cells: dict[str, Cell | None] = {}
     for checkpoint in checkpoints:
+        for name, cell in checkpoint.own_cells.items():
+            if cells.setdefault(name, cell) != cell:
+                raise InputError(f"the files hold two different cells under the name {name}")
         for point, record in checkpoint.points.items():
-            if cells.setdefault(point.model, record.cell) != record.cell:
-                raise InputError(f"the files hold two different cells under the name {point.model}")
             copies[point].append(record)
     return copies
 
@@ -49,10 +50,10 @@ def merged_record(point: Point, records: Sequence[PointRecord]) -> PointRecord:
 
 
 def holds_all_of(whole: Checkpoint, part: Checkpoint) -> bool:
+    if not part.own_cells.items() <= whole.own_cells.items():
+        return False
     for point, record in part.points.items():
-        if (kept := whole.points.get(point)) and (
-            kept.cell != record.cell or not set(record.columns) <= set(kept.columns)
-        ):
+        if (kept := whole.points.get(point)) and not set(record.columns) <= set(kept.columns):
             return False
         for seed, series in record.series.items():
             ours = whole.points[point].series.get(seed) if point in whole.points else None

@@ -10,7 +10,7 @@ from campaign.reading.config import Campaign
 from campaign.statistics.records import Checkpoint
 from campaign.storage.files import read_checkpoint, repair
 from campaign.storage.lock import OutputLock
-from campaign.storage.resume import enrol
+from campaign.storage.resume import register_campaign
 from campaign.storage.saver import Save
 from campaign.terminal.console import in_full, say, warn
 from campaign.terminal.errors import InputError
@@ -55,61 +55,61 @@ class Output:
     def _open(self, path: Path, campaign: Campaign, remedy: str) -> None:
         self.resumed = path.exists()
         self.checkpoint = read_checkpoint(path, warn) if self.resumed else Checkpoint(campaign.name)
-        wishes_before = self._wishes()
+        targets_before = self._targets()
         try:
-            self.series = enrol(campaign, self.checkpoint)
+            self.series = register_campaign(campaign, self.checkpoint)
         except InputError as error:
             raise InputError(f"cannot resume {path}: {error}. {remedy}") from error
         if self.resumed:
             repair(self._path, warn)
         # A finished campaign that is run again leaves its file as it is.
         has_work = any(series.steps_left for series in self.series.values())
-        self._has_news = has_work or self._wishes() != wishes_before
+        self._has_unsaved_work = has_work or self._targets() != targets_before
         self.checkpoint.runs.append(self._run)
         # An output that cannot be written is best found before any work is done.
         self.save_if_due()
-        self._take_in_the_save(_SECONDS_OF_A_QUICK_SAVE)
+        self._collect_the_save(_SECONDS_OF_A_QUICK_SAVE)
 
-    def _wishes(self) -> list[int]:
+    def _targets(self) -> list[int]:
         return [series.target for series in self.checkpoint.every_series]
 
     def note_work(self, cpu_seconds: float) -> None:
         self._run["cpu_seconds"] += cpu_seconds
-        self._has_news = True
+        self._has_unsaved_work = True
 
     def note_hosts(self, hosts: list[str]) -> None:
         self._run["hosts"] = hosts
 
     def save_if_due(self) -> None:
-        self._take_in_the_save()
+        self._collect_the_save()
         if time.monotonic() >= self._next_save:
             self._start_a_save()
 
     def save_early(self) -> None:
         """Start a save before the last one, unless that would hold the last one up."""
-        self._take_in_the_save()
+        self._collect_the_save()
         if self._is_quick and self._failing_since is None:
             self._start_a_save()
 
     def save(self) -> None:
         """Return once all the work is on the disk."""
         says_so_at = time.monotonic() + _SECONDS_OF_A_SLOW_SAVE
-        while self._save or self._has_news:
+        while self._save or self._has_unsaved_work:
             if self._save is None and self._failing_since is not None:
                 time.sleep(max(0, self._next_save - time.monotonic()))
             self._start_a_save()
-            self._take_in_the_save(0.1)
+            self._collect_the_save(0.1)
             if self._save and time.monotonic() > says_so_at:
                 say(f"waiting for the disk to finish saving {self._path}")
                 says_so_at = math.inf
 
     def _start_a_save(self) -> None:
-        if self._has_news and self._save is None:
+        if self._has_unsaved_work and self._save is None:
             self._run["wall_seconds"] = time.monotonic() - self._started
             self._save = Save(self._path, self.checkpoint.snapshot(), self._lock)
-            self._has_news = False
+            self._has_unsaved_work = False
 
-    def _take_in_the_save(self, patience: float = 0) -> None:
+    def _collect_the_save(self, patience: float = 0) -> None:
         if self._save is None or not self._save.has_ended(patience):
             return
         save, self._save, now = self._save, None, time.monotonic()
@@ -119,7 +119,7 @@ class Output:
             self._failing_since, self._next_save = None, now + self._interval
             self._is_quick = save.seconds < _SECONDS_OF_A_QUICK_SAVE
             return
-        self._has_news = True
+        self._has_unsaved_work = True
         if self._failing_since is None and save.may_succeed_later:
             warn(
                 f"{save.error}. Trying again for {in_full(SECONDS_OF_RETRIES)}, while work goes on"

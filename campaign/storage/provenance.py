@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
+from campaign.catalogue.systems import System
 from campaign.reading.config import Campaign
 from campaign.terminal.version import VERSION
 
@@ -14,7 +15,7 @@ _LIBRARIES = ("numpy", "numba", "h5py", "mpi4py")
 
 def new_run(campaign: Campaign, hosts: list[str], ranks: int, mpi: str) -> dict[str, Any]:
     """Its times are brought up to date at every checkpoint."""
-    threshold = campaign.model.threshold
+    threshold = System.critical(campaign.model).threshold
     return {
         "id": uuid.uuid4().hex,
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -32,7 +33,7 @@ def new_run(campaign: Campaign, hosts: list[str], ranks: int, mpi: str) -> dict[
             "name": campaign.name,
             "model": campaign.model.name,
             "observables": list(campaign.groups),
-            "threshold": threshold[:2] if threshold and campaign.model.own_cell else None,
+            "threshold": threshold[:2] if threshold and campaign.model.geometry.own_cell else None,
             "is_a_range": campaign.is_a_range,
             "seed": campaign.seed,
             "chains": campaign.chains,

@@ -1,27 +1,22 @@
 """Entering a campaign in a checkpoint, new or old, or refusing to."""
 
 from campaign.catalogue.observables import groups_of
-from campaign.catalogue.own import as_mapping
-from campaign.catalogue.points import Point, digits, near_twins
+from campaign.catalogue.own_cells import as_mapping
+from campaign.catalogue.systems import Point, digits, nearly_equal_systems
 from campaign.reading.config import Campaign
 from campaign.sampling.series import new_series
 from campaign.statistics.records import Checkpoint, PointRecord, Series
 from campaign.terminal.errors import InputError
 
 
-def enrol(campaign: Campaign, checkpoint: Checkpoint) -> dict[Point, Series]:
+def register_campaign(campaign: Campaign, checkpoint: Checkpoint) -> dict[Point, Series]:
     """Add the campaign's points and targets; return the series that a run will extend."""
     _refuse_other_physics(campaign, checkpoint)
     _refuse_other_groups(campaign, checkpoint)
-    model, ours = campaign.model, {}
+    ours = {}
     for point, samples in campaign.samples.items():
-        fresh, sites = new_series(campaign, point), model.lattice.sites(point.L)
-        blank = PointRecord(
-            campaign.columns(point),
-            model.controls(point, campaign.groups),
-            sites,
-            cell=model.own_cell,
-        )
+        fresh = new_series(campaign, point)
+        blank = PointRecord(campaign.columns(point), point.controls(campaign.groups), point.sites)
         record = checkpoint.points.setdefault(point, blank)
         if record.columns != blank.columns:
             raise InputError(f"it holds other quantities for {point} than this version measures")
@@ -50,15 +45,16 @@ def _refuse_other_groups(campaign: Campaign, checkpoint: Checkpoint) -> None:
 
 
 def _refuse_other_physics(campaign: Campaign, checkpoint: Checkpoint) -> None:
-    wanted = {point[:3] for point in campaign.samples}
-    for point, record in checkpoint.points.items():
-        if point.model != campaign.model.name:
-            raise InputError(f"it holds the model {point.model}, not {campaign.model.name}")
-        if record.cell != campaign.model.own_cell:
-            held = as_mapping(record.cell) if record.cell else "the built-in one"
-            raise InputError(f"its {point.model} has another cell: {held}")
-        if point[:3] not in wanted:
-            twins = near_twins([point[:3], *wanted])
+    for name, cell in checkpoint.own_cells.items():
+        if name != campaign.model.name:
+            raise InputError(f"it holds the model {name}, not {campaign.model.name}")
+        if cell != campaign.model.geometry.own_cell:
+            held = as_mapping(cell) if cell else "the built-in one"
+            raise InputError(f"its {name} has another cell: {held}")
+    wanted = campaign.systems
+    for point in checkpoint.points:
+        if point.system not in wanted:
+            twins = nearly_equal_systems([point.system, *wanted])
             raise InputError(
                 f"it holds p = {point.p!r}, q = {digits(point.q)}, which the campaign does not "
                 "ask for" + "".join(f" ({twin})" for twin in twins[:1])

@@ -9,21 +9,21 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from campaign.terminal.console import discard, say
+from campaign.terminal.environment import AddressSpace, memory_limit, prepare
 from campaign.terminal.errors import EXIT_BAD_INPUT, EXIT_FAILED, InputError, SaveError
-from campaign.terminal.launcher import leave_it_to_rank_zero
-from campaign.terminal.surroundings import Load, memory_limit, prepare
+from campaign.terminal.launcher import exit_unless_rank_zero
 from campaign.terminal.version import VERSION
 
 Value = TypeVar("Value")
 _EXIT_INTERRUPTED = 130
 
 
-class Verb(NamedTuple):
+class Subcommand(NamedTuple):
     name: str
     summary: str
     add_arguments: Callable[[argparse.ArgumentParser], None]
     module: str  # whose `main` does the work; imported only when it is wanted
-    load: Load
+    load: AddressSpace
 
 
 class _Parser(argparse.ArgumentParser):
@@ -34,27 +34,27 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         if "run" in sys.argv[1:2]:
-            leave_it_to_rank_zero()
+            exit_unless_rank_zero()
         super().error(message)
 
 
-def run_command(program: str, *stages: Sequence[Verb]) -> int:
-    verbs = {verb.name: verb for stage in stages for verb in stage}
-    arguments = _parser(program, list(verbs.values())).parse_args()
-    verb = verbs[arguments.command]
+def run_command(program: str, *stages: Sequence[Subcommand]) -> int:
+    subcommands = {subcommand.name: subcommand for stage in stages for subcommand in stage}
+    arguments = _parser(program, list(subcommands.values())).parse_args()
+    subcommand = subcommands[arguments.command]
 
     def carry_out() -> int:
         try:
-            prepare(verb.load)
+            prepare(subcommand.load)
         except InputError:
-            leave_it_to_rank_zero()
+            exit_unless_rank_zero()
             raise
-        return int(importlib.import_module(verb.module).main(arguments))
+        return int(importlib.import_module(subcommand.module).main(arguments))
 
     return exit_status_of(carry_out)
 
 
-def _parser(program: str, verbs: Sequence[Verb]) -> argparse.ArgumentParser:
+def _parser(program: str, subcommands: Sequence[Subcommand]) -> argparse.ArgumentParser:
     # No abbreviations: a new option would make a script's abbreviation ambiguous.
     parser = _Parser(
         prog=program,
@@ -64,10 +64,13 @@ def _parser(program: str, verbs: Sequence[Verb]) -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"percgeom {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="VERB")
-    for verb in verbs:
-        verb.add_arguments(
+    for subcommand in subcommands:
+        subcommand.add_arguments(
             commands.add_parser(
-                verb.name, help=verb.summary, description=verb.summary, allow_abbrev=False
+                subcommand.name,
+                help=subcommand.summary,
+                description=subcommand.summary,
+                allow_abbrev=False,
             )
         )
     return parser

@@ -48,7 +48,7 @@ def slurm_step() -> str | None:
     return f"{job}.{step}" if is_ours else None
 
 
-def leave_it_to_rank_zero() -> None:
+def exit_unless_rank_zero() -> None:
     """For a mistake that every process finds: all but the first exit without a word."""
     if rank_by_the_launcher() != 0:
         time.sleep(1)  # or the launcher may kill the first before it has spoken

@@ -1,17 +1,16 @@
-"""Modules whose names are imported on first use, so that nobody loads numba or h5py in vain."""
+"""A package imports its public names on first use, so that nobody loads numba or h5py in vain."""
 
 import importlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 
-def lazy_names(module: str, homes: Mapping[str, str]) -> Callable[[str], Any]:
-    """A `__getattr__` for `module`, from the names that each of their `homes` defines."""
-    home_of = {name: home for home, names in homes.items() for name in names.split()}
+def lazy_names(package: str, **homes: str) -> Callable[[str], Any]:
+    """Return a `__getattr__` for a package. Each keyword gives the submodule that defines a name."""
 
     def find(name: str) -> Any:
-        if name not in home_of:
-            raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(home_of[name]), name)
+        if name not in homes:
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(homes[name], package), name)
 
     return find

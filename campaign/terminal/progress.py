@@ -8,12 +8,12 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from campaign.terminal.console import discard, say, span_of_time
+from campaign.terminal.console import as_clock_time, discard, say
 
 _LAUNCHERS = ("mpiexec", "mpirun", "orterun", "prterun")
-_SECONDS_A_FRAME = 0.25
+_SECONDS_PER_FRAME = 0.25
 _FIRST_LINE_SECONDS = 5
-_MOST_SECONDS_A_LINE = 300
+_MOST_SECONDS_PER_LINE = 300
 
 
 class Progress:
@@ -36,15 +36,15 @@ class Progress:
         if elapsed < self._next_report:
             return
         gained = share_done - self._first_share
-        left = span_of_time(elapsed * (1 - share_done) / gained) if gained > 0 else "?"
-        text = f"{percent(share_done)} done, {span_of_time(elapsed)} elapsed, {left} left"
+        left = as_clock_time(elapsed * (1 - share_done) / gained) if gained > 0 else "?"
+        text = f"{percent(share_done)} done, {as_clock_time(elapsed)} elapsed, {left} left"
         if self._is_watched:
             self._bar = self._bar or _Bar(self._name)
             self._bar.show(share_done, text)
-            self._next_report = elapsed + _SECONDS_A_FRAME
+            self._next_report = elapsed + _SECONDS_PER_FRAME
         else:
             say(f"{self._name}: {text}")
-            self._next_report = elapsed + min(max(elapsed / 2, 5), _MOST_SECONDS_A_LINE)
+            self._next_report = elapsed + min(max(elapsed / 2, 5), _MOST_SECONDS_PER_LINE)
 
     def close(self) -> None:
         if self._bar:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from analysis.fits.settings import read_settings
 from analysis.means.inputs import Inputs, read_inputs
-from analysis.studies.study import Study, study_of
+from analysis.studies.system_fit import SystemFit, fit_system
 from campaign.catalogue.models import MODELS
 from campaign.storage.files import read_checkpoint
 
@@ -24,12 +24,12 @@ def inputs_from(paths: tuple[Path, ...]) -> Inputs:
 
 
 @functools.cache
-def studies_of(model: str) -> list[Study]:
+def studies_of(model: str) -> list[SystemFit]:
     """Of all its samples, at each q."""
-    return [study_of(one, read_settings()) for one in inputs_from(checkpoints_of(model)).datasets]
+    return [fit_system(one, read_settings()) for one in inputs_from(checkpoints_of(model)).datasets]
 
 
-def study(model: str) -> Study:
+def system_fit(model: str) -> SystemFit:
     [only] = studies_of(model)
     return only
 
@@ -44,6 +44,6 @@ def core_hours(paths: tuple[Path, ...]) -> dict[float, float]:
     return dict(hours)
 
 
-def every_study() -> list[Study]:
+def every_study() -> list[SystemFit]:
     firsts = (path for path in sorted(DATA.glob("*.h5")) if path.stem in MODELS)
     return [one for path in firsts for one in studies_of(path.stem)]

@@ -7,7 +7,7 @@ from pathlib import Path
 from analysis.render.formats import markdown_grid
 from analysis.render.tables import Table
 from docs.rebuild import questions, speed, square, systems
-from docs.rebuild.data import DATA, DOCS, checkpoints_of, core_hours, study
+from docs.rebuild.data import DATA, DOCS, checkpoints_of, core_hours, system_fit
 
 _PAGES = DOCS / "results.md", DOCS / "performance.md", DOCS.parent / "README.md"
 _MARKED = re.compile(r"(<!-- (table|figure) (\S+) -->).*?(<!-- end -->)", re.DOTALL)
@@ -44,7 +44,7 @@ def _figures() -> dict[str, str]:
         "cubic-paths-hours": (DATA / "cubic-bond-2015.h5",),
         "7d-hours": checkpoints_of("hypercubic7-bond"),
     }
-    p_values = [check.p_value for check in study("square-bond").checks()]
+    p_values = [check.p_value for check in system_fit("square-bond").checks()]
     return {name: f"{core_hours(some)[1]:.2f}" for name, some in paths.items()} | {
         "least-p-value": f"{min(p_values):.2f}"
     }

@@ -10,7 +10,8 @@ from analysis.render.against_q import dimensions_against_q
 from analysis.render.pictures import pictures_of, random_bonds
 from analysis.render.style import use_everywhere
 from campaign.catalogue.models import DEFAULT_MODEL
-from docs.rebuild.data import DOCS, studies_of, study
+from campaign.catalogue.systems import System
+from docs.rebuild.data import DOCS, studies_of, system_fit
 
 _DOTS_AN_INCH = 150
 _SEED_OF_THE_PICTURE = 3
@@ -18,14 +19,16 @@ _SEED_OF_THE_PICTURE = 3
 
 def write_all() -> None:
     use_everywhere()
-    folder, square = DOCS / "figures", study("square-bond")
+    folder, square = DOCS / "figures", system_fit("square-bond")
     against_q = dimensions_against_q(studies_of("random-cluster"))
     for plot in filter(None, (figures.backbone(square), diagnostics.assumption(square), against_q)):
         path = folder / f"{plot.name}.png"
         plot.figure.savefig(path, dpi=_DOTS_AN_INCH, metadata={"Software": None})
 
     halves = []
-    for plot in pictures_of(*random_bonds(DEFAULT_MODEL, None, _SEED_OF_THE_PICTURE, None)):
+    for plot in pictures_of(
+        *random_bonds(System.critical(DEFAULT_MODEL), _SEED_OF_THE_PICTURE, None)
+    ):
         image = io.BytesIO()
         plot.figure.savefig(image, dpi=_DOTS_AN_INCH)
         halves.append(imread(io.BytesIO(image.getvalue())))

@@ -6,8 +6,8 @@ from analysis.fits.settings import read_settings
 from analysis.known.literature import Published
 from analysis.render.notation import measured, quoted, rounded, words
 from analysis.render.tables import Table
-from analysis.studies.study import Comparison, study_of
-from docs.rebuild.data import DATA, core_hours, inputs_from, study
+from analysis.studies.system_fit import Comparison, fit_system
+from docs.rebuild.data import DATA, core_hours, inputs_from, system_fit
 from docs.rebuild.systems import result, table
 
 _NONBRIDGE_SHARE_IN_7D = Published(0.0061931, 7e-7, "Huang et al. 2018")  # arXiv:1706.04725
@@ -15,7 +15,7 @@ _NONBRIDGE_SHARE_IN_7D = Published(0.0061931, 7e-7, "Huang et al. 2018")  # arXi
 
 def shares_in_seven_dimensions() -> Table:
     """Of the occupied bonds, whose density is p."""
-    of, rows = study("hypercubic7-bond"), []
+    of, rows = system_fit("hypercubic7-bond"), []
     for kind, name in (("branches", "rho_b"), ("junctions", "rho_j"), ("nonbridges", "rho_n")):
         density = of.estimate(name, "rho0")
         assert density and of.system.p
@@ -32,7 +32,9 @@ def pseudobridges_by_seed() -> Table:
     for name in ("random-cluster.h5", "random-cluster-2015-q3.h5"):
         inputs = inputs_from((DATA / name,))
         [dataset] = (one for one in inputs.datasets if one.system.q == 3)
-        assert inputs.harvest is not None
-        effort = words(str(*inputs.harvest.seeds)), rounded(core_hours((DATA / name,))[3], ".2f")
-        rows.append([*effort, *(result(study_of(dataset, one), ("N_pb", "d")) for one in methods)])
+        assert inputs.pooled is not None
+        effort = words(str(*inputs.pooled.seeds)), rounded(core_hours((DATA / name,))[3], ".2f")
+        rows.append(
+            [*effort, *(result(fit_system(dataset, one), ("N_pb", "d")) for one in methods)]
+        )
     return table(["seed", "core-hours", "default method", "the paper's method"], rows)

@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 
-from analysis.fits.assessment import assess
+from analysis.fits.checked_fit import fit_and_check
 from analysis.fits.estimates import Estimate
 from analysis.known.literature import Exact, Published
 from analysis.means.data import Curve
 from analysis.means.inputs import datasets_of
 from analysis.render.notation import joined, measured, quoted, words
 from analysis.render.tables import Table, comparison_table
-from analysis.studies.study import Comparison
-from campaign.catalogue.corrections import assumption_for
+from analysis.studies.system_fit import Comparison
 from campaign.catalogue.models import DEFAULT_MODEL
 from campaign.catalogue.observables import Trend
-from campaign.shared import Harvest
-from docs.rebuild.data import checkpoints_of, inputs_from, study
+from campaign.catalogue.systems import System
+from campaign.interface import PooledResults
+from docs.rebuild.data import checkpoints_of, inputs_from, system_fit
 from docs.rebuild.systems import marked, table
 
 # The first row for each observable in Tables I to III of Xu et al., and its L_min.
@@ -33,7 +33,7 @@ _WRAPS_BOTH_WAYS = Exact(0.309526275)  # Pinson (1994)
 
 
 def estimates() -> Table:
-    of = study("square-bond")
+    of = system_fit("square-bond")
     rows = [*of.comparisons(), *_further_values()]
     # A pull follows each of the two references; the errors' parts and the exponent's name go.
     shown = comparison_table(of, rows).with_columns(0, 1, 2, 5, 6, 7, 9)
@@ -46,11 +46,11 @@ def amplitudes() -> Table:
     """As in the paper: by its method, and with statistical errors only."""
     rows = []
     for (name, parameter), (published, l_min) in _AMPLITUDES.items():
-        finding = study("square-bond").findings[name]
-        [alike] = (fit for fit in finding.scans[0].fits if fit.l_min == l_min)
-        assert finding.preferred is not None
+        observable_fit = system_fit("square-bond").fits[name]
+        [alike] = (fit for fit in observable_fit.cutoff_fits[0].fits if fit.l_min == l_min)
+        assert observable_fit.preferred is not None
         row = [words(f"{parameter} of {name}"), quoted(published.value, published.error)]
-        for fit in (alike, finding.preferred):
+        for fit in (alike, observable_fit.preferred):
             found = Estimate(fit.values[parameter], fit.errors[parameter], 0)
             pull = Comparison(name, parameter, found, published, None).pull_to_published
             ours = joined(measured(found.value, found.error), words(f"[{pull:+.1f}]"))
@@ -60,22 +60,22 @@ def amplitudes() -> Table:
 
 
 def _further_values() -> list[Comparison]:
-    harvest = inputs_from(checkpoints_of("square-bond")).harvest
-    assert harvest is not None
-    [plain_means] = datasets_of(harvest, plain_means=True).values()
-    assumed = assumption_for(DEFAULT_MODEL, 1, None)
-    plain = assess(plain_means.curve("rho_n"), Trend.APPROACH, assumed).estimates["rho0"]
-    wrapping = assess(_wrapping_both_ways(harvest), Trend.LIMIT, assumed).estimates["rho0"]
+    pooled = inputs_from(checkpoints_of("square-bond")).pooled
+    assert pooled is not None
+    [plain_means] = datasets_of(pooled, plain_means=True).values()
+    assumed = System.critical(DEFAULT_MODEL).assumption(None)
+    plain = fit_and_check(plain_means.curve("rho_n"), Trend.APPROACH, assumed).estimates["rho0"]
+    wrapping = fit_and_check(_wrapping_both_ways(pooled), Trend.LIMIT, assumed).estimates["rho0"]
     return [
         Comparison("rho_n, plain means", "rho0", plain, None, Exact(0.25)),
         Comparison("wraps both ways", "rho0", wrapping, None, _WRAPS_BOTH_WAYS),
     ]
 
 
-def _wrapping_both_ways(harvest: Harvest) -> Curve:
+def _wrapping_both_ways(pooled: PooledResults) -> Curve:
     """The wrap rank r is 0, 1 or 2, so r (r - 1) / 2 counts the samples of rank 2."""
     rows = []
-    for point, (sampled, *_) in harvest.points.items():
+    for point, (sampled, *_) in pooled.points.items():
         samples, rank = sampled.result.samples, sampled.result.mean["wrap_rank"]
         variance = (samples - 1) * sampled.result.error["wrap_rank"] ** 2
         share = (variance + rank**2 - rank) / 2

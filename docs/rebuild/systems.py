@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from analysis.render.notation import Text, joined, measured, quoted, rounded, words
 from analysis.render.tables import Table
-from analysis.studies.study import Comparison, Study
-from analysis.studies.verdicts import Standing, verdict_on
-from docs.rebuild.data import checkpoints_of, core_hours, studies_of, study
+from analysis.studies.system_fit import Comparison, SystemFit
+from analysis.studies.verdicts import Reliability, verdict_on
+from docs.rebuild.data import checkpoints_of, core_hours, studies_of, system_fit
 
 Key = tuple[str, str]  # observable, parameter
 PLANAR = (
@@ -34,11 +34,11 @@ def table(header: Sequence[str], rows: list[list[Text]]) -> Table:
     return Table("", "", list(map(words, header)), rows)
 
 
-def comparison(of: Study, key: Key) -> Comparison:
+def comparison(of: SystemFit, key: Key) -> Comparison:
     return next(row for row in of.comparisons() if row[:2] == key)
 
 
-def result(of: Study, key: Key) -> Text:
+def result(of: SystemFit, key: Key) -> Text:
     """With its pull to the exact value, or else to the published one, and a ? if it is in doubt."""
     row = comparison(of, key)
     if row.ours is None:
@@ -48,16 +48,20 @@ def result(of: Study, key: Key) -> Text:
     return marked(joined(measured(row.ours.value, row.ours.error), *pulls), of, row)
 
 
-def marked(text: Text, of: Study, row: Comparison) -> Text:
-    return joined(text, words("?")) if verdict_on(of, row).standing is Standing.DOUBTFUL else text
+def marked(text: Text, of: SystemFit, row: Comparison) -> Text:
+    return (
+        joined(text, words("?"))
+        if verdict_on(of, row).reliability is Reliability.DOUBTFUL
+        else text
+    )
 
 
-def _effort(of: Study) -> list[Text]:
-    hours = core_hours(checkpoints_of(of.system.model))[of.system.q]
+def _effort(of: SystemFit) -> list[Text]:
+    hours = core_hours(checkpoints_of(of.system.name))[of.system.q]
     return [words(f"{min(of.dataset.sampled)} to {max(of.dataset.sampled)}"), rounded(hours, ".2f")]
 
 
-def _row(label: str, of: Study, keys: list[Key]) -> list[Text]:
+def _row(label: str, of: SystemFit, keys: list[Key]) -> list[Text]:
     return [words(label), *_effort(of), *(result(of, key) for key in keys)]
 
 
@@ -68,27 +72,27 @@ def _dimensions(first: str, keys: list[Key], rows: list[list[Text]]) -> Table:
 def headlines() -> Table:
     rows = []
     for model, name, meaning in _HEADLINES:
-        row, hours = comparison(study(model), (name, "d")), _effort(study(model))[1]
+        row, hours = comparison(system_fit(model), (name, "d")), _effort(system_fit(model))[1]
         assert row.ours is not None
         theirs = quoted(*row.published[:2]) if row.published else words("")
         exact = rounded(row.exact.value if row.exact else None, ".8g")
-        ours = marked(measured(row.ours.value, row.ours.error), study(model), row)
+        ours = marked(measured(row.ours.value, row.ours.error), system_fit(model), row)
         rows.append([words(model), words(meaning), ours, hours, theirs, exact])
     return table(["model", "dimension of the", "ours", "core-hours", "published", "exact"], rows)
 
 
 def planar() -> Table:
-    rows = [_row(model, study(model), _IN_A_PLANE) for model in PLANAR]
+    rows = [_row(model, system_fit(model), _IN_A_PLANE) for model in PLANAR]
     return _dimensions("model", _IN_A_PLANE, rows)
 
 
 def spatial() -> Table:
     rows = []
     for model in SPATIAL:
-        known = (comparison(study(model), key).published for key in _IN_SPACE)
+        known = (comparison(system_fit(model), key).published for key in _IN_SPACE)
         theirs = [quoted(one.value, one.error) if one else words("") for one in known]
         rows += [
-            _row(model, study(model), _IN_SPACE),
+            _row(model, system_fit(model), _IN_SPACE),
             [*map(words, ("published", "", "")), *theirs],
         ]
     return _dimensions("model", _IN_SPACE, rows)
@@ -101,7 +105,7 @@ def random_cluster() -> Table:
 
 def densities() -> Table:
     rows = [
-        [words(model), *(result(study(model), key) for key in _OF_DENSITIES)]
+        [words(model), *(result(system_fit(model), key) for key in _OF_DENSITIES)]
         for model in (*PLANAR, *SPATIAL)
     ]
     return table(["model", "rho_b", "rho_j", "rho_n", "y1 of rho_n"], rows)

@@ -3,13 +3,11 @@
 import json
 import math
 import re
-import sys
 
 import pytest
 import yaml
 from helpers import ROOT, percgeom
 
-import analysis.front
 import campaign
 from campaign.reading.config import read_campaign
 
@@ -59,7 +57,6 @@ def test_the_worked_example(tmp_path):
 
 def test_the_notebook_and_the_python_page(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(sys.modules, "percgeom", analysis.front)
     names = {}
     for cell in json.loads((ROOT / "docs" / "example.ipynb").read_text())["cells"]:
         if cell["cell_type"] == "code":

@@ -16,20 +16,20 @@ def append(path, text):
 def test_a_lattice_and_an_observable_are_added_as_the_manual_says(tmp_path):
     page = (ROOT / "docs" / "architecture.md").read_text()
     lattice, observable = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    entry, instrument = observable.split("\n\n", 1)
+    entry, kernel = observable.split("\n\n", 1)
     for folder in ("campaign", "analysis", "configs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     catalogue = tmp_path / "campaign" / "catalogue"
     imports = "from campaign.catalogue.cells import cell_of\n"
     append(catalogue / "lattices.py", f"{imports}LATTICES['bricks'] = {lattice}")
     append(catalogue / "observables.py", f"OBSERVABLES['rho_0'] = {entry}\n")
-    gauges = tmp_path / "campaign" / "geometry" / "gauges.py"
-    append(gauges, f"{textwrap.dedent(instrument)}INSTRUMENTS.append(FirstBonds)\n")
+    gauges = tmp_path / "campaign" / "geometry" / "measurement.py"
+    append(gauges, f"{textwrap.dedent(kernel)}KERNELS.append(FirstBonds)\n")
 
     sizes = dict.fromkeys((16, 24, 32, 48, 64), 500)
     write_config(tmp_path / "c.yaml", sizes, "bricks-bond", observables="[directions]")
     here = {"cwd": tmp_path, "env": environment(XDG_CACHE_HOME=str(tmp_path), PYTHONPATH="")}
-    command = [sys.executable, "-P", "analysis/front/__main__.py"]
+    command = [sys.executable, "-P", "percgeom/__main__.py"]
     execute([*command, "run", "c.yaml"], **here)
     execute([*command, "tables", "c.yaml"], **here)
     listed = (tmp_path / "results" / "c" / "estimates.csv").read_text()

@@ -6,7 +6,7 @@ import pytest
 from helpers import read, simulate
 
 from analysis.fits.settings import read_settings
-from analysis.studies.study import study_of
+from analysis.studies.system_fit import fit_system
 from campaign.reading.config import read_campaign
 from docs.rebuild.data import DATA, inputs_from
 from docs.rebuild.pages import rebuilt_pages
@@ -29,8 +29,8 @@ def test_the_pages_show_what_the_checkpoints_give():
 )
 def test_the_first_checkpoints_alone_give_the_promised_precision(model, most):
     [dataset] = inputs_from((DATA / f"{model}.h5",)).datasets
-    study = study_of(dataset, read_settings())
-    assert all(study.estimate(name, "d").error < limit for name, limit in most.items())
+    system_fit = fit_system(dataset, read_settings())
+    assert all(system_fit.estimate(name, "d").error < limit for name, limit in most.items())
 
 
 def test_the_checkpoints_are_small():

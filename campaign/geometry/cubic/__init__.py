@@ -1,1 +1,1 @@
-"""The tuned kernel of the cubic lattice; instrument.py puts it together."""
+"""The tuned kernel of the cubic lattice; kernel.py puts it together."""

@@ -9,22 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from campaign.geometry.bits import lowest_index, signed, through, without_lowest
 from campaign.geometry.cubic.cube import (
-    HEAVY,
     LINKS,
     MASS_SHIFT,
+    MOST_STORED_MASS,
     QUEUE,
     SEAM,
     Cube,
-    Room,
+    Workspace,
     degree,
     first_direction,
     mass_of,
     neighbour,
 )
-from campaign.geometry.jit import Buffer, inline, kernel
-from campaign.geometry.octets import with_one_link
+from campaign.geometry.lowlevel.bits import lowest_index, signed, through, without_lowest
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel
+from campaign.geometry.lowlevel.packing import with_one_link
 
 # After so many a mass is at most 129, and so fits a byte. It must be even.
 _ROUNDS = 4
@@ -32,81 +32,81 @@ _byte: Any = np.uint8
 
 
 @inline
-def _taken(links: Buffer, light: Buffer, other: int, back: int) -> tuple[int, int]:
+def _taken(links: Buffer, small_masses: Buffer, other: int, back: int) -> tuple[int, int]:
     """If the other site is a leaf that hangs from here: the link to it, and its mass."""
     mask = _byte(255) * _byte(links[other] == _byte(1 << back))
-    return _byte(mask & _byte(1 << (back ^ 1))), _byte(mask & light[other])
+    return _byte(mask & _byte(1 << (back ^ 1))), _byte(mask & small_masses[other])
 
 
 @kernel
 def _burn_a_round(
-    cube: Cube, links: Buffer, light: Buffer, new_links: Buffer, new_light: Buffer
+    cube: Cube, links: Buffer, small_masses: Buffer, new_links: Buffer, new_masses: Buffer
 ) -> None:
     """The two ends of a last bond take each other in, and both have the whole mass."""
     row, layer = cube.size, cube.size**2
     for site in range(cube.first, cube.end):
-        a, ma = _taken(links, light, site + layer, 1)
-        b, mb = _taken(links, light, site - layer, 0)
-        c, mc = _taken(links, light, site + row, 3)
-        d, md = _taken(links, light, site - row, 2)
-        e, me = _taken(links, light, site + 1, 5)
-        f, mf = _taken(links, light, site - 1, 4)
+        a, ma = _taken(links, small_masses, site + layer, 1)
+        b, mb = _taken(links, small_masses, site - layer, 0)
+        c, mc = _taken(links, small_masses, site + row, 3)
+        d, md = _taken(links, small_masses, site - row, 2)
+        e, me = _taken(links, small_masses, site + 1, 5)
+        f, mf = _taken(links, small_masses, site - 1, 4)
         own = links[site]
         stays = _byte(255) * _byte(_byte(own & _byte(own - 1)) != 0)
         new_links[site] = own & stays & ~(a | b | c | d | e | f)
-        new_light[site] = light[site] + ma + mb + mc + md + me + mf
+        new_masses[site] = small_masses[site] + ma + mb + mc + md + me + mf
 
 
 @kernel
-def burn_in_rounds(cube: Cube, room: Room) -> int:
+def burn_in_rounds(cube: Cube, work: Workspace) -> int:
     """Return the largest mass gathered."""
-    links, light, spare_links, spare_light, entries = room[:5]
+    links, small_masses, spare_links, spare_masses, entries = work[:5]
     for site in range(cube.first):
         links[site] = spare_links[site] = 0
     for site in range(cube.end, cube.end + cube.first + 64):
         links[site] = spare_links[site] = 0
     for site in range(cube.first, cube.end):
-        light[site] = 1
+        small_masses[site] = 1
     for _ in range(_ROUNDS // 2):
-        _burn_a_round(cube, links, light, spare_links, spare_light)
-        _burn_a_round(cube, spare_links, spare_light, links, light)
+        _burn_a_round(cube, links, small_masses, spare_links, spare_masses)
+        _burn_a_round(cube, spare_links, spare_masses, links, small_masses)
     heaviest = _byte(1)
     for site in range(cube.first, cube.end + 64):
-        entries[site] = np.uint16(light[site]) << MASS_SHIFT | links[site]
+        entries[site] = np.uint16(small_masses[site]) << MASS_SHIFT | links[site]
     for site in range(cube.first, cube.end):
-        heaviest = max(heaviest, light[site])
+        heaviest = max(heaviest, small_masses[site])
     return signed(heaviest)
 
 
 @inline
-def _burn(cube: Cube, room: Room, leaf: int) -> tuple[int, int, bool]:
+def _burn(cube: Cube, work: Workspace, leaf: int) -> tuple[int, int, bool]:
     """Return its stem, the stem's mass, and whether the stem has become a leaf."""
-    own = signed(room.entries[leaf])
+    own = signed(work.entries[leaf])
     # The other end of the last bond of a tree may have gone first; then nothing changes.
     burns, direction = signed(own & LINKS != 0), first_direction(own | 32)
-    stem, room.entries[leaf] = neighbour(cube, leaf, own, direction) if burns else leaf, 0
-    entry = signed(room.entries[stem]) & ~(burns << (direction ^ 1))
-    mass = mass_of(room, stem, entry) + mass_of(room, leaf, own)
-    if mass >= HEAVY:
-        room.large[stem] = mass
-    room.entries[stem] = min(mass, HEAVY) << MASS_SHIFT | entry & (SEAM | LINKS)
-    return stem, mass, degree(entry) == 1
+    parent, work.entries[leaf] = neighbour(cube, leaf, own, direction) if burns else leaf, 0
+    entry = signed(work.entries[parent]) & ~(burns << (direction ^ 1))
+    mass = mass_of(work, parent, entry) + mass_of(work, leaf, own)
+    if mass >= MOST_STORED_MASS:
+        work.large[parent] = mass
+    work.entries[parent] = min(mass, MOST_STORED_MASS) << MASS_SHIFT | entry & (SEAM | LINKS)
+    return parent, mass, degree(entry) == 1
 
 
 @kernel
-def burn_from_a_queue(cube: Cube, room: Room) -> int:
+def burn_from_a_queue(cube: Cube, work: Workspace) -> int:
     """Return the largest mass gathered. The queue is a ring."""
-    queue, heaviest, head, tail, ring = room.queue, 1, 0, 0, QUEUE - 1
+    queue, heaviest, head, tail, ring = work.queue, 1, 0, 0, QUEUE - 1
     for first in range(cube.first, cube.end, QUEUE // 2):
         scanned = min(cube.end, first + QUEUE // 2)
         for start in range(first, scanned, 64):
-            leaves = with_one_link(room.entries, start) & through(min(63, scanned - 1 - start))
+            leaves = with_one_link(work.entries, start) & through(min(63, scanned - 1 - start))
             while leaves:
                 queue[tail & ring], tail = start + lowest_index(leaves), tail + 1
                 leaves = without_lowest(leaves)
         # The last few burn one after another, each waiting for memory; so they wait for company.
         while tail - head > (32 if scanned < cube.end else 0):
-            stem, mass, is_a_leaf = _burn(cube, room, signed(queue[head & ring]))
-            queue[tail & ring], heaviest = stem, max(heaviest, mass)
-            head, tail = head + 1, tail + (is_a_leaf & (stem < scanned))
+            parent, mass, is_a_leaf = _burn(cube, work, signed(queue[head & ring]))
+            queue[tail & ring], heaviest = parent, max(heaviest, mass)
+            head, tail = head + 1, tail + (is_a_leaf & (parent < scanned))
     return heaviest

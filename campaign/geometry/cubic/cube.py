@@ -5,20 +5,20 @@ bit 6 says that one of them crosses a seam. Sites are numbered in C order, with 
 layer before and after them. A site's *mass* counts it and the burnt sites that hung from it. The
 steps that jump about wait for memory, so all that they need of a site is in a 16-bit *entry*:
 
-    mass, up to HEAVY (9 bits) | seam (1) | links (6)
+    mass, up to MOST_STORED_MASS (9 bits) | seam (1) | links (6)
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from campaign.geometry.bits import ONE, ZERO, lowest_index, popcount, signed, through
-from campaign.geometry.jit import Buffer, inline, kernel, new_buffer
-from campaign.geometry.octets import store_octets
-from campaign.geometry.planes import before
+from campaign.geometry.lowlevel.bits import ONE, ZERO, lowest_index, popcount, signed, through
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel, new_buffer
+from campaign.geometry.lowlevel.packing import unpack_to_bytes
+from campaign.geometry.lowlevel.planes import before
 
 LINKS, SEAM = 0b0011_1111, 0b0100_0000
-MASS_SHIFT, HEAVY = 7, 511
+MASS_SHIFT, MOST_STORED_MASS = 7, 511
 QUEUE = 8192
 
 
@@ -30,13 +30,13 @@ class Cube(NamedTuple):
     wraps: Buffer  # for each site, a bit for each direction that crosses a seam
 
 
-class Room(NamedTuple):
+class Workspace(NamedTuple):
     links: Buffer
-    light: Buffer  # masses during the rounds
+    small_masses: Buffer  # masses during the rounds
     spare_links: Buffer
-    spare_light: Buffer
+    spare_masses: Buffer
     entries: Buffer  # in the memory of those two, once the rounds are over
-    large: Buffer  # a mass from HEAVY up; once the search has been to a fork, its depth
+    large: Buffer  # a mass from MOST_STORED_MASS up; once the search has been to a fork, its depth
     queue: Buffer
     # The sites above the present one, by depth in the search:
     above: Buffer
@@ -55,15 +55,15 @@ def new_cube(size: int) -> Cube:
     return Cube(size, size**2, size**2 + size**3, Buffer(np.array(moves)), Buffer(wraps))
 
 
-def new_room(size: int) -> Room:
+def new_workspace(size: int) -> Workspace:
     count = size**2 * (size + 2) + 64
     entries = new_buffer(count, np.uint16)
-    spare_links, spare_light = map(Buffer, entries.array.view(np.uint8).reshape(2, -1))
-    return Room(
+    spare_links, spare_masses = map(Buffer, entries.array.view(np.uint8).reshape(2, -1))
+    return Workspace(
         links=new_buffer(count, np.uint8),
-        light=new_buffer(count, np.uint8),
+        small_masses=new_buffer(count, np.uint8),
         spare_links=spare_links,
-        spare_light=spare_light,
+        spare_masses=spare_masses,
         entries=entries,
         large=new_buffer(count, np.int32),
         queue=new_buffer(QUEUE, np.int32),
@@ -98,7 +98,9 @@ def read_planes(cube: Cube, links: Buffer, planes: Buffer, start: int) -> int:
                 held |= (e & ONE << edge if strip == strips - 1 else ZERO) | (
                     w & ONE if strip == 0 else ZERO
                 )
-                store_octets(links, cube.first + row * size + 64 * strip, (d, u, s, n, e, w, held))
+                unpack_to_bytes(
+                    links, cube.first + row * size + 64 * strip, (d, u, s, n, e, w, held)
+                )
                 bonds, entering = bonds + popcount(d) + popcount(s) + popcount(e), e >> 63
     return bonds
 
@@ -120,5 +122,7 @@ def degree(entry: int) -> int:
 
 
 @inline
-def mass_of(room: Room, site: int, entry: int) -> int:
-    return signed(room.large[site]) if entry >> MASS_SHIFT == HEAVY else entry >> MASS_SHIFT
+def mass_of(work: Workspace, site: int, entry: int) -> int:
+    return (
+        signed(work.large[site]) if entry >> MASS_SHIFT == MOST_STORED_MASS else entry >> MASS_SHIFT
+    )

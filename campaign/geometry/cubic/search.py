@@ -4,79 +4,79 @@ A bond is a bridge if no cycle leads from below it to above it. The search finds
 all three cluster sizes. A site that it has reached has the entry 0.
 """
 
-from campaign.geometry.bits import lowest_index, signed
 from campaign.geometry.cubic.cube import (
     LINKS,
     Cube,
-    Room,
+    Workspace,
     degree,
     first_direction,
     mass_of,
     neighbour,
 )
-from campaign.geometry.jit import Buffer, inline, kernel
-from campaign.geometry.octets import prefetch, with_any_link
+from campaign.geometry.lowlevel.bits import lowest_index, signed
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel
+from campaign.geometry.lowlevel.packing import prefetch, with_any_link
 
 
 @inline
-def _prefetch_around(cube: Cube, room: Room, site: int) -> None:
+def _prefetch_around(cube: Cube, work: Workspace, site: int) -> None:
     """The search then waits for memory at every other step only."""
     for stride in (cube.size, cube.first):
-        prefetch(room.entries, site - stride)
-        prefetch(room.entries, site + stride)
+        prefetch(work.entries, site - stride)
+        prefetch(work.entries, site + stride)
 
 
 @inline
-def _enter(room: Room, site: int, entry: int, depth: int) -> int:
+def _enter(work: Workspace, site: int, entry: int, depth: int) -> int:
     """Return its mass. A cycle can close only on a fork, or on the site where the search began."""
-    mass = mass_of(room, site, entry)
-    room.entries[site] = 0
-    room.large[site if (degree(entry) > 2) | (depth == 0) else 0] = depth
+    mass = mass_of(work, site, entry)
+    work.entries[site] = 0
+    work.large[site if (degree(entry) > 2) | (depth == 0) else 0] = depth
     return mass
 
 
 @inline
-def _search_cluster(cube: Cube, room: Room, site: int) -> tuple[int, int, int, int, int]:
+def _search_cluster(cube: Cube, work: Workspace, site: int) -> tuple[int, int, int, int, int]:
     """Return its junctions, its bonds and its three largest sizes. Its sites lose their links."""
-    state, depth, highest, blob = signed(room.entries[site]), 0, 0, 1
-    size, core, junctions, cycles, largest_blob = _enter(room, site, state, 0), 1, 0, 0, 1
+    state, depth, highest, blob = signed(work.entries[site]), 0, 0, 1
+    size, core, junctions, cycles, largest_blob = _enter(work, site, state, 0), 1, 0, 0, 1
     while depth or state & LINKS:
         if state & LINKS:
             direction, state = first_direction(state), state & (state - 1)
             other, back = neighbour(cube, site, state, direction), 1 << (direction ^ 1)
-            entry = signed(room.entries[other])
-            _prefetch_around(cube, room, other)
+            entry = signed(work.entries[other])
+            _prefetch_around(cube, work, other)
             if not entry:
-                reached = signed(room.large[other])
-                room.untried[reached] &= ~back
+                reached = signed(work.large[other])
+                work.untried[reached] &= ~back
                 highest, cycles = min(highest, reached), cycles + 1
                 continue
-            room.above[depth], room.untried[depth] = site, state
-            room.highest[depth], room.blob[depth] = highest, blob
+            work.above[depth], work.untried[depth] = site, state
+            work.highest[depth], work.blob[depth] = highest, blob
             site, state, depth = other, entry & ~back, depth + 1
-            size, core, highest, blob = size + _enter(room, site, entry, depth), core + 1, depth, 1
+            size, core, highest, blob = size + _enter(work, site, entry, depth), core + 1, depth, 1
         else:
             is_bridge, depth = highest == depth, depth - 1
             junctions, largest_blob = junctions + is_bridge, max(largest_blob, blob)
-            site, state = signed(room.above[depth]), signed(room.untried[depth])
-            highest = min(highest, signed(room.highest[depth]))
-            blob = room.blob[depth] + blob * (not is_bridge)
+            site, state = signed(work.above[depth]), signed(work.untried[depth])
+            highest = min(highest, signed(work.highest[depth]))
+            blob = work.blob[depth] + blob * (not is_bridge)
     return junctions, core - 1 + cycles, size, core, max(largest_blob, blob)
 
 
 @kernel
-def search_the_core(cube: Cube, room: Room, counts: Buffer, at: int) -> int:
+def search_the_core(cube: Cube, work: Workspace, counts: Buffer, at: int) -> int:
     """Write all counts but the branches; return the number of bonds in the core."""
     junctions, bonds, largest, largest_core, largest_blob = 0, 0, 1, 1, 1
     for start in range(cube.first, cube.end, 64):
-        unseen = with_any_link(room.entries, start)
+        unseen = with_any_link(work.entries, start)
         while unseen:
             found, edges, size, core, blob = _search_cluster(
-                cube, room, start + lowest_index(unseen)
+                cube, work, start + lowest_index(unseen)
             )
             junctions, bonds, largest = junctions + found, bonds + edges, max(largest, size)
             largest_core, largest_blob = max(largest_core, core), max(largest_blob, blob)
-            unseen = with_any_link(room.entries, start)
+            unseen = with_any_link(work.entries, start)
     counts[at + 1], counts[at + 2] = junctions, bonds - junctions
     counts[at + 3], counts[at + 4], counts[at + 5] = largest, largest_core, largest_blob
     return bonds

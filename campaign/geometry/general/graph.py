@@ -19,8 +19,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from campaign.catalogue.cells import Cell, Offset
-from campaign.geometry.bits import lowest_index, popcount, signed, without_lowest
-from campaign.geometry.jit import Buffer, inline, kernel
+from campaign.geometry.lowlevel.bits import lowest_index, popcount, signed, without_lowest
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel
 
 
 class Graph(NamedTuple):

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from campaign.geometry.bits import signed
 from campaign.geometry.general.graph import (
     Graph,
     first_direction,
@@ -20,7 +19,8 @@ from campaign.geometry.general.graph import (
     set_mass,
     toggle_bond,
 )
-from campaign.geometry.jit import Buffer, inline, kernel, new_buffer
+from campaign.geometry.lowlevel.bits import signed
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel, new_buffer
 
 IN_CORE = 1 << 31
 _SITES_AT_A_TIME = 4096  # a power of two: the queue is a ring
@@ -64,16 +64,16 @@ def burn_leaves(graph: Graph, queue: Buffer) -> tuple[int, int]:
             link = links_of(graph, leaf)
             # The other end of the last bond of a tree may have gone first; then nothing changes.
             burns = signed(link != 0)
-            stem, back, _ = move(graph, leaf, first_direction(link | (1 - burns)))
+            parent, back, _ = move(graph, leaf, first_direction(link | (1 - burns)))
             set_links(graph, leaf, 0)
-            left = links_of(graph, stem) & ~(burns << back)
-            mass = mass_of(graph, stem) + mass_of(graph, leaf) * burns
-            set_links(graph, stem, left)
-            set_mass(graph, stem, mass)
+            left = links_of(graph, parent) & ~(burns << back)
+            mass = mass_of(graph, parent) + mass_of(graph, leaf) * burns
+            set_links(graph, parent, left)
+            set_mass(graph, parent, mass)
             heaviest = max(heaviest, mass)
             branches += burns
-            queue[tail & ring] = stem
-            tail += burns & _is_leaf(left) & (stem < scanned)
+            queue[tail & ring] = parent
+            tail += burns & _is_leaf(left) & (parent < scanned)
     return branches, heaviest
 
 

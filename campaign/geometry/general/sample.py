@@ -2,73 +2,73 @@
 
 from typing import NamedTuple
 
-from campaign.geometry.general.census import CENSUS, Flood, take_census
+from campaign.geometry.general.cluster_sizes import STATISTICS, SearchWorkspace, measure_clusters
 from campaign.geometry.general.graph import Graph, Rows, read_bonds, read_sites
 from campaign.geometry.general.pruning import Path, burn_leaves, delete_junctions
 from campaign.geometry.general.windings import wrapped_axes
-from campaign.geometry.jit import Buffer, entry_point, kernel
+from campaign.geometry.lowlevel.jit import Buffer, entry_point, kernel
 
 # The six basic counts, and then:
 WRAPPED_AXES = 6
 COUNTS = 7
 
 
-class Room(NamedTuple):
+class Workspace(NamedTuple):
     leaves: Buffer
     path: Path
     positions: Buffer
-    flood: Flood
+    search: SearchWorkspace
 
 
-class Wishes(NamedTuple):
+class Requested(NamedTuple):
     from_sites: bool
     pruning: bool
     wrapping: bool
-    censuses: int  # of the full, then the leaf-free, then the bridge-free configuration
+    stages: int  # of the full, then the leaf-free, then the bridge-free configuration
 
 
 @kernel
 def _prune(
     graph: Graph,
-    room: Room,
-    wishes: Wishes,
+    work: Workspace,
+    requested: Requested,
     bonds: int,
     counts: Buffer,
     at: int,
-    census: Buffer,
+    statistics: Buffer,
     first: int,
 ) -> None:
-    branches, largest_tree = burn_leaves(graph, room.leaves)
-    if wishes.censuses > 1:
-        take_census(graph, room.flood, census, first + CENSUS)
-    junctions, largest, largest_core, largest_blob = delete_junctions(graph, room.path)
-    if wishes.censuses > 2:
-        take_census(graph, room.flood, census, first + 2 * CENSUS)
+    branches, largest_tree = burn_leaves(graph, work.leaves)
+    if requested.stages > 1:
+        measure_clusters(graph, work.search, statistics, first + STATISTICS)
+    junctions, largest, largest_core, largest_blob = delete_junctions(graph, work.path)
+    if requested.stages > 2:
+        measure_clusters(graph, work.search, statistics, first + 2 * STATISTICS)
     counts[at], counts[at + 1], counts[at + 2] = branches, junctions, bonds - branches - junctions
     counts[at + 3] = max(largest_tree, largest)
     counts[at + 4], counts[at + 5] = largest_core, largest_blob
-    if wishes.wrapping:
-        counts[at + WRAPPED_AXES] = wrapped_axes(graph, room.path, room.positions)
+    if requested.wrapping:
+        counts[at + WRAPPED_AXES] = wrapped_axes(graph, work.path, work.positions)
 
 
 @entry_point
 def measure_samples(
     graph: Graph,
-    room: Room,
-    wishes: Wishes,
+    work: Workspace,
+    requested: Requested,
     rows: Rows,
     planes: Buffer,
     counts: Buffer,
-    census: Buffer,
+    statistics: Buffer,
     samples: int,
 ) -> None:
     for sample in range(samples):
-        if wishes.from_sites:
+        if requested.from_sites:
             bonds = read_sites(graph, rows, planes, sample * graph.cell_sites * rows.words)
         else:
             bonds = read_bonds(graph, rows, planes, sample * graph.cell_bonds * rows.words)
-        first = sample * wishes.censuses * CENSUS
-        if wishes.censuses:
-            take_census(graph, room.flood, census, first)
-        if wishes.pruning:
-            _prune(graph, room, wishes, bonds, counts, sample * COUNTS, census, first)
+        first = sample * requested.stages * STATISTICS
+        if requested.stages:
+            measure_clusters(graph, work.search, statistics, first)
+        if requested.pruning:
+            _prune(graph, work, requested, bonds, counts, sample * COUNTS, statistics, first)

@@ -6,7 +6,6 @@ over of the positions is that cycle's whole winding vector, times the lattice's 
 In two dimensions, the bit after the axes says whether two of those vectors are independent.
 """
 
-from campaign.geometry.bits import signed
 from campaign.geometry.general.graph import (
     Graph,
     first_direction,
@@ -17,7 +16,8 @@ from campaign.geometry.general.graph import (
     toggle_bond,
 )
 from campaign.geometry.general.pruning import IN_CORE, Path
-from campaign.geometry.jit import Buffer, inline, kernel
+from campaign.geometry.lowlevel.bits import signed
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel
 
 
 @inline

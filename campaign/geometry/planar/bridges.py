@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from campaign.geometry.bits import (
+from campaign.geometry.lowlevel.bits import (
     ZERO,
     Word,
     lowest_bit,
@@ -22,16 +22,8 @@ from campaign.geometry.bits import (
     through_lowest,
     without_lowest,
 )
-from campaign.geometry.jit import Buffer, inline, kernel
-from campaign.geometry.planar.labelling import runs_of
-from campaign.geometry.planar.torus import (
-    EASTWARD_CLASS,
-    SOUTHWARD_CLASS,
-    Clusters,
-    placed_cluster,
-    span_of,
-)
-from campaign.geometry.planes import (
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel
+from campaign.geometry.lowlevel.planes import (
     Bonds,
     Grid,
     before,
@@ -40,38 +32,46 @@ from campaign.geometry.planes import (
     torus_at,
     word_of,
 )
+from campaign.geometry.planar.labelling import runs_of
+from campaign.geometry.planar.torus import (
+    EASTWARD_CLASS,
+    SOUTHWARD_CLASS,
+    Clusters,
+    placed_cluster,
+    span_of,
+)
 
 
-class Verdicts(NamedTuple):
-    followers: Bonds
+class BridgePlanes(NamedTuple):
+    in_series: Bonds
     bridges: Bonds
-    spared: Bonds
+    wrapping: Bonds
 
 
 @inline
-def _set_followers_apart(grid: Grid, present: Bonds, doubtful: Bonds, followers: Bonds) -> None:
+def _find_bonds_in_series(grid: Grid, present: Bonds, candidates: Bonds, in_series: Bonds) -> None:
     """No bond follows one across a seam, or from another word's columns."""
     for strip in range(grid.strips):
         top = strip * grid.size
-        followers.east[top] = followers.south[top] = ZERO
+        in_series.east[top] = in_series.south[top] = ZERO
         for word in range(top + 1, top + grid.size):
             east, south, north = present.east[word], present.south[word], present.south[word - 1]
             west = east << 1
             has_two = ~(north ^ west ^ east ^ south | north & west | grid.firsts)
-            in_doubt = doubtful.south[word - 1] | doubtful.east[word] << 1
-            followers.east[word] = doubtful.east[word] & has_two & in_doubt
-            in_doubt |= doubtful.east[word]
-            followers.south[word] = doubtful.south[word] & has_two & in_doubt
+            has_candidate = candidates.south[word - 1] | candidates.east[word] << 1
+            in_series.east[word] = candidates.east[word] & has_two & has_candidate
+            has_candidate |= candidates.east[word]
+            in_series.south[word] = candidates.south[word] & has_two & has_candidate
 
 
 @kernel
-def pass_on(grid: Grid, followers: Bonds, chosen: Bonds) -> None:
+def extend_along_series(grid: Grid, in_series: Bonds, chosen: Bonds) -> None:
     """Add the bonds that follow the chosen ones."""
     south = ZERO
     for word in range(grid.words):
-        east, row = chosen.east[word], followers.east[word]
+        east, row = chosen.east[word], in_series.east[word]
         east = chosen.east[word] = east | (((south | east << 1) & row) + row ^ row) & row
-        south = chosen.south[word] | (south | east << 1 | east) & followers.south[word]
+        south = chosen.south[word] | (south | east << 1 | east) & in_series.south[word]
         chosen.south[word] = south
 
 
@@ -81,9 +81,9 @@ class _Direction(NamedTuple):
     grid: Grid
     dual: Clusters
     spans: int
-    followers: Buffer
+    in_series: Buffer
     bridges: Buffer
-    spared: Buffer
+    wrapping: Buffer
 
 
 @inline
@@ -94,7 +94,7 @@ def _if_a_bridge(way: _Direction, word: int, bonds: Word, here: int, there: int)
         if span_of(way.spans, torus_at(way.grid, through_lowest(bonds))) >> closed & 1:
             way.dual.winds[here >> 2] = 1
             return bond
-        way.spared[word] |= bond
+        way.wrapping[word] |= bond
     return bond & ZERO - np.uint64(closed == 0)
 
 
@@ -131,44 +131,46 @@ def _bridges_in_the_top_row(way: _Direction, strip: int, bonds: Word) -> Word:
 
 
 @kernel
-def _judge_eastward_bonds(way: _Direction) -> None:
+def _test_eastward_bonds(way: _Direction) -> None:
     grid, bridges, zero = way.grid, way.bridges, signed(0)
     for strip in range(grid.strips):
         top = strip * grid.size
         bridges[top] = _bridges_in_the_top_row(way, strip, bridges[top])
         for word in range(top + 1, top + grid.size):
-            leaders = bridges[word] & ~way.followers[word]
-            bridges[word] = _bridges_among(way, word, leaders, word - 1, zero, zero)
+            tested = bridges[word] & ~way.in_series[word]
+            bridges[word] = _bridges_among(way, word, tested, word - 1, zero, zero)
 
 
 @kernel
-def _judge_southward_bonds(way: _Direction) -> None:
+def _test_southward_bonds(way: _Direction) -> None:
     grid, zero = way.grid, signed(0)
     for strip in range(grid.strips):
         western, seam = before(strip, grid.strips), EASTWARD_CLASS * (strip == 0)
         beyond, edge = (western - strip) * grid.size, last_bit(grid, western)
         for word in range(strip * grid.size, (strip + 1) * grid.size):
-            leaders = way.bridges[word] & ~way.followers[word]
-            bridges = _bridges_among(way, word, leaders & ~grid.firsts, word, zero + 1, zero)
-            outer = leaders & grid.firsts
+            tested = way.bridges[word] & ~way.in_series[word]
+            bridges = _bridges_among(way, word, tested & ~grid.firsts, word, zero + 1, zero)
+            outer = tested & grid.firsts
             if outer:
                 bridges |= _bridges_among(way, word, outer, word + beyond, -edge, seam)
             way.bridges[word] = bridges
 
 
 @kernel
-def find_bridges(grid: Grid, dual: Clusters, spans: int, present: Bonds, found: Verdicts) -> None:
+def find_bridges(
+    grid: Grid, dual: Clusters, spans: int, present: Bonds, found: BridgePlanes
+) -> None:
     """`found.bridges` starts as the bonds in doubt, whose faces must be members of `dual`.
 
     Dual clusters that wind once the bridges are gone are marked so. The spared bonds are still to
     be passed on.
     """
-    followers, bridges, spared = found
-    _set_followers_apart(grid, present, bridges, followers)
+    in_series, bridges, wrapping = found
+    _find_bonds_in_series(grid, present, bridges, in_series)
     for word in range(grid.words):
-        spared.east[word] = spared.south[word] = ZERO
-    _judge_eastward_bonds(_Direction(grid, dual, spans, followers.east, bridges.east, spared.east))
-    _judge_southward_bonds(
-        _Direction(grid, dual, spans, followers.south, bridges.south, spared.south)
+        wrapping.east[word] = wrapping.south[word] = ZERO
+    _test_eastward_bonds(_Direction(grid, dual, spans, in_series.east, bridges.east, wrapping.east))
+    _test_southward_bonds(
+        _Direction(grid, dual, spans, in_series.south, bridges.south, wrapping.south)
     )
-    pass_on(grid, followers, bridges)
+    extend_along_series(grid, in_series, bridges)

@@ -14,20 +14,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from campaign.geometry.bits import (
+from campaign.geometry.lowlevel.bits import (
     Word,
     is_set,
-    pick,
     popcount,
+    select,
     signed,
 )
-from campaign.geometry.jit import Buffer, inline, new_buffer
+from campaign.geometry.lowlevel.jit import Buffer, inline, new_buffer
+from campaign.geometry.lowlevel.planes import Grid, new_plane
 from campaign.geometry.planar.links import Links
-from campaign.geometry.planes import Grid, new_plane
 
 _LABELS_OPENED_AT_ONCE = 128
-BACKLOG = 1000
-_MOST_NODES_ABREAST = 64 * 32
+MOST_DEFERRED = 1000
+_MOST_NODES_SIDE_BY_SIDE = 64 * 32
 _LOW_HALF = (1 << 32) - 1
 Runs = tuple[Word, int]  # of one word: where they start, and how many come before
 
@@ -39,8 +39,8 @@ class Labelling(NamedTuple):
     cluster_of_label: Buffer  # the union-find forest, until it is flattened
     first: Buffer  # for each label and then for each cluster; see `first_node`
     weight: Buffer  # size + (marked nodes << 32), likewise
-    run_weights: Buffer  # the backlog of lane_scan.py
-    unions: Buffer  # likewise; the partner of each label stands BACKLOG further on
+    run_weights: Buffer  # the backlog of label_rows_avx512.py
+    unions: Buffer  # likewise; the partner of each label stands MOST_DEFERRED further on
 
 
 def new_labelling(grid: Grid) -> Labelling:
@@ -48,18 +48,18 @@ def new_labelling(grid: Grid) -> Labelling:
     return Labelling(
         run_starts=new_plane(grid),
         runs_before=new_buffer(grid.words, np.int32),
-        label_of_run=new_buffer(grid.size * grid.width + _MOST_NODES_ABREAST + 1, np.int32),
+        label_of_run=new_buffer(grid.size * grid.width + _MOST_NODES_SIDE_BY_SIDE + 1, np.int32),
         cluster_of_label=new_buffer(labels, np.int32),
         first=new_buffer(labels, np.int32),
         weight=new_buffer(labels, np.int64),
-        run_weights=new_buffer(BACKLOG, np.uint16),
-        unions=new_buffer(2 * BACKLOG, np.int32),
+        run_weights=new_buffer(MOST_DEFERRED, np.uint16),
+        unions=new_buffer(2 * MOST_DEFERRED, np.int32),
     )
 
 
 def most_labels(grid: Grid) -> int:
     """Away from the edges of its strip, a new label takes two nodes that no other can take."""
-    spare = _MOST_NODES_ABREAST + 2 * _LABELS_OPENED_AT_ONCE
+    spare = _MOST_NODES_SIDE_BY_SIDE + 2 * _LABELS_OPENED_AT_ONCE
     return grid.size * grid.width // 2 + 2 * grid.words + 2 * grid.width + spare
 
 
@@ -120,7 +120,7 @@ def unite(parent: Buffer, a: int, b: int) -> None:
     parent[root_a] = parent[root_b] = parent[a] = parent[b] = winner
 
 
-class Scan(NamedTuple):
+class Progress(NamedTuple):
     """How far the scan of a strip has come. Labels below `opened` are ready for use."""
 
     row: int
@@ -153,7 +153,7 @@ def flatten(labelling: Labelling, labels: int) -> int:
     clusters = 0
     for label in range(labels):
         is_root = parent[label] == label
-        cluster = pick(is_root, clusters, parent[parent[label]])
+        cluster = select(is_root, clusters, parent[parent[label]])
         parent[label] = cluster
         own_weight, weight[label] = weight[label], 0
         weight[cluster] += own_weight

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from campaign.geometry.bits import ONE, ZERO, Word, signed
-from campaign.geometry.jit import Buffer, inline, kernel, new_buffer
-from campaign.geometry.planes import (
+from campaign.geometry.lowlevel.bits import ONE, ZERO, Word, signed
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel, new_buffer
+from campaign.geometry.lowlevel.planes import (
     Grid,
     above_the_top,
     after,
@@ -23,10 +23,10 @@ from campaign.geometry.planes import (
 )
 
 _TILE_ROWS = 128
-_DOUBLE_SWEEPS_A_VISIT = 4
+_DOUBLE_SWEEPS_PER_VISIT = 4
 
 
-class Burner(NamedTuple):
+class Tile(NamedTuple):
     """Scratch space. Row r of the tile is entry r + 1, between the two rows that border it."""
 
     pending: Buffer  # for each tile, whether it may still hold a leaf
@@ -38,9 +38,9 @@ class Burner(NamedTuple):
     beyond_west: Buffer  # bonds from living neighbours in the previous strip, in bit 0
 
 
-def new_burner(grid: Grid) -> Burner:
+def new_tile(grid: Grid) -> Tile:
     tiles = grid.strips * -(-grid.size // _TILE_ROWS)
-    return Burner(
+    return Tile(
         new_buffer(tiles, np.uint8), *(new_buffer(_TILE_ROWS + 18, np.uint64) for _ in range(6))
     )
 
@@ -52,7 +52,7 @@ def _at_least_two(a: Word, b: Word, c: Word, d: Word) -> Word:
 
 @inline
 def _burn_row(
-    tile: Burner, row: int, old: Buffer, new: Buffer, alive_east: Word, bonds_west: Word
+    tile: Tile, row: int, old: Buffer, new: Buffer, alive_east: Word, bonds_west: Word
 ) -> Word:
     """Return the columns that changed."""
     here = old[row]
@@ -66,7 +66,7 @@ def _burn_row(
 
 
 @inline
-def _sweep(tile: Burner, rows: int, old: Buffer, new: Buffer) -> Word:
+def _sweep(tile: Tile, rows: int, old: Buffer, new: Buffer) -> Word:
     """Burn the tile's leaves once; return the columns that changed."""
     changed = ZERO
     for row in range(1, rows + 1):
@@ -78,7 +78,7 @@ def _sweep(tile: Burner, rows: int, old: Buffer, new: Buffer) -> Word:
 
 @inline
 def _load_tile(
-    grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Burner, strip: int, top: int
+    grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Tile, strip: int, top: int
 ) -> int:
     rows = min(_TILE_ROWS, grid.size - top)
     west_strip = before(strip, grid.strips)
@@ -114,12 +114,12 @@ def _wake(grid: Grid, pending: Buffer, strip: int, band: int, shift: int) -> Non
 
 @kernel
 def _burn_tile(
-    grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Burner, strip: int, band: int
+    grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Tile, strip: int, band: int
 ) -> None:
     bands = -(-grid.size // _TILE_ROWS)
     rows = _load_tile(grid, east, south, alive, tile, strip, band * _TILE_ROWS)
     changed = still_burning = ZERO
-    for _ in range(_DOUBLE_SWEEPS_A_VISIT):
+    for _ in range(_DOUBLE_SWEEPS_PER_VISIT):
         changed |= _sweep(tile, rows, tile.alive, tile.alive_next)
         still_burning = _sweep(tile, rows, tile.alive_next, tile.alive)
         changed |= still_burning
@@ -139,7 +139,7 @@ def _burn_tile(
 
 
 @inline
-def _sweep_round_torus(grid: Grid, tile: Burner, old: Buffer, new: Buffer) -> Word:
+def _sweep_round_torus(grid: Grid, tile: Tile, old: Buffer, new: Buffer) -> Word:
     """Like `_sweep`, for a tile that is its own neighbour on every side."""
     size, edge, twist, firsts = grid.size, grid.width - 1, grid.twist, grid.firsts
     old[0], old[size + 1] = old[size], old[1]
@@ -156,7 +156,7 @@ def _sweep_round_torus(grid: Grid, tile: Burner, old: Buffer, new: Buffer) -> Wo
 
 
 @kernel
-def _burn_small_torus(grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Burner) -> None:
+def _burn_small_torus(grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Tile) -> None:
     size = _load_tile(grid, east, south, alive, tile, signed(0), signed(0))
     while _sweep_round_torus(grid, tile, tile.alive, tile.alive_next):
         _sweep_round_torus(grid, tile, tile.alive_next, tile.alive)
@@ -165,22 +165,22 @@ def _burn_small_torus(grid: Grid, east: Buffer, south: Buffer, alive: Buffer, ti
 
 
 @kernel
-def burn_leaves(grid: Grid, east: Buffer, south: Buffer, alive: Buffer, burner: Burner) -> None:
+def burn_leaves(grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Tile) -> None:
     """Set `alive` to the sites that keep a bond in the leaf-free configuration."""
     bands = -(-grid.size // _TILE_ROWS)
     for strip in range(grid.strips):
         for y in range(grid.size):
             alive[strip * grid.size + y] = columns_of(grid, strip)
     if grid.strips == 1:
-        _burn_small_torus(grid, east, south, alive, burner)
+        _burn_small_torus(grid, east, south, alive, tile)
         return
-    for tile in range(grid.strips * bands):
-        burner.pending[tile] = 1
+    for number in range(grid.strips * bands):
+        tile.pending[number] = 1
     burning = True
     while burning:
         burning = False
         for strip in range(grid.strips):
             for band in range(bands):
-                if burner.pending[strip * bands + band]:
-                    _burn_tile(grid, east, south, alive, burner, strip, band)
+                if tile.pending[strip * bands + band]:
+                    _burn_tile(grid, east, south, alive, tile, strip, band)
                     burning = True

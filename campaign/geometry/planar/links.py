@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from campaign.geometry.bits import (
+from campaign.geometry.lowlevel.bits import (
     ONE,
     ZERO,
     Word,
     first_of_each_segment,
 )
-from campaign.geometry.jit import Buffer, inline, kernel
-from campaign.geometry.planes import Grid, from_north, from_west, new_plane
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel
+from campaign.geometry.lowlevel.planes import Grid, from_north, from_west, new_plane
 
 
 class Links(NamedTuple):

@@ -17,11 +17,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from campaign.geometry.bits import Word, pick, through
-from campaign.geometry.jit import Buffer, inline, kernel, new_buffer
+from campaign.geometry.lowlevel.bits import Word, select, through
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel, new_buffer
+from campaign.geometry.lowlevel.planes import Grid, north_of, word_of
 from campaign.geometry.planar.labelling import first_node, lies_in, most_labels, runs_of
 from campaign.geometry.planar.torus import Clusters, new_clusters, placed_cluster
-from campaign.geometry.planes import Grid, north_of, word_of
 
 
 class Nesting(NamedTuple):
@@ -49,12 +49,12 @@ def _find_parents(grid: Grid, side: Nesting, count: int, other: Clusters, rows_u
     for entry in range(listed):
         cluster = side.listed[entry]
         strip, row, bit = first_node(side.clusters.labelling, cluster)
-        word = strip * grid.size + pick(row < rows_up, grid.size, row) - rows_up
+        word = strip * grid.size + select(row < rows_up, grid.size, row) - rows_up
         if grid.twist and row < rows_up:
             x, y = north_of(grid, 64 * strip + bit, row)
             word, bit = word_of(grid, x, y), x & 63
         parent = placed_cluster(other, runs_of(other.labelling, word), through(bit)) >> 2
-        side.parent[cluster] = pick(side.clusters.winds[cluster] != 0, 0, parent)
+        side.parent[cluster] = select(side.clusters.winds[cluster] != 0, 0, parent)
     return listed
 
 

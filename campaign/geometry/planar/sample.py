@@ -6,13 +6,13 @@ and the bridge-free configuration. It is made on the leaf-free one, which has th
 
 import numpy as np
 
-from campaign.geometry.bits import ZERO
-from campaign.geometry.jit import Buffer, entry_point, inline, kernel
-from campaign.geometry.planar import readings, steps
+from campaign.geometry.lowlevel.bits import ZERO
+from campaign.geometry.lowlevel.jit import Buffer, entry_point, inline, kernel
+from campaign.geometry.lowlevel.stopwatch import lap
+from campaign.geometry.planar import counting, steps
+from campaign.geometry.planar.counting import COUNTS
 from campaign.geometry.planar.leaves import burn_leaves
-from campaign.geometry.planar.readings import COUNTS
-from campaign.geometry.planar.workspace import Planar
-from campaign.geometry.stopwatch import lap
+from campaign.geometry.planar.workspace import Workspace
 
 STAGES = (
     "burn leaves",
@@ -25,37 +25,37 @@ STAGES = (
 
 
 @kernel
-def measure_tori(work: Planar, counts: Buffer, at: int, laps: Buffer | None) -> None:
+def measure_tori(work: Workspace, counts: Buffer, at: int, laps: Buffer | None) -> None:
     """Write COUNTS integers for each torus, from `counts[at]` on."""
-    readings.count_bonds(work, counts, at + readings.BRANCHES)
-    burn_leaves(work.grid, work.east, work.south, work.alive, work.burner)
-    if work.drawing.revived:
-        steps.revive_from_the_east(work)
+    counting.count_bonds(work, counts, at + counting.BRANCHES)
+    burn_leaves(work.grid, work.east, work.south, work.alive, work.tile)
+    if work.masks.split_sites:
+        steps.keep_split_sites(work)
     lap(laps, 1)
     clusters = steps.label_sites(work, work.alive, np.bool_(False))
     if work.finds_axes:
-        readings.find_wrapped_axes(work, clusters, counts, at)
+        counting.find_wrapped_axes(work, clusters, counts, at)
     lap(laps, 2)
 
     steps.delete_branches(work)
-    readings.count_bonds(work, counts, at + readings.JUNCTIONS)
+    counting.count_bonds(work, counts, at + counting.JUNCTIONS)
     dual_clusters, spans = steps.label_faces(work)
     lap(laps, 3)
-    readings.measure_leaf_free(work, clusters, dual_clusters, spans, counts, at)
+    counting.measure_leaf_free(work, clusters, dual_clusters, spans, counts, at)
     lap(laps, 4)
 
-    readings.count_pseudobridges(work, steps.delete_junctions(work, spans), spans, counts, at)
-    readings.count_bonds(work, counts, at + readings.NONBRIDGES)
+    counting.count_pseudobridges(work, steps.delete_junctions(work, spans), spans, counts, at)
+    counting.count_bonds(work, counts, at + counting.NONBRIDGES)
     lap(laps, 5)
     clusters = steps.label_sites(work, work.plaquettes, np.bool_(True))
-    readings.measure_bridge_free(work, clusters, dual_clusters, spans, counts, at)
-    for torus in range(work.grid.abreast):
-        readings.settle_bond_counts(counts, at + torus * COUNTS)
+    counting.measure_bridge_free(work, clusters, dual_clusters, spans, counts, at)
+    for torus in range(work.grid.tori_per_word):
+        counting.separate_bond_classes(counts, at + torus * COUNTS)
     lap(laps, 6)
 
 
 @inline
-def _load(work: Planar, bonds: Buffer, first: int, samples: int) -> None:
+def _load(work: Workspace, bonds: Buffer, first: int, samples: int) -> None:
     words = work.grid.words
     for word in range(words):
         work.south[word] = work.east[word] = ZERO
@@ -68,15 +68,15 @@ def _load(work: Planar, bonds: Buffer, first: int, samples: int) -> None:
 
 @entry_point
 def measure_samples(
-    work: Planar, bonds: Buffer, counts: Buffer, samples: int, laps: Buffer | None
+    work: Workspace, bonds: Buffer, counts: Buffer, samples: int, laps: Buffer | None
 ) -> None:
     """`bonds` holds the planes (south, east) of one sample after another. `counts` must have room
     for the empty tori that fill the last strip."""
     grid = work.grid
-    for strip in range(0 if work.drawing.is_square else grid.strips):
+    for strip in range(0 if work.masks.is_square else grid.strips):
         for y in range(grid.size):
             work.rows[strip * grid.size + y] = y & 3
     lap(laps, 0)
-    for first in range(0, samples, grid.abreast):
-        _load(work, bonds, first, min(grid.abreast, samples - first))
+    for first in range(0, samples, grid.tori_per_word):
+        _load(work, bonds, first, min(grid.tori_per_word, samples - first))
         measure_tori(work, counts, first * COUNTS, laps)

@@ -4,9 +4,9 @@ import numpy as np
 
 from campaign.catalogue.cells import Cell
 from campaign.geometry.batch import Planes
-from campaign.geometry.bits import signed
-from campaign.geometry.jit import Buffer, entry_point
-from campaign.geometry.planes import (
+from campaign.geometry.lowlevel.bits import signed
+from campaign.geometry.lowlevel.jit import Buffer, entry_point
+from campaign.geometry.lowlevel.planes import (
     Grid,
     copy_words,
     from_east,

@@ -2,12 +2,8 @@
 
 import numpy as np
 
-from campaign.geometry.jit import Buffer, kernel
-from campaign.geometry.planar.bridges import Verdicts, find_bridges, pass_on
-from campaign.geometry.planar.links import lengthen_runs, link_sites
-from campaign.geometry.planar.torus import find_clusters
-from campaign.geometry.planar.workspace import Planar, faces_in, nodes_in, sites_in
-from campaign.geometry.planes import (
+from campaign.geometry.lowlevel.jit import Buffer, kernel
+from campaign.geometry.lowlevel.planes import (
     Bonds,
     columns_of,
     from_east,
@@ -15,17 +11,21 @@ from campaign.geometry.planes import (
     from_south,
     from_west,
 )
+from campaign.geometry.planar.bridges import BridgePlanes, extend_along_series, find_bridges
+from campaign.geometry.planar.links import lengthen_runs, link_sites
+from campaign.geometry.planar.torus import find_clusters
+from campaign.geometry.planar.workspace import Workspace, faces_in, nodes_in, sites_in
 
 
 @kernel
-def revive_from_the_east(work: Planar) -> None:
+def keep_split_sites(work: Workspace) -> None:
     from_east(work.grid, work.alive, work.links.west)
     for word in range(work.grid.words):
-        work.alive[word] |= work.links.west[word] & nodes_in(work, work.drawing.revived, word)
+        work.alive[word] |= work.links.west[word] & nodes_in(work, work.masks.split_sites, word)
 
 
 @kernel
-def label_sites(work: Planar, marks: Buffer, faces: np.bool_) -> int:
+def label_sites(work: Workspace, marks: Buffer, faces: np.bool_) -> int:
     """Find the present clusters; their second count is of the sites, or faces, marked."""
     grid, links = work.grid, work.links
     link_sites(grid, work.east, work.south, links)
@@ -38,7 +38,7 @@ def label_sites(work: Planar, marks: Buffer, faces: np.bool_) -> int:
 
 
 @kernel
-def delete_branches(work: Planar) -> None:
+def delete_branches(work: Workspace) -> None:
     grid, to_east, to_south = work.grid, work.links.west, work.links.north
     from_east(grid, work.alive, to_east)
     from_south(grid, work.alive, to_south)
@@ -48,7 +48,7 @@ def delete_branches(work: Planar) -> None:
 
 
 @kernel
-def label_faces(work: Planar) -> tuple[int, int]:
+def label_faces(work: Workspace) -> tuple[int, int]:
     """Find the dual clusters; their second count is of the burnt sites inside them."""
     grid, links = work.grid, work.links
     from_east(grid, work.south, links.west)
@@ -68,7 +68,7 @@ def label_faces(work: Planar) -> tuple[int, int]:
 
 
 @kernel
-def delete_junctions(work: Planar, spans: int) -> Bonds:
+def delete_junctions(work: Workspace, spans: int) -> Bonds:
     """Return the nonbridges that have one dual cluster on both sides."""
     grid, links = work.grid, work.links
     east, south = bridges = Bonds(links.north, links.west)
@@ -76,13 +76,15 @@ def delete_junctions(work: Planar, spans: int) -> Bonds:
     from_west(grid, work.plaquettes, south)
     for word in range(grid.words):
         east[word] = work.east[word] & ~(east[word] | work.plaquettes[word])
-        east[word] &= nodes_in(work, work.drawing.bonds_east, word)
+        east[word] &= nodes_in(work, work.masks.bonds_east, word)
         south[word] = work.south[word] & ~(south[word] | work.plaquettes[word])
-        south[word] &= nodes_in(work, work.drawing.bonds_south, word)
-    found = Verdicts(Bonds(links.members, work.spare), bridges, Bonds(links.counted, links.marked))
+        south[word] &= nodes_in(work, work.masks.bonds_south, word)
+    found = BridgePlanes(
+        Bonds(links.members, work.spare), bridges, Bonds(links.counted, links.marked)
+    )
     find_bridges(grid, work.dual.clusters, spans, Bonds(work.east, work.south), found)
     for word in range(grid.words):
         work.east[word] &= ~east[word]
         work.south[word] &= ~south[word]
-    pass_on(grid, found.followers, found.spared)
-    return found.spared
+    extend_along_series(grid, found.in_series, found.wrapping)
+    return found.wrapping

@@ -14,16 +14,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from campaign.geometry.bits import (
+from campaign.geometry.lowlevel.bits import (
     Word,
     lowest_index,
-    pick,
+    select,
     signed,
     through,
     through_lowest,
     without_lowest,
 )
-from campaign.geometry.jit import Buffer, inline, kernel, new_buffer
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel, new_buffer
+from campaign.geometry.lowlevel.planes import (
+    Grid,
+    above_the_top,
+    last_bit,
+    north_of,
+    torus_at,
+    word_of,
+)
+from campaign.geometry.planar.label_rows import label_cut_grid
 from campaign.geometry.planar.labelling import (
     Labelling,
     Runs,
@@ -34,12 +43,10 @@ from campaign.geometry.planar.labelling import (
     runs_of,
 )
 from campaign.geometry.planar.links import Links, distinct_contacts, sideways_contacts
-from campaign.geometry.planar.scanning import label_cut_grid
-from campaign.geometry.planes import Grid, above_the_top, last_bit, north_of, torus_at, word_of
 
 SOUTHWARD_CLASS, EASTWARD_CLASS = 1, 2
 _COPY_SOUTH, _COPY_EAST = 1, 1 << 32
-_MOST_STITCHES_ABREAST = 2 * 64
+_MOST_STITCHES_SIDE_BY_SIDE = 2 * 64
 
 
 class Clusters(NamedTuple):
@@ -59,7 +66,7 @@ def new_clusters(grid: Grid) -> Clusters:
         new_buffer(count, np.int32),
         new_buffer(count, np.int64),
         new_buffer(count, np.int8),
-        new_buffer(2 * (grid.size + grid.width + _MOST_STITCHES_ABREAST), np.int64),
+        new_buffer(2 * (grid.size + grid.width + _MOST_STITCHES_SIDE_BY_SIDE), np.int64),
     )
 
 
@@ -118,13 +125,13 @@ def _stitch(grid: Grid, clusters: Clusters, near: int, far: int, step: int) -> i
     b_leads = _place_in_order(labelling, b) + b_from_a * grid.size < _place_in_order(labelling, a)
     copies_south = b_from_a << 32
     b_leads = copies_south < 0 if grid.twist and copies_south else b_leads
-    root, other = pick(b_leads, b, a), pick(b_leads, a, b)
+    root, other = select(b_leads, b, a), select(b_leads, a, b)
     clusters.root[other] = root
-    clusters.shift[other] = pick(closes, 0, pick(b_leads, -b_from_a, b_from_a))
-    clusters.winds[root] |= clusters.winds[other] | _axes_of(pick(closes, b_from_a, 0))
+    clusters.shift[other] = select(closes, 0, select(b_leads, -b_from_a, b_from_a))
+    clusters.winds[root] |= clusters.winds[other] | _axes_of(select(closes, b_from_a, 0))
     moved, weight[other] = weight[other], 0
     weight[root] += moved
-    return pick(closes, _winding_class(b_from_a), 0)
+    return select(closes, _winding_class(b_from_a), 0)
 
 
 @inline
@@ -176,7 +183,7 @@ def _note_eastern_seam(grid: Grid, links: Links, clusters: Clusters, torus: int,
 def _stitch_seams(grid: Grid, links: Links, clusters: Clusters) -> int:
     """Return the spans."""
     noted, classes, spans = _note_southern_seam(grid, links, clusters), 0, 0
-    for torus in range(grid.abreast):
+    for torus in range(grid.tori_per_word):
         noted = _note_eastern_seam(grid, links, clusters, torus, noted)
     for entry in range(1, noted + 1):
         pair, step = clusters.stitches[2 * entry], clusters.stitches[2 * entry + 1]
@@ -185,10 +192,10 @@ def _stitch_seams(grid: Grid, links: Links, clusters: Clusters) -> int:
     for entry in range(1, noted + 1):
         _locate(clusters, clusters.stitches[2 * entry] & _COPY_EAST - 1)
         _locate(clusters, clusters.stitches[2 * entry] >> 32)
-    for torus in range(grid.abreast):
+    for torus in range(grid.tori_per_word):
         met = 1 | span_of(classes, torus)
         two_independent = without_lowest(np.uint64(met >> 1)) != 0
-        spans |= pick(two_independent, 0b1111, met) << 4 * torus
+        spans |= select(two_independent, 0b1111, met) << 4 * torus
     return spans
 
 
@@ -215,7 +222,9 @@ def find_clusters(grid: Grid, links: Links, clusters: Clusters) -> tuple[int, in
 
 
 @kernel
-def tally(grid: Grid, clusters: Clusters, nodes: Buffer, totals: Buffer, amount: int) -> None:
+def add_to_clusters(
+    grid: Grid, clusters: Clusters, nodes: Buffer, totals: Buffer, amount: int
+) -> None:
     """Add `amount` to the total of the cluster of each of the given members."""
     for word in range(grid.words):
         remaining, runs = nodes[word], runs_of(clusters.labelling, word)

@@ -12,13 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from campaign.geometry.bits import is_set, signed
-from campaign.geometry.jit import Buffer, inline, kernel
-from campaign.geometry.planar.drawings import Drawing
-from campaign.geometry.planar.labelling import lies_in
-from campaign.geometry.planar.loops import Nesting
-from campaign.geometry.planar.torus import EASTWARD_CLASS, cluster_at
-from campaign.geometry.planes import (
+from campaign.geometry.lowlevel.bits import is_set, signed
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel
+from campaign.geometry.lowlevel.planes import (
     Grid,
     bits_of_torus,
     has_site,
@@ -26,6 +22,10 @@ from campaign.geometry.planes import (
     north_of,
     round_the_torus,
 )
+from campaign.geometry.planar.embeddings import EmbeddingMasks
+from campaign.geometry.planar.labelling import lies_in
+from campaign.geometry.planar.loops import Nesting
+from campaign.geometry.planar.torus import EASTWARD_CLASS, cluster_at
 
 _EAST, _SOUTH, _WEST, _NORTH = range(4)
 _EASTWARD, _SOUTHWARD = (1, 0, -1, 0), (0, 1, 0, -1)
@@ -77,7 +77,9 @@ def _turn(table: NDArray[np.int64], heading: int, ways: int) -> int:
 
 
 @inline
-def _walk(grid: Grid, drawing: Drawing, is_square: np.bool_, exits: Exits, start: _Arrival) -> int:
+def _walk(
+    grid: Grid, masks: EmbeddingMasks, is_square: np.bool_, exits: Exits, start: _Arrival
+) -> int:
     (offset, x, y, heading), passed = start, 0
     while True:
         strip = x >> 6
@@ -89,7 +91,7 @@ def _walk(grid: Grid, drawing: Drawing, is_square: np.bool_, exits: Exits, start
             next_y = y - 1 + _turn(_NEXT_Y_STEP, heading, ways)
             heading = _turn(_NEXT_HEADING, heading, ways)
             join = 16 * heading + 4 * (min(y, next_y) & 3) + (min(bit, next_bit) & 3)
-            passed += 1 if is_square else drawing.passing[join]
+            passed += 1 if is_square else masks.passing[join]
             bit, y = next_bit, next_y
         copies_south = signed(y >= grid.size) - signed(y < 0)
         x = round_the_torus(grid, 64 * strip + bit - offset + grid.twist * copies_south)
@@ -99,17 +101,17 @@ def _walk(grid: Grid, drawing: Drawing, is_square: np.bool_, exits: Exits, start
 
 
 @kernel
-def _loop_length(grid: Grid, drawing: Drawing, exits: Exits, start: _Arrival) -> int:
+def _loop_length(grid: Grid, masks: EmbeddingMasks, exits: Exits, start: _Arrival) -> int:
     # Given a constant, the square lattice's walk sheds the look-up of each join.
-    if drawing.is_square:
-        return _walk(grid, drawing, np.bool_(True), exits, start)
-    return _walk(grid, drawing, np.bool_(False), exits, start)
+    if masks.is_square:
+        return _walk(grid, masks, np.bool_(True), exits, start)
+    return _walk(grid, masks, np.bool_(False), exits, start)
 
 
 @kernel
 def longest_with_winding_loops(
     grid: Grid,
-    drawing: Drawing,
+    masks: EmbeddingMasks,
     exits: Exits,
     plaquettes: Buffer,
     primal: Nesting,
@@ -141,7 +143,7 @@ def longest_with_winding_loops(
             both, primal.loop[cluster] = 2 * primal.loop[cluster], 0
             if both > longest:
                 start = _Arrival(offset, x, y, _SOUTH if southwards else _EAST)
-                one = _loop_length(grid, drawing, exits, start)
+                one = _loop_length(grid, masks, exits, start)
                 longest = max(longest, one, both - one)
             unwalked -= 1
             if not unwalked:

@@ -4,27 +4,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from campaign.geometry.bits import ALL, Word, signed
-from campaign.geometry.jit import Buffer, inline, new_buffer, typed_once
-from campaign.geometry.planar.drawings import Drawing, nodes_of
-from campaign.geometry.planar.leaves import Burner, new_burner
+from campaign.geometry.lowlevel.bits import ALL, Word, signed
+from campaign.geometry.lowlevel.jit import Buffer, inline, new_buffer, typed_once
+from campaign.geometry.lowlevel.planes import (
+    Grid,
+    new_plane,
+)
+from campaign.geometry.planar.embeddings import EmbeddingMasks, nodes_of
+from campaign.geometry.planar.leaves import Tile, new_tile
 from campaign.geometry.planar.links import Links, new_links
 from campaign.geometry.planar.loops import (
     Nesting,
     new_nesting,
 )
-from campaign.geometry.planes import (
-    Grid,
-    new_plane,
-)
 
 
 @typed_once
-class Planar(NamedTuple):
+class Workspace(NamedTuple):
     """Measuring leaves only the nonbridges in `east` and `south`."""
 
     grid: Grid
-    drawing: Drawing
+    masks: EmbeddingMasks
     finds_axes: bool
     rows: Buffer  # the low bits of each word's row
     east: Buffer
@@ -33,15 +33,15 @@ class Planar(NamedTuple):
     plaquettes: Buffer  # the faces with all their bonds
     spare: Buffer
     links: Links
-    burner: Burner
+    tile: Tile
     primal: Nesting
     dual: Nesting
 
 
-def new_planar(grid: Grid, drawing: Drawing, finds_axes: bool) -> Planar:
-    return Planar(
+def new_workspace(grid: Grid, masks: EmbeddingMasks, finds_axes: bool) -> Workspace:
+    return Workspace(
         grid,
-        drawing,
+        masks,
         finds_axes,
         rows=new_buffer(grid.words, np.uint8),
         east=new_plane(grid),
@@ -50,22 +50,22 @@ def new_planar(grid: Grid, drawing: Drawing, finds_axes: bool) -> Planar:
         plaquettes=new_plane(grid),
         spare=new_plane(grid),
         links=new_links(grid),
-        burner=new_burner(grid),
+        tile=new_tile(grid),
         primal=new_nesting(grid),
         dual=new_nesting(grid),
     )
 
 
 @inline
-def nodes_in(work: Planar, pattern: int, word: int) -> Word:
-    return ALL if work.drawing.is_square else nodes_of(pattern, signed(work.rows[word]))
+def nodes_in(work: Workspace, pattern: int, word: int) -> Word:
+    return ALL if work.masks.is_square else nodes_of(pattern, signed(work.rows[word]))
 
 
 @inline
-def sites_in(work: Planar, word: int) -> Word:
-    return nodes_in(work, work.drawing.sites, word)
+def sites_in(work: Workspace, word: int) -> Word:
+    return nodes_in(work, work.masks.sites, word)
 
 
 @inline
-def faces_in(work: Planar, word: int) -> Word:
-    return nodes_in(work, work.drawing.faces, word)
+def faces_in(work: Workspace, word: int) -> Word:
+    return nodes_in(work, work.masks.faces, word)

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from helpers import percgeom, read, simulate
 
-from analysis.budget.allocation import SHARE_SPREAD_EVENLY, Prospects, best_counts
+from analysis.budget.allocation import SHARE_SPREAD_EVENLY, Forecast, best_counts
 from analysis.fits.settings import read_settings
 from analysis.means.inputs import datasets_of
-from analysis.studies.study import study_of
+from analysis.studies.system_fit import fit_system
 from campaign.reading.config import read_campaign
 from campaign.storage.files import write_checkpoint
-from campaign.storage.harvest import harvest_of
+from campaign.storage.pooling import pool_checkpoints
 from docs.rebuild.data import DATA
 
 PAPER = "--method", "paper"
@@ -20,16 +20,14 @@ PAPER = "--method", "paper"
 def test_no_allowed_allocation_does_better():
     sizes, rng = 2.0 ** np.arange(4, 12), np.random.default_rng(0)
     slopes = np.array([np.log(sizes), sizes**0, sizes**-1.25, sizes**-2]).T
-    prospects = Prospects(1e-8 * sizes**2, np.full(8, 0.05), slopes, np.zeros(8))
-    counts = best_counts(prospects, 0, 1e6)
-    spending, floor = counts * prospects.seconds, SHARE_SPREAD_EVENLY * 1e6 / 8
+    forecast = Forecast(1e-8 * sizes**2, np.full(8, 0.05), slopes, np.zeros(8))
+    counts = best_counts(forecast, 0, 1e6)
+    spending, floor = counts * forecast.seconds, SHARE_SPREAD_EVENLY * 1e6 / 8
     assert spending.sum() == pytest.approx(1e6, rel=1e-5) and spending.min() > 0.999 * floor
     for _ in range(300):
         other = floor + (1e6 - 8 * floor) * rng.dirichlet(np.ones(8))
         for blend in (other, 0.05 * other + 0.95 * spending):
-            assert prospects.error(blend / prospects.seconds, 0) > 0.9999 * prospects.error(
-                counts, 0
-            )
+            assert forecast.error(blend / forecast.seconds, 0) > 0.9999 * forecast.error(counts, 0)
 
 
 @pytest.mark.slow
@@ -42,8 +40,8 @@ def test_the_predicted_error_comes_true(pilot, tmp_path):
     seconds = sum(n * timed[p].cpu_seconds / timed[p].target for p, n in campaign.samples.items())
     assert seconds == pytest.approx(7.2, rel=0.01)
 
-    [dataset] = datasets_of(harvest_of([simulate(campaign)]), plain_means=False).values()
-    fit = study_of(dataset, read_settings()).findings["C_bf"].scans[0].fits[0]
+    [dataset] = datasets_of(pool_checkpoints([simulate(campaign)]), plain_means=False).values()
+    fit = fit_system(dataset, read_settings()).fits["C_bf"].cutoff_fits[0].fits[0]
     assert fit.errors["d"] == pytest.approx(
         float(re.search(r"\(C_bf\) (\S+)", printed)[1]), rel=0.1
     )
@@ -83,8 +81,8 @@ def test_no_file_is_replaced(pilot, tmp_path):
 
 
 def total_error_of(*checkpoints):
-    [dataset] = datasets_of(harvest_of(checkpoints), plain_means=False).values()
-    return study_of(dataset, read_settings()).estimate("C_bf", "d").error
+    [dataset] = datasets_of(pool_checkpoints(checkpoints), plain_means=False).values()
+    return fit_system(dataset, read_settings()).estimate("C_bf", "d").error
 
 
 def test_the_predicted_total_error_is_that_of_the_median_campaign(pilot, tmp_path, output):

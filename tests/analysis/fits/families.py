@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.fits.assessment import assess
+from analysis.fits.checked_fit import fit_and_check
 from analysis.means.data import Curve
 from campaign.catalogue.corrections import Assumption
 from campaign.catalogue.observables import Trend
@@ -75,7 +75,9 @@ def trials(family, count, seed):
     """The pulls, with NaN for no estimate, and for each whether the user is warned."""
     corrections, sizes, trend, name = family
     rng = np.random.default_rng(seed)
-    found = [assess(curve_of(rng, corrections, sizes, trend), trend, USUAL) for _ in range(count)]
+    found = [
+        fit_and_check(curve_of(rng, corrections, sizes, trend), trend, USUAL) for _ in range(count)
+    ]
     found = [(one.estimates.get(name), bool(one.doubts)) for one in found]
     pulls = [(one.value - TRUTH[name]) / one.error if one else np.nan for one, _ in found]
     return np.array(pulls), np.array([warned or not one for one, warned in found])

@@ -13,12 +13,12 @@ from helpers import campaign_of, simulate
 from analysis.fits.settings import read_settings
 from analysis.known.literature import exact, published
 from analysis.means.inputs import datasets_of
-from analysis.studies.study import study_of
+from analysis.studies.system_fit import fit_system
 from campaign.catalogue.models import MODELS
 from campaign.statistics.estimates import estimate
-from campaign.storage.harvest import harvest_of
 from campaign.storage.merge import merged
-from docs.rebuild.data import study as committed_study
+from campaign.storage.pooling import pool_checkpoints
+from docs.rebuild.data import system_fit as committed_study
 
 MEANS = ("rho_b", "rho_j", "rho_n", "rho_pb", "C1", "C_lf", "C_bf", "H_lf", "H_bf")
 EXPONENTS = [(name, "d") for name in ("C1", "C_lf", "C_bf", "H_lf", "H_bf", "N_pb")]
@@ -42,7 +42,7 @@ def judge(name, pulls):
 
 def assert_calibrated(checkpoints, exponents, least_rms):
     datasets = [
-        datasets_of(harvest_of([one]), plain_means=False).popitem()[1] for one in checkpoints
+        datasets_of(pool_checkpoints([one]), plain_means=False).popitem()[1] for one in checkpoints
     ]
     assert not any(dataset.plain_sizes for dataset in datasets)
     # The plain mean of all seeds together owes nothing to the control variates under test.
@@ -60,18 +60,18 @@ def assert_calibrated(checkpoints, exponents, least_rms):
             assert abs(value - truth.mean[name]) < 4 * truth.error[name]
 
     settings = read_settings()
-    studies = [study_of(dataset, settings) for dataset in datasets]
-    papers = [study_of(dataset, replace(settings, only_paper=True)) for dataset in datasets]
-    known = published(studies[0].system) | exact(studies[0].system)
+    system_fits = [fit_system(dataset, settings) for dataset in datasets]
+    papers = [fit_system(dataset, replace(settings, only_paper=True)) for dataset in datasets]
+    known = published(system_fits[0].system) | exact(system_fits[0].system)
     for key in exponents:
-        found = [study.estimate(*key) for study in studies]
+        found = [system_fit.estimate(*key) for system_fit in system_fits]
         pulls = np.array([(one.value - known[key].value) / one.error for one in found])
         rms = np.sqrt(np.mean(pulls**2))
         print(f"{' '.join(key):24} {len(pulls):4} pulls: mean {pulls.mean():+.2f}, rms {rms:.2f}")
         verdicts[key] = least_rms < rms < 1.3
         if key in EXPONENTS:
-            found = [one for study in papers if (one := study.estimate(*key))]
-            assert len(found) > 0.9 * len(studies)
+            found = [one for system_fit in papers if (one := system_fit.estimate(*key))]
+            assert len(found) > 0.9 * len(system_fits)
             pulls = [(one.value - known[key].value) / one.stat_error for one in found]
             verdicts[key, "paper"] = judge("  the paper's, stat.", pulls)
     assert all(verdicts.values()), verdicts
@@ -106,10 +106,10 @@ def test_calibration_over_many_seeds():
 
 def limits_of(model, sizes, seed):
     [dataset] = datasets_of(
-        harvest_of([simulate(campaign_of(sizes, model, seed=seed))]), False
+        pool_checkpoints([simulate(campaign_of(sizes, model, seed=seed))]), False
     ).values()
-    study = study_of(dataset, read_settings())
-    return [study.estimate(*key) for key in LIMITS]
+    system_fit = fit_system(dataset, read_settings())
+    return [system_fit.estimate(*key) for key in LIMITS]
 
 
 @pytest.mark.slow
@@ -124,7 +124,7 @@ def limits_of(model, sizes, seed):
 )
 def test_calibration_of_densities_above_two_dimensions(model, sizes):
     """The committed data reach far larger sizes, and stand for the truth."""
-    counts = {size: max(150, 2e7 // MODELS[model].lattice.sites(size)) for size in sizes}
+    counts = {size: max(150, 2e7 // MODELS[model].geometry.sites(size)) for size in sizes}
     with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
         found = list(pool.map(partial(limits_of, model, counts), range(3000, 3060)))
     spreads = []

@@ -9,12 +9,14 @@ from families import SIZES, TRUTH, USUAL, curve_of, power
 from helpers import ROOT
 
 from analysis.fits import marginal
-from analysis.fits.assessment import assess
+from analysis.fits.checked_fit import fit_and_check
 from analysis.fits.overrides import Overrides
+from analysis.fits.reasons import Kind, Reason
 from analysis.fits.settings import read_settings
 from analysis.means.data import Curve
 from analysis.means.inputs import read_inputs
-from analysis.studies.study import study_of
+from analysis.render.sentences import sentence
+from analysis.studies.system_fit import fit_system
 from campaign import InputError
 from campaign.catalogue.corrections import Assumption
 from campaign.catalogue.observables import Trend
@@ -66,22 +68,24 @@ def test_calibration_on_synthetic_families(name):
 
 def test_a_slower_correction_is_asked_for_and_can_be_allowed():
     curve = curve_of(np.random.default_rng(0), lambda rng, L: L**-0.5)
-    assert "ask for a correction slower than L^-1" in assess(curve, Trend.POWER, USUAL).doubts[0]
-    allowed = assess(curve, Trend.POWER, Assumption(0.5, ""))
+    doubt = fit_and_check(curve, Trend.POWER, USUAL).doubts[0]
+    assert doubt.kind is Kind.SLOWER_CORRECTION and doubt.values["favoured"] < 1
+    allowed = fit_and_check(curve, Trend.POWER, Assumption(0.5, ""))
     assert not allowed.doubts
     assert abs(allowed.estimates["d"].value - TRUTH["d"]) < 3 * allowed.estimates["d"].error
 
 
 @pytest.mark.parametrize(
-    ("shift", "said"), [(4, "It is kept"), (7, "is left out"), (30, "is left out")]
+    ("shift", "kind"),
+    [(4, Kind.OUTLIER_KEPT), (7, Kind.OUTLIER_LEFT_OUT), (30, Kind.OUTLIER_LEFT_OUT)],
 )
-def test_one_size_that_is_off_is_named_and_does_no_harm(shift, said):
+def test_one_size_that_is_off_is_named_and_does_no_harm(shift, kind):
     curve = curve_of(np.random.default_rng(1), power([1.25]))
-    before = assess(curve, Trend.POWER, USUAL).estimates["d"]
+    before = fit_and_check(curve, Trend.POWER, USUAL).estimates["d"]
     curve.values[5] += shift * curve.errors[5]
-    after = assess(curve, Trend.POWER, USUAL)
-    [message] = after.doubts + after.remarks
-    assert message.startswith("L = 48 lies") and said in message
+    after = fit_and_check(curve, Trend.POWER, USUAL)
+    [reason] = after.doubts + after.remarks
+    assert reason.kind is kind and reason.values["size"] == 48
     assert abs(after.estimates["d"].value - before.value) < before.error
     assert after.estimates["d"].error < 1.3 * before.error
 
@@ -89,8 +93,8 @@ def test_one_size_that_is_off_is_named_and_does_no_harm(shift, said):
 def test_a_correction_too_steep_for_the_priors_costs_the_smallest_size_and_blames_no_other():
     paths = [ROOT / "docs" / "data" / "random-cluster-2015-q0.09.h5"]
     [dataset] = read_inputs(paths, False).datasets
-    found = study_of(dataset, read_settings()).findings["C_lf"]
-    assert "sizes below 12 do not fit, and are left out" in found.assessment.doubts
+    found = fit_system(dataset, read_settings()).fits["C_lf"]
+    assert Reason(Kind.SMALL_SIZES_LEFT_OUT, smallest=12) in found.checked_fit.doubts
 
 
 def test_failures_give_a_cause_and_what_to_run():
@@ -100,13 +104,17 @@ def test_failures_give_a_cause_and_what_to_run():
         (replace(curve, errors=curve.errors / 100), "bad fit", "with a new seed"),
         (replace(curve, values=curve.values - 1000), "do not have this form", "ansatz of your own"),
     ):
-        found = assess(broken, Trend.POWER, USUAL)
-        assert not found.estimates and cause in found.failure and advice in found.advice
+        found = fit_and_check(broken, Trend.POWER, USUAL)
+        assert (
+            not found.estimates
+            and cause in sentence(found.failure)
+            and advice in sentence(found.advice)
+        )
 
 
 def test_a_flat_density_gets_a_limit_and_no_exponent():
     flat = Curve(SIZES, np.random.default_rng(0).normal(0.3, 1e-5, len(SIZES)), 1e-5 + 0 * SIZES)
-    [(name, limit)] = assess(flat, Trend.APPROACH, USUAL).estimates.items()
+    [(name, limit)] = fit_and_check(flat, Trend.APPROACH, USUAL).estimates.items()
     assert name == "rho0" and abs(limit.value - 0.3) < 3 * limit.error < 1e-4
 
 
@@ -116,20 +124,22 @@ def released():
 
 
 def test_the_assumption_can_be_changed_and_an_ansatz_brings_the_papers_method(tmp_path, released):
-    def study(text="", **options):
+    def system_fit(text="", **options):
         (tmp_path / "mine.yaml").write_text(text)
         settings = read_settings(tmp_path / "mine.yaml", [released])
-        return study_of(released, replace(settings, **options))
+        return fit_system(released, replace(settings, **options))
 
-    usual, paper = (study(only_paper=flag).findings["C_bf"].estimates for flag in (False, True))
+    usual, paper = (system_fit(only_paper=flag).fits["C_bf"].estimates for flag in (False, True))
     assert usual.keys() == paper.keys() and usual["d"] != paper["d"] and usual["a1"] == paper["a1"]
-    slower = study(overrides=Overrides(0.5))
+    slower = system_fit(overrides=Overrides(0.5))
     assert slower.estimate("C_bf", "d").error > usual["d"].error
     assert slower.methods()[0].startswith("errors assume no correction slower than L^-0.5 (you")
     for text in ("{slowest_correction: 1/2}", "{C_bf: {slowest_correction: 0.5}}"):
-        assert study(f"square-bond: {text}").estimate("C_bf", "d") == slower.estimate("C_bf", "d")
-    shipped = (ROOT / "configs" / "fits.yaml").read_text()
-    assert study(shipped).findings["C_bf"].estimates == paper
+        assert system_fit(f"square-bond: {text}").estimate("C_bf", "d") == slower.estimate(
+            "C_bf", "d"
+        )
+    packaged_folder = (ROOT / "configs" / "fits.yaml").read_text()
+    assert system_fit(packaged_folder).fits["C_bf"].estimates == paper
     for text in ("{slowest_correction: -1}", "{C_bf: {slowest_correction: 1, y1: 1}}"):
         with pytest.raises(InputError, match="line 1"):
-            study(f"square-bond: {text}")
+            system_fit(f"square-bond: {text}")

@@ -7,24 +7,27 @@ import numpy as np
 import pytest
 from scipy.optimize import curve_fit
 
-from analysis.api import Fits
-from analysis.fits.ansatzes import ANSATZES, Hypothesis
-from analysis.fits.fitting import fit_curve
-from analysis.fits.scan import estimates_from, scan
+from analysis.api.results import Fits
+from analysis.fits.ansatzes import ANSATZES, FixedAnsatz
+from analysis.fits.cutoffs import estimates_from, fit_cutoffs
+from analysis.fits.least_squares import fit_curve
+from analysis.fits.reasons import Kind
 from analysis.fits.settings import read_settings
 from analysis.known.exact import exponents
-from analysis.means.data import Curve, Dataset, Mean, System
+from analysis.means.data import Curve, Dataset, Mean
 from analysis.means.derived import derived_means
-from analysis.studies.study import study_of
+from analysis.studies.system_fit import fit_system
 from campaign.catalogue.coulomb_gas import correction_exponents
+from campaign.catalogue.models import model_named
+from campaign.catalogue.systems import Point, System
 from campaign.terminal.errors import InputError
 
 SIZES = np.array([8, 16, 24, 32, 48, 64, 96, 128, 256, 512, 1024, 2048, 4096], float)
 TRUTH = {"d": 1.64, "a0": 0.8, "y1": 1.25, "a1": 0.6, "y2": 2, "a2": -1.5, "c0": 0.7, "rho0": 0.25}
-PAPER = Hypothesis(ANSATZES["scaling"], {"c0": 0.7, "y1": 1.25, "y2": 2})
+PAPER = FixedAnsatz(ANSATZES["scaling"], {"c0": 0.7, "y1": 1.25, "y2": 2})
 ONLY_PAPER = replace(read_settings(), only_paper=True)
 RULE = ONLY_PAPER.rule
-SQUARE = System("square-bond", 0.5, 1)
+SQUARE = System(model_named("square-bond"), 0.5, 1)
 
 
 def curve_of(ansatz="scaling", precision=1e-4, seed=None, **changes):
@@ -55,10 +58,10 @@ def test_jacobians_match_complex_step_derivatives(ansatz):
     ],
 )
 def test_any_parameter_can_be_fixed_or_free(ansatz, fixed):
-    hypothesis = Hypothesis(ANSATZES[ansatz], {name: TRUTH[name] for name in fixed.split()})
-    fit = fit_curve(curve_of(ansatz, 1e-7), hypothesis)
-    assert fit.problem is None and fit.freedom == 13 - len(hypothesis.free)
-    for name in hypothesis.free:
+    fixed_ansatz = FixedAnsatz(ANSATZES[ansatz], {name: TRUTH[name] for name in fixed.split()})
+    fit = fit_curve(curve_of(ansatz, 1e-7), fixed_ansatz)
+    assert fit.problem is None and fit.freedom == 13 - len(fixed_ansatz.free)
+    for name in fixed_ansatz.free:
         assert abs(fit.values[name] - TRUTH[name]) < 0.01 * fit.errors[name]
 
 
@@ -84,40 +87,40 @@ def test_a_correction_that_takes_over_the_leading_term_is_rejected():
     curve = curve_of(a1=0, a2=0, c0=0)
     errors = curve.errors * SIZES / 40
     high = Curve(SIZES, curve.values + errors * 2.5 * (SIZES / 4096) ** 0.4, errors)
-    fit = fit_curve(high, Hypothesis(PAPER.ansatz, {"c0": 0, "y2": 2}))
+    fit = fit_curve(high, FixedAnsatz(PAPER.ansatz, {"c0": 0, "y2": 2}))
     assert fit.values["d"] - fit.values["y1"] == pytest.approx(TRUTH["d"], abs=0.01)
-    assert "outweighs the leading one" in fit.problem
+    assert fit.problem.kind is Kind.TERMS_EXCHANGED
 
 
 def test_the_rule_skips_sizes_that_the_ansatz_misses():
     curve = curve_of()
-    assert scan(curve, PAPER, RULE).preferred.l_min == 8
+    assert fit_cutoffs(curve, PAPER, RULE).preferred.l_min == 8
     curve.values[:3] += np.array([40, -30, 20]) * curve.errors[:3]
-    assert scan(curve, PAPER, RULE).preferred.l_min == 32
+    assert fit_cutoffs(curve, PAPER, RULE).preferred.l_min == 32
 
 
 def test_the_lowest_cutoff_gives_way_only_to_a_lack_of_sizes():
     curve = curve_of()
-    assert scan(curve, PAPER, RULE, lowest_l_min=16).preferred.l_min == 16
-    few = study_of(dataset_with(C_bf=curve_of(c0=0).where(SIZES <= 48)), ONLY_PAPER)
-    assert few.findings["C_bf"].preferred.l_min == 8
+    assert fit_cutoffs(curve, PAPER, RULE, lowest_l_min=16).preferred.l_min == 16
+    few = fit_system(dataset_with(C_bf=curve_of(c0=0).where(SIZES <= 48)), ONLY_PAPER)
+    assert few.fits["C_bf"].preferred.l_min == 8
     assert any("may bias the result" in note for note in Fits([few], []).notes)
 
 
 def test_a_reasonable_chi_square_that_then_drops_steeply_is_rejected():
     curve, flat = (
         curve_of("density", a1=0, a2=0),
-        Hypothesis(ANSATZES["density"], {"a1": 0, "a2": 0}),
+        FixedAnsatz(ANSATZES["density"], {"a1": 0, "a2": 0}),
     )
     curve.values[0] += 3.5 * curve.errors[0]
-    result = scan(curve, flat, RULE)
-    assert result.fits[0].p_value > 0.4 and "drops" in result.objections[0]
+    result = fit_cutoffs(curve, flat, RULE)
+    assert result.fits[0].p_value > 0.4 and result.objections[0].kind is Kind.CHI2_DROPS
     assert result.preferred.l_min == 16
 
 
 def test_the_systematic_error_is_the_largest_shift():
-    curve, other = curve_of(seed=1), Hypothesis(PAPER.ansatz, PAPER.fixed | {"y1": 1})
-    main, variation = scan(curve, PAPER, RULE), scan(curve, other, RULE)
+    curve, other = curve_of(seed=1), FixedAnsatz(PAPER.ansatz, PAPER.fixed | {"y1": 1})
+    main, variation = fit_cutoffs(curve, PAPER, RULE), fit_cutoffs(curve, other, RULE)
     assert main.objections[:3] == [None] * 3
     found = [fit.values["d"] for fit in (*main.fits[:3], variation.preferred)]
     estimate = estimates_from(main, [variation])["d"]
@@ -134,7 +137,7 @@ def dataset_with(**curves):
 
 def test_each_kind_of_failure_is_explained_and_the_rest_goes_on():
     good, wild = curve_of(c0=0), curve_of(c0=0, seed=0, precision=0.1)
-    study = study_of(
+    system_fit = fit_system(
         dataset_with(
             C_bf=good,
             C1=good.where(SIZES < 40),
@@ -145,8 +148,10 @@ def test_each_kind_of_failure_is_explained_and_the_rest_goes_on():
         ),
         ONLY_PAPER,
     )
-    assert [name for name, finding in study.findings.items() if finding.estimates] == ["C_bf"]
-    notes = "\n".join(Fits([study], []).notes)
+    assert [
+        name for name, observable_fit in system_fit.fits.items() if observable_fit.estimates
+    ] == ["C_bf"]
+    notes = "\n".join(Fits([system_fit], []).notes)
     for name, cause in [
         ("C1", "too few sizes: 4"),
         ("C_lf", "zero or unknown error"),
@@ -164,14 +169,18 @@ def test_fits_survive_any_numbers():
             -90, 90, (2, rng.choice([1, 13]))
         )
         curve = Curve(SIZES, values, abs(errors))
-        for finding in study_of(dataset_with(C1=curve, rho_j=curve), settings).findings.values():
-            assert all(math.isfinite(e.value + e.stat_error) for e in finding.estimates.values())
+        for observable_fit in fit_system(
+            dataset_with(C1=curve, rho_j=curve), settings
+        ).fits.values():
+            assert all(
+                math.isfinite(e.value + e.stat_error) for e in observable_fit.estimates.values()
+            )
 
 
 def test_shares_use_the_covariance():
     covariance = {("C1", "C1"): 100, ("C_lf", "C_lf"): 36, ("C1", "C_lf"): 58, ("C_lf", "C1"): 58}
     means = {"C1": Mean(100, 10), "C_lf": Mean(60, 6)}
-    [(name, share, _)] = derived_means(SQUARE, 8, means, covariance)
+    [(name, share)] = derived_means(Point(SQUARE, 8), means, covariance).items()
     assert name == "burnt_share" and share[:2] == pytest.approx(
         (0.4, 0.6 * (0.02 - 116 / 6000) ** 0.5)
     )
@@ -194,7 +203,7 @@ def test_a_users_settings_change_only_what_they_name(tmp_path):
     path.write_text("rule: {min_p_value: 1/10}\nsquare-bond:\n  c_bf: {ansatz: scaling, a2: 0}\n")
     settings = read_settings(path)
     assert (settings.rule.min_p_value, settings.rule.later_cutoffs) == (0.1, 2)
-    assert settings.section_for(SQUARE).recipes["C_bf"].hypotheses(SQUARE)[0].free == [
+    assert settings.of_model(SQUARE).ansatzes["C_bf"].fixed_ansatzes(SQUARE)[0].free == [
         "d",
         "a0",
         "y1",
@@ -202,8 +211,8 @@ def test_a_users_settings_change_only_what_they_name(tmp_path):
         "c0",
     ]
     assert (
-        settings.section_for(SQUARE).recipes["C1"]
-        == read_settings().usual["triangular-site"].recipes["C1"]
+        settings.of_model(SQUARE).ansatzes["C1"]
+        == read_settings().usual["triangular-site"].ansatzes["C1"]
     )
 
 
@@ -216,9 +225,9 @@ def test_a_users_settings_change_only_what_they_name(tmp_path):
         ("{ansatz: density, rho0: 1, a1: 0, a2: 0}", "nothing to fit"),
     ],
 )
-def test_bad_settings(tmp_path, recipe, message):
+def test_bad_settings(tmp_path, ansatz_settings, message):
     path = tmp_path / "mine.yaml"
-    path.write_text(f"square-bond:\n  rho_b: {recipe}\n")
+    path.write_text(f"square-bond:\n  rho_b: {ansatz_settings}\n")
     with pytest.raises(InputError, match=f"line 2: .*{message}"):
         read_settings(path)
 
@@ -231,8 +240,8 @@ def settings_from(tmp_path, text, *datasets):
 def test_without_an_ansatz_only_what_is_named_changes(tmp_path):
     dataset = dataset_with(M=curve_of(c0=0))
     text = "square-bond: {C_bf: {y1: 1}, H_lf: {variations: []}, M: {a2: 0}}"
-    mine = settings_from(tmp_path, text, dataset).section_for(SQUARE).recipes
-    usual = read_settings().section_for(SQUARE).recipes["C_bf"]
+    mine = settings_from(tmp_path, text, dataset).of_model(SQUARE).ansatzes
+    usual = read_settings().of_model(SQUARE).ansatzes["C_bf"]
     assert mine["C_bf"] == replace(usual, choices={"c0": 0, "y1": 1, "y2": 2})
     assert mine["H_lf"] == replace(usual, variations=())
     assert mine["M"] == replace(usual, choices={**usual.choices, "a2": 0})
@@ -270,6 +279,6 @@ def test_settings_that_change_nothing_are_mentioned(tmp_path, text, note):
 def test_the_number_of_fits_does_not_grow_with_the_sizes():
     sizes, shares = np.arange(8.0, 3000), []
     values = PAPER.ansatz.evaluate(sizes, TRUTH)[0]
-    fits = scan(Curve(sizes, values, 1e-4 * values), PAPER, RULE, advance=shares.append).fits
+    fits = fit_cutoffs(Curve(sizes, values, 1e-4 * values), PAPER, RULE, advance=shares.append).fits
     assert [fit.l_min for fit in fits[:32]] == list(range(8, 40))
     assert (len(fits), fits[-1].freedom, sum(shares)) == (64, 1, pytest.approx(1))

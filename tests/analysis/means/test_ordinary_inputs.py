@@ -8,8 +8,9 @@ import pytest
 
 import analysis
 from analysis.commands.folders import folders_of, link_full_names
-from analysis.means.data import System
-from analysis.means.table_readings import TableOptions, read_table
+from analysis.means.table_entries import TableOptions, read_table
+from campaign.catalogue.models import model_named
+from campaign.catalogue.systems import System
 
 SIZES = np.array([8, 16, 32, 64])
 TABLE = {"L": SIZES, "M": 1.234 * SIZES**1.5, "M_err": 0.01 * SIZES}
@@ -19,8 +20,8 @@ def read(tmp_path, header, **options):
     """Each cell holds the number of its column, from 1, so a mean shows where it came from."""
     cells = ",".join(map(str, range(1, header.count(",") + 2)))
     (tmp_path / "t.csv").write_text(f"{header}\n{cells}\n")
-    readings, notes = read_table(tmp_path / "t.csv", TableOptions(**options))
-    return {one.observable: one.mean[:2] for one in readings}, readings[0], notes
+    table_entries, notes = read_table(tmp_path / "t.csv", TableOptions(**options))
+    return {one.observable: one.mean[:2] for one in table_entries}, table_entries[0], notes
 
 
 @pytest.mark.parametrize(
@@ -112,11 +113,14 @@ def test_a_bad_table_in_memory_is_refused(held, cause):
 
 def test_directories_have_the_digits_that_tell_systems_apart(tmp_path):
     def names(*values):
-        return [one.name for one in folders_of([System("a", p, 2.0) for p in values], Path())]
+        return [
+            one.name
+            for one in folders_of([System(model_named("a"), p, 2.0) for p in values], Path())
+        ]
 
     assert names(0.5, 2 - 2**0.5) == ["a-q2.0-p0.5", "a-q2.0-p0.585786"]
     assert names(0.12345671, 0.12345679) == ["a-q2.0-p0.1234567", "a-q2.0-p0.1234568"]
-    systems = [System("a", p, 2.0) for p in (0.5, 2 - 2**0.5)]
+    systems = [System(model_named("a"), p, 2.0) for p in (0.5, 2 - 2**0.5)]
     for _ in range(2):
         for folder in (folders := folders_of(systems, tmp_path)):
             folder.mkdir(exist_ok=True)

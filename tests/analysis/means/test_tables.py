@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from helpers import DATA, percgeom
 
-from analysis.means.data import Mean, System
+from analysis.means.data import Mean
 from analysis.means.inputs import read_inputs
-from analysis.means.table_readings import TableOptions
+from analysis.means.table_entries import TableOptions
+from campaign.catalogue.models import model_named
+from campaign.catalogue.systems import System
 from campaign.terminal.errors import InputError
 
 HEADER = "L,observable,mean,error\n"
@@ -64,7 +66,7 @@ def parse(tmp_path):
 )
 def test_spellings_of_one_table(parse, content):
     [dataset] = parse(content)
-    assert dataset.system == System("square-bond", 0.5, 1)
+    assert dataset.system == System(model_named("square-bond"), 0.5, 1)
     assert dataset.means == {"C_bf": {16: Mean(77.182, 0.014), 32: Mean(240.9, 0.07)}}
 
 

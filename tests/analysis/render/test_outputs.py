@@ -12,7 +12,7 @@ from analysis.fits.settings import read_settings
 from analysis.means.inputs import read_inputs
 from analysis.render.against_q import dimensions_against_q
 from analysis.render.notation import measured, quoted
-from analysis.studies.study import study_of
+from analysis.studies.system_fit import fit_system
 from campaign.storage.files import write_checkpoint
 from campaign.storage.merge import merged
 
@@ -120,9 +120,11 @@ def test_other_models_get_their_own_fits_and_references(tmp_path, output):
     assert "2.522 7(6)" in cubic and "d_F" not in cubic
     assert "1.732 27(8)" in ising and "1.875 " in ising
     assert "L = 64 is left out of the fits: the chains are too short" in ising
-    studies = [study_of(one, read_settings()) for one in read_inputs([output], False).datasets]
-    drawn = dimensions_against_q(studies).figure.axes[0].containers[1].lines[0].get_xydata()
-    assert drawn.tolist() == [[2, studies[1].estimate("C_bf", "d").value]]
+    system_fits = [
+        fit_system(one, read_settings()) for one in read_inputs([output], False).datasets
+    ]
+    drawn = dimensions_against_q(system_fits).figure.axes[0].containers[1].lines[0].get_xydata()
+    assert drawn.tolist() == [[2, system_fits[1].estimate("C_bf", "d").value]]
 
 
 @pytest.mark.parametrize(
@@ -164,8 +166,8 @@ def write_nasty_inputs(folder):
     with (folder / "in.csv").open("w", encoding="utf-8") as file:
         rows = [(size, NASTY, 1 + 1 / size, 0.001) for size in (8, 16, 32, 64)]
         csv.writer(file).writerows([("L", "observable", "mean", "error"), *rows])
-    recipe = f"square-bond:\n  '{NASTY}': {{ansatz: density, y1: 1, a2: 0}}\n"
-    (folder / "fits.yaml").write_text(recipe, encoding="utf-8")
+    ansatz_settings = f"square-bond:\n  '{NASTY}': {{ansatz: density, y1: 1, a2: 0}}\n"
+    (folder / "fits.yaml").write_text(ansatz_settings, encoding="utf-8")
     return folder / "in.csv", "--settings", folder / "fits.yaml"
 
 

@@ -5,18 +5,17 @@ import re
 
 import numpy as np
 import pytest
-from helpers import percgeom, simulate
+from helpers import critical_p, percgeom, simulate
 
 import analysis
 import campaign
-from analysis.means.traces import scanned_from
-from analysis.studies.thresholds import search
-from campaign.catalogue.models import MODELS
+from analysis.means.scan_data import scans_from
+from analysis.studies.threshold_fit import fit_scan
 from campaign.reading.config import campaign_from, read_campaign
 from campaign.storage.files import write_checkpoint
-from campaign.storage.harvest import harvest_of
+from campaign.storage.pooling import pool_checkpoints
 
-EXACT = MODELS["honeycomb-bond"].critical_p(1)
+EXACT = critical_p("honeycomb-bond")
 SIZES = {6: 6000, 8: 4000, 12: 2400, 16: 1600, 24: 800}
 
 
@@ -26,7 +25,7 @@ def scan(model="honeycomb-bond", seed=1, ends=(0.6, 0.7), step=0.02, sizes=SIZES
 
 
 def searched(checkpoint, observable=None):
-    return search(scanned_from(harvest_of([checkpoint]), [])[0], observable)
+    return fit_scan(scans_from(pool_checkpoints([checkpoint]), [])[0], observable)
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +35,7 @@ def honeycomb():
 
 def test_slopes_are_the_exact_derivatives():
     run = scan("square-site", ends=(0.6, 0.6), sizes={3: 100_000}, observables=["wrapping"])
-    [[sampled]] = harvest_of([run]).points.values()
+    [[sampled]] = pool_checkpoints([run]).points.values()
     counts, n = np.array([0, 0, 0, 3, 18, 45, 63, 36, 9, 1]), np.arange(10)
     exact = counts @ (0.6**n * 0.4 ** (9 - n) * (n / 0.6 - (9 - n) / 0.4))
     assert abs(sampled.slopes["R_x"].value - exact) < 3.5 * sampled.slopes["R_x"].error < 0.05

@@ -8,7 +8,7 @@ import campaign
 from campaign.api.configurations import joined
 from campaign.catalogue.lattices import LATTICES
 from campaign.catalogue.observables import group_names
-from campaign.catalogue.own import as_mapping
+from campaign.catalogue.own_cells import as_mapping
 
 PLANAR = ["square", "triangular", "honeycomb", "kagome"]
 

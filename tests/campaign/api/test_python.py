@@ -2,14 +2,13 @@
 
 import os
 import signal
-import sys
 import threading
 
 import networkx as nx
 import numpy as np
 import pytest
 import reference
-from helpers import ROOT, bits_of, environment, execute, simulate, steps_in, wait_until
+from helpers import bits_of, simulate, steps_in, wait_until
 from scipy import ndimage
 
 import analysis
@@ -121,23 +120,6 @@ def test_fits_give_estimates_rows_figures_and_a_table(pilot):
     assert dict(mpl.rcParams.copy()) == before
     with pytest.raises(analysis.InputError, match="did you mean 'C_bf'"):
         fits.estimate("Cbf", "d")
-
-
-@pytest.mark.parametrize("theirs_first", [True, False])
-def test_percgeom_is_importable_beside_an_analysis_py(tmp_path, pilot, theirs_first):
-    (tmp_path / "analysis.py").write_text("MINE = 1")
-    (tmp_path / "campaign.py").write_text("MINE = 2" if theirs_first else "raise SystemExit(3)")
-    (tmp_path / "site").mkdir()
-    (tmp_path / "site" / "percgeom").symlink_to(ROOT / "analysis" / "front")
-    code = f"""{"import analysis, campaign" * theirs_first}
-import percgeom
-fits = percgeom.fit({str(pilot)!r})
-backbone = round(fits.estimate("C_bf", "d").value, 1)
-print(percgeom.measure(sites=[[1] * 3] * 3)["C1"], backbone, bool(fits.figures()))
-import analysis
-print(analysis.MINE, all(getattr(percgeom, name) for name in percgeom.__all__))"""
-    done = execute([sys.executable, "-c", code], cwd=tmp_path, env=environment(PYTHONPATH="site"))
-    assert done.stdout == "9 1.6 True\n1 True\n"
 
 
 def test_what_is_masked_is_vacant():

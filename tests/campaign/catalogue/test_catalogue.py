@@ -1,28 +1,29 @@
+import pickle
 import re
 import sys
 
 import numpy as np
 import pytest
-from helpers import PERCGEOM, ROOT, execute, percgeom, write_config
+from helpers import PERCGEOM, ROOT, critical_p, execute, percgeom, point_of, write_config
 
-from campaign.catalogue.models import MODELS
+from campaign.catalogue.models import MODELS, model_named
 from campaign.catalogue.observables import OBSERVABLES, group_names
-from campaign.geometry.gauges import Gauge
+from campaign.catalogue.systems import System
+from campaign.geometry.measurement import Measurement
 
 
 def test_thresholds():
-    assert all(0 < model.critical_p(1) < 1 and model.threshold.source for model in MODELS.values())
-    assert MODELS["triangular-bond"].critical_p(1) == pytest.approx(
-        2 * np.sin(np.pi / 18), abs=1e-16
-    )
-    assert MODELS["random-cluster"].critical_p(4) == 2 / 3
+    thresholds = [System.critical(model).threshold for model in MODELS.values()]
+    assert all(0 < threshold.value < 1 and threshold.source for threshold in thresholds)
+    assert critical_p("triangular-bond") == pytest.approx(2 * np.sin(np.pi / 18), abs=1e-16)
+    assert critical_p("random-cluster", 4) == 2 / 3
 
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_some_kernel_counts_every_column(model):
     names = [column.name for column in model.columns(8, group_names())]
-    instruments = Gauge(model.lattice, names).instruments
-    assert sorted(name for one in instruments for name in one.wanted) == sorted(names)
+    kernels = Measurement(model.geometry.lattice, names).kernels
+    assert sorted(name for one in kernels for name in one.requested) == sorted(names)
 
 
 def test_the_manual_defines_every_observable():
@@ -37,6 +38,36 @@ def test_no_code_outside_the_catalogue_tests_a_models_name():
     test = re.compile(rf"""(==|!=| in) \(?"({quoted})"|model(\.name)?\.(starts|ends)with""")
     sources = [*ROOT.glob("campaign/**/*.py"), *ROOT.glob("analysis/**/*.py")]
     assert [path for path in sources if test.search(path.read_text())] == []
+
+
+def test_no_code_outside_the_catalogue_tests_the_kind_of_a_system():
+    kinds = "Torus|OwnTorus|Geometry|RandomCluster|\\w*Percolation|Ensemble"
+    test = re.compile(rf"\.q [!=]= 1\b|point\[:3\]|isinstance\(.*\b({kinds})\b")
+    sources = [*ROOT.glob("campaign/**/*.py"), *ROOT.glob("analysis/**/*.py")]
+    assert [path for path in sources if test.search(path.read_text())] == []
+
+
+@pytest.mark.parametrize(
+    ("model", "q", "is_independent", "controls"),
+    [
+        ("random-cluster", 1, True, ["bond_density", "wrap_rank", "dual_cluster", "loop_lemma"]),
+        ("random-cluster", 0.5, False, ["bridge_identity"]),
+        ("random-cluster", 2, False, ["bridge_identity"]),
+        ("cubic-site", 1, True, ["bond_density", "site_density"]),
+    ],
+)
+def test_a_system_answers_for_itself(model, q, is_independent, controls):
+    point = pickle.loads(pickle.dumps(point_of(8, model, q=q)))
+    assert point == point_of(8, model, q=q) and point.system.is_critical
+    assert point.system.has_independent_samples == point.system.is_percolation == is_independent
+    assert [control.name for control in point.controls()] == controls
+    assert (point.default_burn_in == 0) == is_independent
+
+
+def test_nothing_is_assumed_of_an_unknown_model():
+    system = System(model_named("ising"), 0.4)
+    assert not (system.is_critical or system.threshold or system.is_percolation)
+    assert system.geometry.dimension is None and system.assumption(OBSERVABLES["C1"]).is_wide
 
 
 def test_the_command_lists_every_model():

@@ -10,7 +10,7 @@ from helpers import ROOT, percgeom
 from campaign.catalogue.cells import Bond, Cell, bravais, cell_of
 from campaign.catalogue.connectivity import components_on_a_torus, parts_of
 from campaign.catalogue.lattices import LATTICES, SQUARE
-from campaign.catalogue.structure import structure_of
+from campaign.catalogue.models import model_named
 
 CELLS = ROOT / "tests" / "data" / "cells"
 STEPS = (1, 0), (0, 1)
@@ -26,6 +26,10 @@ def random_cell(rng, dimension):
         if bond != bond.reversed and bond.reversed not in bonds:
             bonds[bond] = None
     return Cell(sites, tuple(bonds))
+
+
+def torus_of(cell):
+    return model_named("mine-bond", cell).geometry
 
 
 def graph_of(cell, size, is_periodic):
@@ -50,17 +54,17 @@ def test_components_are_those_of_the_whole_graph(dimension):
 def test_what_is_called_planar_is_planar():
     rng = np.random.default_rng(0)
     cells = [random_cell(rng, 2) for _ in range(600)]
-    balanced = [cell for cell in cells if structure_of(cell).has_balanced_rank]
+    balanced = [cell for cell in cells if torus_of(cell).has_balanced_rank]
     assert len(balanced) > 10
     assert all(nx.is_planar(graph_of(cell, 12, False)) for cell in balanced)
 
 
 @pytest.mark.parametrize("lattice", LATTICES.values(), ids=LATTICES)
 def test_built_in_cells_are_sound(lattice):
-    structure = structure_of(lattice.cell)
-    assert structure.is_connected and not structure.warnings([6, 7, 8])
-    assert structure.has_balanced_rank == (lattice.dimension == 2)
-    assert structure.layout.elongation == pytest.approx(1)
+    torus = torus_of(lattice.cell)
+    assert torus.is_connected and not torus.flaws([6, 7, 8])
+    assert torus.has_balanced_rank == (lattice.dimension == 2)
+    assert torus.layout.elongation == pytest.approx(1)
 
 
 @pytest.mark.parametrize(
@@ -75,14 +79,14 @@ def test_built_in_cells_are_sound(lattice):
     ],
 )
 def test_where_the_rank_may_decide(cell, is_balanced):
-    assert structure_of(cell).has_balanced_rank == is_balanced
-    assert not structure_of(cell).is_very_elongated
+    assert torus_of(cell).has_balanced_rank == is_balanced
+    assert not torus_of(cell).doubts([8])
 
 
 def test_sizes_with_different_numbers_of_components_are_doubted():
-    structure = structure_of(bravais((1, 1), (1, -1)))
-    assert not structure.doubts([8, 12]) and not structure.warnings([7, 9])
-    assert "such as multiples of 2" in structure.doubts([8, 9])[0]
+    torus = torus_of(bravais((1, 1), (1, -1)))
+    assert not torus.doubts([8, 12]) and not torus.flaws([7, 9]) + torus.remarks([7, 9])
+    assert "such as multiples of 2" in torus.doubts([8, 9])[0].description
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from helpers import (
 
 import campaign
 from campaign.storage.files import write_checkpoint
-from campaign.storage.resume import enrol
+from campaign.storage.resume import register_campaign
 
 VERBS = "run status export merge strip check models plan example "
 VERBS += "fit tables figures report threshold allocate draw"
@@ -77,7 +77,7 @@ def test_a_campaign_file_leads_to_its_checkpoint(tmp_path):
 def test_status_gives_the_cost_and_the_time_left(output):
     checkpoint = simulate(campaign_of({8: 100}))
     next(iter(checkpoint.points.values())).series[7].cpu_seconds = 0.5
-    enrol(campaign_of({8: 12_100, 16: 3000}), checkpoint)
+    register_campaign(campaign_of({8: 12_100, 16: 3000}), checkpoint)
     write_checkpoint(output, checkpoint)
     lines = percgeom("status", output).stdout.splitlines()
     assert [line.split()[7:] for line in lines[3:5]] == [["5", "ms", "0:01:00"], ["?", "0:01:00"]]

@@ -11,7 +11,7 @@ from helpers import MPIEXEC, ROOT, environment, execute
 WHERE = [
     sys.executable,
     "-c",
-    "from campaign.geometry.cache import kernel_cache; print(kernel_cache())",
+    "from campaign.geometry.lowlevel.cache_directory import kernel_cache; print(kernel_cache())",
 ]
 
 
@@ -36,9 +36,9 @@ def test_an_unwritable_home_falls_back_on_a_writable_place(tmp_path):
 # A small kernel, so that it can be compiled many times. Prints how often this process did so.
 TOSS = """
 import numpy as np
-from campaign.models import coins
-words = coins.toss_planes(np.random.PCG64DXSM(1), 0.3, 1, 4, 4)
-print(words.tolist(), sum(coins._fill.stats.cache_misses.values()))
+from campaign.models import bernoulli
+words = bernoulli.draw_planes(np.random.PCG64DXSM(1), 0.3, 1, 4, 4)
+print(words.tolist(), sum(bernoulli._fill.stats.cache_misses.values()))
 """
 
 
@@ -71,5 +71,5 @@ def test_a_damaged_cache_is_compiled_again_by_one_process(tmp_path):
 def test_new_dates_on_the_same_sources_cost_no_compiling(tmp_path):
     shutil.copytree(ROOT / "campaign", tmp_path / "campaign")
     words, _ = toss(tmp_path / "cache", cwd=tmp_path)
-    os.utime(tmp_path / "campaign" / "models" / "coins.py")
+    os.utime(tmp_path / "campaign" / "models" / "bernoulli.py")
     assert toss(tmp_path / "cache", cwd=tmp_path) == (words, 0)

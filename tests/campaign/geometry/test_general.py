@@ -7,12 +7,12 @@ import pytest
 import reference
 
 from campaign.catalogue.cells import bravais, cell_of
-from campaign.catalogue.lattices import LATTICES, Kernel, Lattice
-from campaign.catalogue.own import own_lattice
+from campaign.catalogue.lattices import LATTICES, KernelFamily, Lattice
+from campaign.catalogue.own_cells import own_lattice
 from campaign.geometry.batch import Batch, batch_of
-from campaign.geometry.gauges import Gauge
-from campaign.geometry.general.instrument import GeneralInstrument
-from campaign.geometry.instrument import BASICS, WRAPPING
+from campaign.geometry.general.kernel import GeneralKernel
+from campaign.geometry.kernel import BASICS, WRAPPING
+from campaign.geometry.measurement import Measurement
 
 
 def random_cell(rng):
@@ -33,14 +33,14 @@ def test_random_cells_shapes_and_occupations(seed):
     rng = np.random.default_rng(seed)
     for _ in range(25):
         cell = random_cell(rng)
-        instrument = GeneralInstrument(Lattice("", cell), GeneralInstrument.offers)
+        kernel = GeneralKernel(Lattice("", cell), GeneralKernel.observables)
         for p in (rng.random(), 0, rng.random(), 1):
             longest = {1: 140, 2: 8, 3: 3, 4: 1}[cell.dimension]
             shape = [2 * reach + 1 + rng.integers(longest) for reach in cell.reach]
             bonds = rng.random((len(cell.bonds), *shape)) < p
             sites = rng.random((cell.sites, *shape)) < p
             for given in ((bonds, None), (None, sites)):
-                counts = instrument.measure(batch_of(*given))
+                counts = kernel.measure(batch_of(*given))
                 expected = reference.counts(cell, *given)
                 assert {name: counts[name][0] for name in expected} == expected
 
@@ -51,9 +51,9 @@ def test_random_cells_shapes_and_occupations(seed):
 )
 def test_parts_of_the_planar_lattices_use_their_kernels(steps):
     lattice, rng = own_lattice("", bravais(*steps)), np.random.default_rng(0)
-    tuned = Gauge(lattice, BASICS + WRAPPING)
-    general = GeneralInstrument(lattice, tuned.names)
-    assert [type(one).__name__ for one in tuned.instruments] == ["PlanarInstrument"]
+    tuned = Measurement(lattice, BASICS + WRAPPING)
+    general = GeneralKernel(lattice, tuned.names)
+    assert [type(one).__name__ for one in tuned.kernels] == ["PlanarKernel"]
     for size in [*rng.integers(3, 12, 40), 70]:
         bonds, sites = rng.random((len(steps), size, size)) < 0.5, rng.random((1, size, size)) < 0.6
         for batch in (batch_of(bonds), batch_of(None, sites)):
@@ -64,9 +64,9 @@ def test_parts_of_the_planar_lattices_use_their_kernels(steps):
 def test_every_site_configuration_at_size_three():
     """Akhunzhanov et al., arXiv:2204.01517."""
     rows = np.arange(2**9, dtype=np.uint64)[:, np.newaxis] >> np.arange(0, 9, 3, np.uint64) & 7
-    for kernel in (Kernel.PLANAR, Kernel.GENERAL):
-        gauge = Gauge(replace(LATTICES["square"], kernel=kernel), ["rho_s", "R_x"])
-        occupied, axes = gauge.measure(Batch((3, 3), 3, sites=rows[:, np.newaxis])).T
+    for kernel in (KernelFamily.PLANAR, KernelFamily.GENERAL):
+        measurement = Measurement(replace(LATTICES["square"], kernel=kernel), ["rho_s", "R_x"])
+        occupied, axes = measurement.measure(Batch((3, 3), 3, sites=rows[:, np.newaxis])).T
         assert (np.bincount(occupied, axes) / 2).tolist() == [0, 0, 0, 3, 18, 45, 63, 36, 9, 1]
 
 
@@ -84,17 +84,19 @@ def helix(size, turns):
 
 @pytest.mark.parametrize("turns", range(4))
 def test_even_windings_count(turns):
-    gauge = Gauge(LATTICES["square"], WRAPPING)
+    measurement = Measurement(LATTICES["square"], WRAPPING)
     for bonds in (helix(9, turns), helix(70, turns)[::-1].transpose(0, 2, 1)):
-        assert gauge.measure(batch_of(bonds)).tolist() == [[2, 1, 1, 1] if turns else [1, 1, 0, 1]]
+        assert measurement.measure(batch_of(bonds)).tolist() == [
+            [2, 1, 1, 1] if turns else [1, 1, 0, 1]
+        ]
 
 
 @pytest.mark.parametrize("name", ["square", "triangular", "honeycomb", "kagome", "cubic"])
 def test_the_tuned_kernels_agree_with_it(name):
     lattice, rng = LATTICES[name], np.random.default_rng(0)
-    tuned = Gauge(lattice, GeneralInstrument.offers[: 6 if name == "cubic" else 10])
-    general = GeneralInstrument(lattice, tuned.names)
-    assert not isinstance(tuned.instruments[0], GeneralInstrument)
+    tuned = Measurement(lattice, GeneralKernel.observables[: 6 if name == "cubic" else 10])
+    general = GeneralKernel(lattice, tuned.names)
+    assert not isinstance(tuned.kernels[0], GeneralKernel)
     for size in [*rng.integers(3, 20, 150), 32, 33, 64, 66, 70 if name == "cubic" else 300]:
         shape = [size] * lattice.dimension
         bonds = rng.random((len(lattice.cell.bonds), *shape)) < lattice.bond.value
@@ -109,6 +111,6 @@ def test_cubic_trees_too_heavy_for_their_entries():
     bonds = np.zeros((3, 30, 30, 30), bool)
     bonds[1, :2, :-1, 0] = bonds[2, :2, :, :-1] = bonds[0, 0, 0, 0] = True
     for largest_core in (1, 8):
-        counts = Gauge(LATTICES["cubic"], ["C1", "C_lf"]).measure(batch_of(bonds))
+        counts = Measurement(LATTICES["cubic"], ["C1", "C_lf"]).measure(batch_of(bonds))
         assert counts.tolist() == [[1800, largest_core]]
         bonds[1, :2, 0, 1] = True

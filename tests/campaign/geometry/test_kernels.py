@@ -8,26 +8,28 @@ import numba
 import numpy as np
 import pytest
 import reference
-from helpers import DATA, every_square_configuration
+from helpers import DATA, critical_p, every_square_configuration
 
 import campaign
-from campaign.api.arrays import checked
+from campaign.api.arrays import configuration_from
 from campaign.catalogue.lattices import CUBIC, SQUARE, TRIANGULAR
 from campaign.catalogue.models import MODELS
 from campaign.geometry.batch import batch_of
-from campaign.geometry.gauges import Gauge
-from campaign.geometry.lanes import HAS_LANES
-from campaign.geometry.planar.labelling import Scan, flatten, new_labelling
+from campaign.geometry.lowlevel.avx512 import HAS_AVX512
+from campaign.geometry.lowlevel.planes import grid_of, pack_planes
+from campaign.geometry.measurement import Measurement
+from campaign.geometry.planar.label_rows import label_cut_grid, label_rows
+from campaign.geometry.planar.labelling import Progress, flatten, new_labelling
 from campaign.geometry.planar.links import new_links
-from campaign.geometry.planar.scanning import label_cut_grid, scan_by_runs
-from campaign.geometry.planes import grid_of, pack_planes
 
 LATTICES = SQUARE, TRIANGULAR, CUBIC
 SHARED = [json.loads(line) for line in (DATA / "configurations.jsonl").read_text().splitlines()]
 CRITICAL = {"square": 0.5, "triangular": 0.347, "cubic": 0.249}
 # One gauge serves every test, as it serves a whole run: nothing may leak between samples.
 GAUGES = {
-    lattice: Gauge(lattice, [column.name for column in MODELS[f"{lattice.name}-bond"].columns(3)])
+    lattice: Measurement(
+        lattice, [column.name for column in MODELS[f"{lattice.name}-bond"].columns(3)]
+    )
     for lattice in LATTICES
 }
 each_lattice = pytest.mark.parametrize("lattice", LATTICES, ids=lambda lattice: lattice.name)
@@ -39,7 +41,7 @@ def shape_of(lattice, size):
 
 
 def every_column(bonds):
-    lattice = checked(bonds).lattice
+    lattice = configuration_from(bonds).lattice
     counts = GAUGES[lattice].measure(batch_of(bonds))[0].tolist()
     columns = MODELS[f"{lattice.name}-bond"].columns(bonds.shape[1])
     return {c.name: count / c.divisor for c, count in zip(columns, counts, strict=True)}
@@ -168,19 +170,24 @@ def test_large_tori_look_the_same_from_everywhere(lattice, size):
 def test_tori_abreast_do_not_see_each_other(name, size):
     model, rng = MODELS[name], np.random.default_rng(size)
     names = [column.name for column in model.columns(size, ["wrapping"])]
-    gauge, shape = Gauge(model.lattice, names), shape_of(model.lattice, size)
-    chances = [0, 1, *rng.random(20), *[model.critical_p(1)] * 81]
+    measurement, shape = (
+        Measurement(model.geometry.lattice, names),
+        shape_of(model.geometry.lattice, size),
+    )
+    chances = [0, 1, *rng.random(20), *[critical_p(model.name)] * 81]
     singles = [batch_of(rng.random(shape) < p) for p in rng.permutation(chances)]
     together = replace(singles[0], bonds=np.concatenate([one.bonds for one in singles]))
-    assert np.array_equal(gauge.measure(together), [gauge.measure(one)[0] for one in singles])
+    assert np.array_equal(
+        measurement.measure(together), [measurement.measure(one)[0] for one in singles]
+    )
 
 
-@pytest.mark.skipif(not HAS_LANES, reason="this CPU has only the plain scan")
+@pytest.mark.skipif(not HAS_AVX512, reason="this CPU has only the plain scan")
 def test_lanes_and_the_plain_scan_give_the_same_labels():
     @numba.njit
     def plainly(grid, links, labelling):
-        scan = scan_by_runs(grid, links, labelling, 0, Scan(0, 0, 1, 0), grid.size)
-        return scan.labels, flatten(labelling, scan.labels)
+        progress = label_rows(grid, links, labelling, 0, Progress(0, 0, 1, 0), grid.size)
+        return progress.labels, flatten(labelling, progress.labels)
 
     in_lanes = numba.njit(lambda grid, links, labelling: label_cut_grid(grid, links, labelling))
     grid, rng = grid_of(300, 64), np.random.default_rng(2)
@@ -194,9 +201,9 @@ def test_lanes_and_the_plain_scan_give_the_same_labels():
             links, pack_planes(np.array([west, north, members, counted, marked])), strict=True
         ):
             plane[:] = words
-        for scan in (plainly, in_lanes):
+        for progress in (plainly, in_lanes):
             labelling = new_labelling(grid)
-            labels, count = scan(grid, links, labelling)
+            labels, count = progress(grid, links, labelling)
             runs = np.bitwise_count(labelling.run_starts.array).sum()
             found.append(
                 [

@@ -6,7 +6,7 @@ from helpers import bits_of, campaign_of, every_square_configuration, simulate
 from scipy import signal, stats
 
 from analysis.means.estimators import control_pulls
-from campaign.catalogue.points import Column
+from campaign.catalogue.observables import Column
 from campaign.statistics.batches import batch_means
 from campaign.statistics.chain_checks import chain_warnings
 from campaign.statistics.chains import Chain, binned
@@ -118,4 +118,4 @@ def test_batch_means_find_a_known_autocorrelation_time():
         bins = binned(np.zeros((0, 1), np.int64), 0, values)
         series.chains.append(Chain(index, bins, len(values), len(values)))
     result = batch_means(PointRecord((Column("x"),), (), 1, {0: series}))
-    assert result.tau[0] == pytest.approx((1 + memory) / (1 - memory) / 2, rel=0.1)
+    assert result.correlation_times[0] == pytest.approx((1 + memory) / (1 - memory) / 2, rel=0.1)

@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 import pytest
-from helpers import campaign_of, simulate
+from helpers import campaign_of, critical_p, simulate
 
 from analysis.fits.settings import read_settings
 from analysis.means.estimators import control_pulls
 from analysis.means.inputs import datasets_of
-from analysis.studies.study import study_of
+from analysis.studies.system_fit import fit_system
 from campaign.catalogue.models import MODELS
 from campaign.catalogue.observables import group_names
 from campaign.statistics.estimates import estimate
-from campaign.storage.harvest import harvest_of
+from campaign.storage.pooling import pool_checkpoints
 
 each_model = pytest.mark.parametrize(
-    "name", [name for name, one in MODELS.items() if not one.max_q]
+    "name", [name for name, one in MODELS.items() if not one.has_q]
 )
 SIZES = {2: (8, 32), 3: (6, 16), 4: (5, 10), 5: (4, 7), 6: (4, 6), 7: (4, 5)}
 
@@ -31,7 +31,7 @@ def wrapping_gain(name, p, sizes, samples):
 
 
 def assert_wrapping_stays_put(name, within, sizes, samples):
-    threshold = MODELS[name].critical_p(1)
+    threshold = critical_p(name)
     below, above = (
         wrapping_gain(name, threshold * (1 + gap), sizes, samples) for gap in (-within, within)
     )
@@ -40,14 +40,14 @@ def assert_wrapping_stays_put(name, within, sizes, samples):
 
 @each_model
 def test_wrapping_falls_with_size_below_the_threshold_and_rises_above(name):
-    dimension = MODELS[name].lattice.dimension
+    dimension = MODELS[name].geometry.lattice.dimension
     assert_wrapping_stays_put(name, 0.04 if dimension < 6 else 0.08, SIZES[dimension], 400)
 
 
 @pytest.mark.slow
 @each_model
 def test_the_same_close_to_the_threshold(name):
-    dimension = MODELS[name].lattice.dimension
+    dimension = MODELS[name].geometry.lattice.dimension
     sizes = {2: (32, 128), 3: (16, 40), 4: (10, 18), 5: (7, 11), 6: (6, 8), 7: (5, 6)}[dimension]
     assert_wrapping_stays_put(
         name, {2: 0.004, 3: 0.004, 4: 0.008, 5: 0.008}.get(dimension, 0.02), sizes, 1500
@@ -56,7 +56,7 @@ def test_the_same_close_to_the_threshold(name):
 
 @each_model
 def test_controls_have_their_exact_means(name):
-    samples = 10**6 // MODELS[name].lattice.sites(3) // 3
+    samples = 10**6 // MODELS[name].geometry.sites(3) // 3
     [(point, record)] = simulate(
         campaign_of({3: samples}, name, groups=("clusters",))
     ).points.items()
@@ -66,12 +66,14 @@ def test_controls_have_their_exact_means(name):
 
 def study_with_all_groups(sizes, seed=7):
     run = simulate(campaign_of(sizes, seed=seed, groups=tuple(group_names())))
-    return study_of(datasets_of(harvest_of([run]), False).popitem()[1], read_settings())
+    return fit_system(datasets_of(pool_checkpoints([run]), False).popitem()[1], read_settings())
 
 
 def test_the_groups_give_the_known_values():
-    study = study_with_all_groups({6: 6e4, 8: 6e4, 12: 3e4, 16: 2e4, 32: 6e3, 64: 2e3, 512: 100})
-    rows = {row[:2]: row for row in study.comparisons()}
+    system_fit = study_with_all_groups(
+        {6: 6e4, 8: 6e4, 12: 3e4, 16: 2e4, 32: 6e3, 64: 2e3, 512: 100}
+    )
+    rows = {row[:2]: row for row in system_fit.comparisons()}
     for key, most in {
         ("n_c", "rho0"): 4e-5,
         ("n_c", "b"): 0.03,
@@ -88,8 +90,8 @@ def test_the_groups_give_the_known_values():
 def test_the_groups_errors_are_calibrated():
     sizes = {6: 2e4, 8: 2e4, 12: 1e4, 16: 1e4, 32: 3e3, 64: 1e3, 256: 300, 640: 100}
     pulls = {}
-    for study in (study_with_all_groups(sizes, seed) for seed in range(50)):
-        for row in study.comparisons():
+    for system_fit in (study_with_all_groups(sizes, seed) for seed in range(50)):
+        for row in system_fit.comparisons():
             if row.observable in ("n_c", "R_x", "chi", "C2", "l_max", "n_s", "n_s_lf", "n_s_bf"):
                 pulls.setdefault(row[:2], []).append(row.pull_to_exact or row.pull_to_published)
     rms = {key: float(np.sqrt(np.mean(np.square(some)))) for key, some in pulls.items()}

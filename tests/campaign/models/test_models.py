@@ -2,16 +2,14 @@
 
 import numpy as np
 import pytest
-from helpers import campaign_of, simulate
+from helpers import campaign_of, point_of, simulate
 
 from analysis.means.estimators import control_pulls, improved
 from campaign.catalogue.lattices import TRIANGULAR
-from campaign.catalogue.models import MODELS
-from campaign.catalogue.points import Point
+from campaign.geometry.lowlevel.planes import grid_of, unpack
 from campaign.geometry.planar.site_bonds import bonds_between
-from campaign.geometry.planes import grid_of, unpack
-from campaign.models.coins import toss_planes
-from campaign.models.percolation import draw
+from campaign.models.bernoulli import draw_planes
+from campaign.models.percolation import IndependentDraws
 from campaign.sampling.streams import open_stream
 from campaign.statistics.estimates import estimate
 from campaign.statistics.moments import Moments
@@ -94,10 +92,10 @@ def test_triangular_nonbridges_tend_to_their_exact_density():
 
 @pytest.mark.parametrize("size", [5, 64, 70])
 def test_site_percolation_joins_occupied_neighbours(size):
-    point = Point("triangular-site", 0.6, 1, size)
-    batch = draw(MODELS[point.model], point, open_stream(1, point, 0), 2)
+    point = point_of(size, "triangular-site", 0.6)
+    batch = IndependentDraws(point).draw(open_stream(1, point, 0), 2)
     planes = bonds_between(TRIANGULAR.cell, grid_of(size), batch.sites)[1]
-    sites = unpack(toss_planes(open_stream(1, point, 0), 0.6, 2, size, size)[1], size)
+    sites = unpack(draw_planes(open_stream(1, point, 0), 0.6, 2, size, size)[1], size)
     for plane, (_, _, step) in zip(planes, TRIANGULAR.cell.bonds, strict=True):
         assert np.array_equal(
             unpack(plane, size), sites & np.roll(sites, np.negative(step), (0, 1))
@@ -105,8 +103,8 @@ def test_site_percolation_joins_occupied_neighbours(size):
 
 
 @pytest.mark.parametrize("p", [0, 1e-4, 0.24881182, 1 / 3, 0.5, 0.75, 0.999, 1])
-def test_coins_are_fair_and_independent(p):
-    words = toss_planes(np.random.PCG64DXSM(5), p, 1, 100_000, 70)[0]
+def test_bits_are_unbiased_and_independent(p):
+    words = draw_planes(np.random.PCG64DXSM(5), p, 1, 100_000, 70)[0]
     heads = unpack(words, 70)
     assert np.bitwise_count(words).sum() == heads.sum()
     for events, chance in (
@@ -119,15 +117,17 @@ def test_coins_are_fair_and_independent(p):
 
 def test_the_kernels_draw_numpys_words_and_leave_the_stream_where_numpy_would():
     ours, numpys = np.random.PCG64DXSM(3), np.random.PCG64DXSM(3)
-    assert np.array_equal(toss_planes(ours, 0.5, 1, 10_000, 64)[0], numpys.random_raw(10_000))
+    assert np.array_equal(draw_planes(ours, 0.5, 1, 10_000, 64)[0], numpys.random_raw(10_000))
     assert ours.state == numpys.state
 
 
 def test_every_field_of_the_key_picks_another_stream():
-    point = Point("square-bond", 0.5, 1.0, 8)
+    point = point_of(8)
     keys = [(seed, point, block) for seed in (0, 1, 2**32, 2**64 - 1) for block in (0, 1, 2**32)]
-    changes = {"model": "random-cluster", "p": np.nextafter(0.5, 1), "q": 2.0, "L": 9}
-    keys += [(0, point._replace(**{field: value}), 0) for field, value in changes.items()]
+    changes = {"model": "random-cluster", "p": np.nextafter(0.5, 1), "q": 2.0, "size": 9}
+    keys += [
+        (0, point_of(**{"size": 8, "p": 0.5, key: value}), 0) for key, value in changes.items()
+    ]
     words = np.array([open_stream(*key).random_raw(1000) for key in keys])
     assert len(np.unique(words)) == words.size
 

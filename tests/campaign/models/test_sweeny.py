@@ -4,9 +4,9 @@ import networkx as nx
 import numpy as np
 import pytest
 import reference
+from helpers import point_of
 
-from campaign.catalogue.points import Point
-from campaign.geometry.planes import pack_planes, unpack
+from campaign.geometry.lowlevel.planes import pack_planes, unpack
 from campaign.models.sweeny import Sweeny
 
 
@@ -36,7 +36,7 @@ def test_it_is_the_plain_sweep(size, q, p, sweeps):
     bonds = np.array(
         [np.random.default_rng(size).random((size, size)) < 0.05, np.ones((size, size), bool)]
     )
-    history = Sweeny(Point("", p, q, size)).sweep(
+    history = Sweeny(point_of(size, "random-cluster", p, q)).sweep(
         pack_planes(bonds), np.random.PCG64DXSM(1), sweeps
     )
     stream = np.random.PCG64DXSM(1)

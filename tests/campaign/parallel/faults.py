@@ -26,23 +26,23 @@ def freeze_before_hello():
 
 
 def freeze_in_a_long_message():
-    from campaign.parallel.world import World
+    from campaign.parallel.communicator import Communicator
 
-    send = World.send
+    send = Communicator.send
 
-    def send_then_freeze(world, rank, message):
-        send(world, rank, message)
-        if world.is_busy and hasattr(message, "moments"):
+    def send_then_freeze(communicator, rank, message):
+        send(communicator, rank, message)
+        if communicator.is_busy and hasattr(message, "moments"):
             freeze()
 
-    World.send = send_then_freeze
+    Communicator.send = send_then_freeze
 
 
 def freeze_before_closing():
-    from campaign.parallel.world import World
+    from campaign.parallel.communicator import Communicator
 
-    close = World.close
-    World.close = lambda *arguments: freeze() or close(*arguments)
+    close = Communicator.close
+    Communicator.close = lambda *arguments: freeze() or close(*arguments)
 
 
 def troubled_disk():

@@ -3,21 +3,20 @@
 import random
 
 import pytest
-from helpers import bits_of, campaign_of, simulate
+from helpers import bits_of, campaign_of, point_of, simulate
 
-from campaign.catalogue.points import Point
 from campaign.parallel.assignments import SECONDS_OF_SILENCE, SECONDS_TO_COMPILE, Assignments
 from campaign.parallel.schedule import Schedule
 from campaign.sampling.sampler import Sampler
 from campaign.sampling.tasks import Task
 from campaign.statistics.records import Checkpoint
-from campaign.storage.resume import enrol
+from campaign.storage.resume import register_campaign
 
-SMALL, HUGE = (Point("square-bond", 0.5, 1, size) for size in (8, 32768))
+SMALL, HUGE = point_of(8), point_of(32768)
 
 
 def holding(point):
-    assignments = Assignments({one: one.L**2 for one in (SMALL, HUGE)})
+    assignments = Assignments()
     assignments.enlist(1)
     assignments.assign(Task(0, point, 0, 1), now=0)
     return assignments
@@ -38,7 +37,7 @@ def test_silence_is_noticed_soon_at_any_size_and_an_answer_is_forgiven(point):
     [(rank, fault, tasks)] = assignments.newly_overdue(SECONDS_OF_SILENCE + 1)
     assert (rank, len(tasks)) == (1, 1) and "silent" in fault and not assignments.has_room
     assert not assignments.newly_overdue(1000)
-    assignments.note_an_outcome(1, 1001)
+    assignments.note_a_result(1, 1001)
     assert assignments.has_room and not assignments.overdue
 
 
@@ -46,7 +45,7 @@ def test_a_rank_that_talks_gets_time_to_compile_and_time_for_its_size():
     assert first_overdue_while_talking(holding(SMALL)) == SECONDS_TO_COMPILE + 1
     assert first_overdue_while_talking(holding(HUGE)) > 3600
     timed = holding(HUGE)
-    timed.note_an_outcome(1, 20)
+    timed.note_a_result(1, 20)
     timed.assign(Task(0, HUGE, 1, 2), now=20)
     assert first_overdue_while_talking(timed, 20) == SECONDS_TO_COMPILE + 10 * 40 + 1
 
@@ -56,7 +55,7 @@ def test_tasks_that_are_lost_late_or_repeated_give_the_same_bits(seed):
     keys = {"model": "random-cluster", "q": 2.0, "chains": 3, "burn_in": 20} if seed % 2 else {}
     campaign, rng = campaign_of({6: 500, 200: 30 if keys else 700}, **keys), random.Random(seed)
     checkpoint, sampler, under_way = Checkpoint(""), Sampler(campaign), []
-    schedule = Schedule(campaign, enrol(campaign, checkpoint))
+    schedule = Schedule(campaign, register_campaign(campaign, checkpoint))
     while under_way or not schedule.is_complete:
         if task := schedule.next_task(1e-3):
             fate = rng.choice(["on time", "late", "lost"])

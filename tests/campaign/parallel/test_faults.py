@@ -28,6 +28,7 @@ from hosts import Hosts
 
 from campaign.reading.config import read_campaign
 from campaign.storage import output as outputs
+from campaign.storage.lock import STALE_AFTER_SECONDS
 from campaign.terminal.errors import SaveError
 from campaign.terminal.version import VERSION
 
@@ -125,17 +126,17 @@ def test_a_rank_that_is_late_joins_in(endless, output):
     ("name", "change", "theirs"),
     [
         ("terminal/version.py", 'VERSION = "9.9"\n', "9.9"),
-        ("geometry/bits.py", "# changed\n", VERSION),
-        ("geometry/bits.py", "", None),
+        ("geometry/lowlevel/bits.py", "# changed\n", VERSION),
+        ("geometry/lowlevel/bits.py", "", None),
     ],
 )
 def test_ranks_must_run_the_same_code(small, output, tmp_path, name, change, theirs):
-    for folder in ("campaign", "analysis"):
+    for folder in ("campaign", "analysis", "percgeom"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     with (tmp_path / "campaign" / name).open("a") as source:
         source.write(change)
     run = ["run", small, "--output", output, "--time-limit=0.1s"]
-    other = [*PERCGEOM[:-1], tmp_path / "analysis" / "front" / "__main__.py"]
+    other = [*PERCGEOM[:-1], tmp_path / "percgeom" / "__main__.py"]
     line = [MPIEXEC, "-n", 1, *PERCGEOM, *run, ":", "-n", 1, *other, *run]
     env = environment(PYTHONPATH="", XDG_CACHE_HOME=str(tmp_path))
     said = execute(line, expect=2 if theirs else 75, env=env).stderr
@@ -257,5 +258,8 @@ def test_campaigns_with_random_faults(longer, tmp_path, output, seed):
         assert "kill" in kinds or status in (0, *[75] * ("stop" in kinds)), (story, log)
         if status == 0 and "complete" in log:
             break
+        # The next hosts are new ones, which take over a killed run's lock only when it is stale.
+        with contextlib.suppress(FileNotFoundError):
+            os.utime(output.with_suffix(".h5.lock"), (0, time.time() - STALE_AFTER_SECONDS - 1))
     print(f"\nseed {seed}: {', '.join(story)}")
     assert status == 0 and bits_of(output) == longer[1]

@@ -28,7 +28,7 @@ import campaign
 from campaign.parallel.schedule import Schedule
 from campaign.reading.config import read_campaign
 from campaign.statistics.records import Checkpoint
-from campaign.storage.resume import enrol
+from campaign.storage.resume import register_campaign
 
 
 @pytest.mark.parametrize("ranks", [None, 1, 2, 5, pytest.param(32, marks=pytest.mark.slow)])
@@ -79,7 +79,7 @@ def test_spare_ranks_leave_and_a_finished_file_is_left_alone(tmp_path, output):
 def test_all_sizes_advance_together():
     paper = campaign_of({8: 1e8, 256: 1e6, 4096: 1e3})
     schedule, claimed = (
-        Schedule(paper, enrol(paper, Checkpoint(""))),
+        Schedule(paper, register_campaign(paper, Checkpoint(""))),
         dict.fromkeys(paper.samples, 0),
     )
     for _ in range(3000):

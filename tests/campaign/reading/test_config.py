@@ -2,11 +2,10 @@
 
 import pytest
 import yaml
-from helpers import ROOT
+from helpers import ROOT, point_of
 
-from campaign.catalogue.points import Point
+from campaign.parsing.numbers import duration
 from campaign.reading.config import campaign_from, read_campaign
-from campaign.reading.numbers import duration
 from campaign.terminal.errors import InputError
 
 PLAIN = "# caf\u00e9\nname: example\nmodel: square-bond\nseed: 12\nsizes:\n  16: 1000\n  64: 200\n"
@@ -42,7 +41,7 @@ def parse(tmp_path):
 )
 def test_counts(parse, written, meant):
     campaign = parse(f"{HEAD}sizes:\n  064: {written}\n")
-    assert campaign.samples == {Point("square-bond", 0.5, 1, 64): meant}
+    assert campaign.samples == {point_of(64): meant}
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from analysis.means.inputs import datasets_of
 from campaign.catalogue.observables import group_names
 from campaign.statistics.estimates import estimate
 from campaign.storage.files import write_checkpoint
-from campaign.storage.harvest import harvest_of
+from campaign.storage.pooling import pool_checkpoints
 
 WRAPPING = {"groups": ("wrapping",)}
 
@@ -59,7 +59,7 @@ def test_each_column_rests_on_all_the_samples_that_have_it(model, q):
         return simulate(campaign_of({4: samples}, model, seed, q=q, **keys))
 
     def means_of(*checkpoints):
-        [dataset] = datasets_of(harvest_of(checkpoints), plain_means=False).values()
+        [dataset] = datasets_of(pool_checkpoints(checkpoints), plain_means=False).values()
         return {name: by_size[4] for name, by_size in dataset.means.items()}
 
     again, fresh = run(6000, 1, **WRAPPING), run(7000, 2, **WRAPPING)

@@ -3,23 +3,25 @@ import pytest
 from helpers import bits_of, campaign_of, percgeom, read, simulate, write_config
 
 import campaign
-from campaign.parallel.schedule import _Backlog
+from campaign.parallel.schedule import _PendingWork
 from campaign.sampling.sampler import Sampler
 from campaign.sampling.tasks import Task
 from campaign.statistics.estimates import estimate
 from campaign.statistics.records import Checkpoint
 from campaign.storage.files import write_checkpoint
 from campaign.storage.merge import merged
-from campaign.storage.resume import enrol
+from campaign.storage.resume import register_campaign
 from campaign.terminal.errors import InputError
 
 
 def holding(*spans):
     """A run of seed 7 that was killed with just these samples saved."""
     plan, checkpoint = campaign_of({8: 100}), Checkpoint("test")
-    [(point, series)] = enrol(plan, checkpoint).items()
+    [(point, series)] = register_campaign(plan, checkpoint).items()
     for start, stop in spans:
-        _Backlog(plan, point, series).record(Sampler(plan).run(Task(7, point, start, stop - start)))
+        _PendingWork(plan, point, series).record(
+            Sampler(plan).run(Task(7, point, start, stop - start))
+        )
     return checkpoint
 
 

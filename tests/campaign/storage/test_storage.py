@@ -11,7 +11,7 @@ from helpers import DATA, bits_of, campaign_of, percgeom, read, simulate, write_
 import campaign
 from campaign.storage import format
 from campaign.storage.files import read_checkpoint, repair, write_checkpoint
-from campaign.storage.resume import enrol
+from campaign.storage.resume import register_campaign
 from campaign.terminal.errors import InputError
 
 GROUPS = ("wrapping", "clusters", "paths", "sizes")
@@ -91,7 +91,7 @@ def test_a_damaged_file_falls_back_on_the_previous_one(tmp_path, output, kept_by
 
 def test_a_merge_says_what_a_damaged_input_has_lost(tmp_path, output):
     checkpoint, damaged = simulate(campaign_of({8: 100})), tmp_path / "in.h5"
-    enrol(campaign_of({8: 250}), checkpoint)
+    register_campaign(campaign_of({8: 250}), checkpoint)
     write_checkpoint(damaged, checkpoint)
     write_checkpoint(damaged, simulate(campaign_of({8: 250}), checkpoint))
     damaged.write_bytes(damaged.read_bytes()[:-1])
@@ -144,14 +144,14 @@ def test_another_random_stream_is_refused():
     for record in checkpoint.points.values():
         record.series[7].stream = "blocks-1/pcg64dxsm/0000000000000000"
     with pytest.raises(InputError, match="random stream"):
-        enrol(campaign_of({8: 20}), checkpoint)
+        register_campaign(campaign_of({8: 20}), checkpoint)
 
 
 @pytest.mark.parametrize("key", ["chains", "burn_in"])
 def test_other_chain_settings_are_refused(key):
     checkpoint = simulate(campaign_of({4: 10}, "random-cluster", q=2, **{key: 4}))
     with pytest.raises(InputError, match=f"{key}: 4, not 6"):
-        enrol(campaign_of({4: 20}, "random-cluster", q=2, **{key: 6}), checkpoint)
+        register_campaign(campaign_of({4: 20}, "random-cluster", q=2, **{key: 6}), checkpoint)
 
 
 def test_a_later_format_is_refused_not_taken_for_damage(output, monkeypatch):

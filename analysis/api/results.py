@@ -1,0 +1,259 @@
+"""These are the objects that `fit` and `threshold` return."""
+
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from analysis.fits.estimates import Estimate
+from analysis.render import threshold_tables
+from analysis.render.descriptions import method_of, methods_of, notes_on, notes_on_a_threshold
+from analysis.render.formats import as_html, as_text, notes_of
+from analysis.render.sentences import sentence
+from analysis.render.summaries import printed_results, results_table
+from analysis.render.tables import Table
+from analysis.render.verdict_tables import as_row
+from analysis.studies.results import Result, result_of, results_of_a_fit, results_of_a_threshold
+from analysis.studies.system_fit import SystemFit
+from analysis.studies.threshold_fit import ThresholdFit
+from campaign.catalogue.systems import System
+from campaign.parsing.document import unknown
+from campaign.terminal.errors import InputError
+
+if TYPE_CHECKING:
+    from analysis.render.style import Figure, Plot
+
+
+class _ResultSet:
+    """What both kinds of result can do. They show as tables, in a terminal or a notebook."""
+
+    notes: list[str]
+
+    def _tables(self) -> list[tuple[System, Table]]:
+        raise NotImplementedError
+
+    def _plots(self) -> "dict[str, Plot | None]":
+        raise NotImplementedError
+
+    def _results(self) -> list[Result]:
+        raise NotImplementedError
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Return every estimate with its verdict and method, as `pandas.DataFrame` takes them.
+
+        Returns:
+            A dict for each row of results.csv that has a value. Among its keys are `observable`,
+            `parameter`, `value`, `error`, `verdict` ("sound" or "use with care") and `method`.
+            `reasons` explains the verdict in English. For programs, `reason_kinds` lists the same
+            reasons by name, and `reason_values` has a dict of the numbers of each.
+
+        Example:
+            >>> import percgeom
+            >>> table = {"L": [8, 16, 32, 64], "M": [38.1, 128, 430, 1449], "err": [0.1, 0.3, 1, 4]}
+            >>> row = percgeom.fit(table).rows()[0]
+            >>> row["parameter"], row["verdict"], row["reason_kinds"]
+            ('d', 'sound', [])
+        """
+        return [as_row(result) for result in self._results() if result.estimate]
+
+    def figures(self) -> "dict[str, Figure]":
+        """Return the figures of the command's report. No file is written, and no window opens.
+
+        Returns:
+            Matplotlib figures by name, such as "residuals". Each has the method `savefig`.
+
+        Example:
+            >>> import percgeom
+            >>> table = {"L": [8, 16, 32, 64], "M": [38.1, 128, 430, 1449], "err": [0.1, 0.3, 1, 4]}
+            >>> percgeom.fit(table).figures()["residuals"].savefig("residuals.pdf")
+        """
+        from analysis.render.style import styled
+
+        with styled():
+            return {name: plot.figure for name, plot in self._plots().items() if plot}
+
+    def __repr__(self) -> str:
+        tables = [f"{system}\n{as_text(table)}" for system, table in self._tables() if table.rows]
+        return "\n".join([*tables, *(f"note: {note}" for note in self.notes)])
+
+    def _repr_html_(self) -> str:
+        tables = (
+            table._replace(caption=f"{system}. {table.caption}") for system, table in self._tables()
+        )
+        return "".join(as_html(table) for table in tables if table.rows) + notes_of(self.notes)
+
+
+class Fits(_ResultSet):
+    """The fits that `fit` returns. Print them for a table, or ask for one `estimate`.
+
+    Attributes:
+        notes: The sentences that a reader must know before quoting a number.
+
+    Example:
+        >>> import percgeom
+        >>> table = {"L": [8, 16, 32, 64], "M": [38.1, 128, 430, 1449], "err": [0.1, 0.3, 1, 4]}
+        >>> fits = percgeom.fit(table)
+        >>> any("M is fitted as a power of L" in note for note in fits.notes)
+        True
+    """
+
+    def __init__(self, system_fits: list[SystemFit], notes: list[str]) -> None:
+        self._system_fits = system_fits
+        further = (note for system_fit in system_fits for note in self._notes_on(system_fit))
+        self.notes = list(dict.fromkeys([*notes, *further]))
+
+    @staticmethod
+    def _notes_on(system_fit: SystemFit) -> list[str]:
+        if not system_fit.has_results:
+            return notes_on(system_fit)
+        of_all = system_fit.doubts()
+        doubts = list(map(sentence, of_all))
+        for result in printed_results(system_fit):
+            prefix = f"{result.observable}: " + "no estimate; " * (result.estimate is None)
+            doubts += [prefix + sentence(one) for one in result.verdict.doubts if one not in of_all]
+        return [*methods_of(system_fit), *doubts, *notes_on(system_fit)]
+
+    def estimate(
+        self, observable: str, parameter: str, *, p: float | None = None, q: float | None = None
+    ) -> Estimate:
+        """Return one fitted parameter. Each reason to doubt it is raised as a warning.
+
+        Args:
+            observable: The name of what was fitted, such as "C_bf" for the backbone.
+            parameter: "d" for the exponent of a power of L, "rho0" for a limit, "y1" for the
+                exponent with which a limit is approached, or another one that `rows` lists.
+            p, q: They pick one of several systems. Of several values of p, the critical one is
+                the default.
+
+        Returns:
+            An Estimate, with `value` and `error`.
+
+        Raises:
+            InputError: If there is no such estimate. The message says why, and what to run next.
+
+        Example:
+            >>> import percgeom
+            >>> table = {"L": [8, 16, 32, 64], "M": [38.1, 128, 430, 1449], "err": [0.1, 0.3, 1, 4]}
+            >>> round(percgeom.fit(table).estimate("M", "d").value, 2)
+            1.75
+        """
+        system_fit = self._system_fits[_index_of([one.system for one in self._system_fits], p, q)]
+        if observable not in system_fit.fits:
+            raise InputError(unknown("observable", str(observable), system_fit.fits))
+        fit = system_fit.fits[observable]
+        if parameter not in fit.parameters:
+            raise InputError(unknown("parameter", str(parameter), dict.fromkeys(fit.parameters)))
+        if parameter not in fit.estimates:
+            cause = sentence(fit.why_not(parameter))
+            raise InputError(f"no estimate of {parameter} for {observable}: {cause}")
+        return _with_warnings(result_of(system_fit, system_fit.comparison(observable, parameter)))
+
+    def _results(self) -> list[Result]:
+        return [result for one in self._system_fits for result in results_of_a_fit(one)]
+
+    def _tables(self) -> list[tuple[System, Table]]:
+        return [(one.system, results_table(one)) for one in self._system_fits if one.has_results]
+
+    def _plots(self) -> "dict[str, Plot | None]":
+        from analysis.render.gallery import plots_of, spanning_plots
+
+        plots = spanning_plots(self._system_fits)
+        shown = [one for one in self._system_fits if one.has_results]
+        for system_fit in shown:
+            prefix = f"{system_fit.system}: " * (len(shown) > 1)
+            plots |= {prefix + name: plot for name, plot in plots_of(system_fit).items()}
+        return plots
+
+
+class Thresholds(_ResultSet):
+    """The critical points that `threshold` returns. Print them, or ask for one `estimate`.
+
+    Attributes:
+        notes: The sentences that a reader must know before quoting a number.
+
+    Example:
+        >>> import percgeom
+        >>> scan = {"model": "square-bond", "seed": 1, "p": [0.45, 0.48, 0.52, 0.55]}
+        >>> results = percgeom.run(scan | {"sizes": [8, 12, 16], "samples": 5000}, "scan.h5")
+        >>> [row["parameter"] for row in percgeom.threshold(results).rows()]
+        ['p_c', 'y_t']
+    """
+
+    def __init__(self, fits: list[ThresholdFit], notes: list[str]) -> None:
+        self._fits = fits
+        results = self._results()
+        further = [method_of(result) for result in results if result.estimate]
+        further += [sentence(doubt) for result in results for doubt in result.verdict.doubts]
+        further += [note for fit in fits for note in notes_on_a_threshold(fit)]
+        self.notes = list(dict.fromkeys(notes + further))
+
+    def estimate(
+        self, observable: str, parameter: str | None = None, *, q: float | None = None
+    ) -> Estimate:
+        """Return one fitted parameter. Each reason to doubt it is raised as a warning.
+
+        Write `estimate("p_c")` for the value from the observable that decides, and
+        `estimate("R_x", "p_c")` for that from one observable.
+
+        Args:
+            observable: The observable; or the parameter, if only one argument is given.
+            parameter: "p_c", or "y_t" for the thermal exponent 1/nu. Where they were fitted, "rho0"
+                is the observable's limit at the threshold, and "d" is its power of L.
+            q: It picks one of several systems.
+
+        Returns:
+            An Estimate, with `value` and `error`.
+
+        Raises:
+            InputError: If the scan gives no threshold. The message says why.
+
+        Example:
+            >>> import percgeom
+            >>> scan = {"model": "square-bond", "seed": 1, "p": [0.45, 0.48, 0.52, 0.55]}
+            >>> results = percgeom.run(scan | {"sizes": [8, 12, 16], "samples": 5000}, "scan.h5")
+            >>> round(percgeom.threshold(results).estimate("p_c").value, 2)
+            0.5
+        """
+        fit = self._fits[_index_of([one.scan.system for one in self._fits], None, q)]
+        name, parameter = (
+            (fit.observable, observable) if parameter is None else (observable, parameter)
+        )
+        if name not in fit.found and name not in fit.failures:
+            raise InputError(unknown("observable", str(name), fit.found))
+        results = {result.parameter: result for result in results_of_a_threshold(fit, name)}
+        if name in fit.failures:
+            cause = sentence(results["p_c"].verdict.reasons[0])
+            raise InputError(f"no threshold from {name}: {cause}")
+        if parameter not in results:
+            raise InputError(unknown("parameter", str(parameter), results))
+        return _with_warnings(results[parameter])
+
+    def _results(self) -> list[Result]:
+        return [result for fit in self._fits for result in results_of_a_threshold(fit)]
+
+    def _tables(self) -> list[tuple[System, Table]]:
+        return [(fit.scan.system, threshold_tables.results_table(fit)) for fit in self._fits]
+
+    def _plots(self) -> "dict[str, Plot | None]":
+        from analysis.render.threshold_figures import threshold_figures
+
+        return {
+            f"{fit.scan.system}: " * (len(self._fits) > 1) + name: plot
+            for fit in self._fits
+            for name, plot in threshold_figures(fit).items()
+        }
+
+
+def _with_warnings(result: Result) -> Estimate:
+    assert result.estimate is not None
+    for doubt in result.verdict.doubts:
+        warnings.warn(f"{result.observable}: {sentence(doubt)}", stacklevel=3)
+    return result.estimate
+
+
+def _index_of(systems: list[System], p: float | None, q: float | None) -> int:
+    """Return the place of the one system that the caller's p and q pick, or refuse."""
+    matching = [i for i, one in enumerate(systems) if p in (None, one.p) and q in (None, one.q)]
+    if p is None and len(matching) > 1:
+        matching = [index for index in matching if systems[index].is_critical]
+    if len(matching) != 1:
+        raise InputError(f"pick one system with p= or q=; there are {'; '.join(map(str, systems))}")
+    return matching[0]

@@ -1,0 +1,82 @@
+"""How the paper's method fits one observable, and how a settings file says so."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from analysis.fits.ansatzes import ANSATZES, Ansatz, FixedAnsatz
+from analysis.fits.overrides import OVERRIDE_KEYS
+from campaign.catalogue.coulomb_gas import correction_exponents
+from campaign.catalogue.models import DEFAULT_MODEL
+from campaign.catalogue.systems import System
+from campaign.parsing.document import Entry
+from campaign.parsing.numbers import exact_number
+from campaign.terminal.errors import InputError
+
+_NAMED = tuple(correction_exponents(1))  # values that depend on q
+_FREE = "free"
+Choices = Mapping[str, float | str]
+
+
+@dataclass(frozen=True)
+class AnsatzSettings:
+    """How one observable is fitted."""
+
+    ansatz: Ansatz
+    choices: Choices
+    variations: tuple[Choices, ...]
+
+    def fixed_ansatzes(self, system: System) -> list[FixedAnsatz]:
+        """The main one first."""
+        fixed_ansatzes = []
+        for changes in ({}, *self.variations):
+            fixed = {
+                name: _named_value(value, system) if isinstance(value, str) else value
+                for name, value in {**self.choices, **changes}.items()
+                if value != _FREE
+            }
+            if (fixed_ansatz := FixedAnsatz(self.ansatz, fixed)) not in fixed_ansatzes:
+                fixed_ansatzes.append(fixed_ansatz)
+        return fixed_ansatzes
+
+
+def _named_value(name: str, system: System) -> float:
+    if system.q > 4:
+        raise InputError(f"the exponent `{name}` exists only up to q = 4, not for {system}")
+    return correction_exponents(system.q)[name]
+
+
+def names_an_ansatz(entry: Entry) -> list[Entry]:
+    pairs = entry.pairs() if entry.is_mapping else []
+    return [value for key, value in pairs if key.text().lower() == "ansatz"]
+
+
+def read_ansatz_settings(entry: Entry, default: AnsatzSettings | None) -> AnsatzSettings:
+    """One that names its ansatz starts with all parameters free; another changes the default."""
+    if named := names_an_ansatz(entry):
+        default = AnsatzSettings(ANSATZES[named[0].choice(ANSATZES, "ansatz")], {}, ())
+    elif default is None:
+        raise entry.error(f"the key 'ansatz' is missing; use {' or '.join(ANSATZES)}")
+    parameters, variations = default.ansatz.parameters, default.variations
+    fields = entry.fields(("ansatz", "variations", *OVERRIDE_KEYS, *parameters))
+    fields = {key: value for key, value in fields.items() if key in ("variations", *parameters)}
+    if listed := fields.pop("variations", None):
+        variations = tuple(_choices(one.fields(parameters)) for one in listed.items(or_none=True))
+    ansatz_settings = AnsatzSettings(
+        default.ansatz, {**default.choices, **_choices(fields)}, variations
+    )
+    if not all(one.free for one in ansatz_settings.fixed_ansatzes(System.critical(DEFAULT_MODEL))):
+        raise entry.error("every parameter is fixed, so there is nothing to fit")
+    return ansatz_settings
+
+
+def _choices(fields: Mapping[str, Entry]) -> Choices:
+    return {name: entry.parsed(_choice) for name, entry in fields.items()}
+
+
+def _choice(text: str) -> float | str:
+    if text.lower() in (_FREE, *_NAMED):
+        return text.lower()
+    try:
+        return float(exact_number(text))
+    except ValueError as error:
+        raise ValueError(f"{error}; or write {', '.join((_FREE, *_NAMED))}") from error

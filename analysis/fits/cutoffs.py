@@ -1,0 +1,130 @@
+"""The paper's method for one observable: scan L_min, prefer one fit, and vary it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from analysis.fits.ansatzes import FixedAnsatz
+from analysis.fits.estimates import Estimate
+from analysis.fits.least_squares import AnsatzFit, fit_curve
+from analysis.fits.reasons import Kind, Reason
+from analysis.means.data import Curve
+
+_BELOW_FLOOR = Reason(Kind.BELOW_LOWEST_L_MIN)
+_MOST_CUTOFFS = 64
+# Told each further share of the work that is done.
+ReportProgress = Callable[[float], None]
+
+
+def ignore(_share: float) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class AcceptanceRule:
+    min_p_value: float
+    min_drop_p_value: float
+    min_degrees_of_freedom: int
+    later_cutoffs: int
+
+
+@dataclass(frozen=True)
+class CutoffFits:
+    """The fits of one hypothesis, by rising L_min."""
+
+    fixed_ansatz: FixedAnsatz
+    fits: list[AnsatzFit]
+    objections: list[Reason | None]  # to each fit
+    sizes: int
+    rule: AcceptanceRule
+
+    @property
+    def accepted(self) -> list[AnsatzFit]:
+        """The preferred fit, and the acceptable ones among the next few."""
+        if None not in self.objections:
+            return []
+        first = self.objections.index(None)
+        nearby = range(first, min(len(self.fits), first + self.rule.later_cutoffs + 1))
+        return [self.fits[index] for index in nearby if self.objections[index] is None]
+
+    @property
+    def preferred(self) -> AnsatzFit | None:
+        return next(iter(self.accepted), None)
+
+    @property
+    def failure(self) -> Reason:
+        if not self.fits:
+            needed = len(self.fixed_ansatz.free) + self.rule.min_degrees_of_freedom
+            return Reason(Kind.TOO_FEW_SIZES, count=self.sizes, needed=needed)
+        tried = [
+            (fit.l_min, objection)
+            for fit, objection in zip(self.fits, self.objections, strict=True)
+            if objection != _BELOW_FLOOR
+        ]
+        reason = Reason(Kind.NO_GOOD_CUTOFF, first_l_min=tried[0][0], first=tried[0][1])
+        if len(tried) == 1:
+            return reason
+        return reason.with_values(last_l_min=tried[-1][0], last=tried[-1][1])
+
+
+def fit_cutoffs(
+    curve: Curve,
+    fixed_ansatz: FixedAnsatz,
+    rule: AcceptanceRule,
+    lowest_l_min: int = 0,
+    advance: ReportProgress = ignore,
+) -> CutoffFits:
+    """`lowest_l_min` gives way if there are too few sizes above it."""
+    cutoffs = len(curve.sizes) - len(fixed_ansatz.free) - rule.min_degrees_of_freedom + 1
+    fits, l_mins = [], curve.sizes[_spread_over(max(0, cutoffs))]
+    for l_min in l_mins:
+        fits.append(fit_curve(curve.where(curve.sizes >= l_min), fixed_ansatz))
+        advance(1 / len(l_mins))
+    floor = min(lowest_l_min, fits[-1].l_min) if fits else 0
+    objections = [
+        _BELOW_FLOOR if fit.l_min < floor else _objection(fit, fits[index + 1 :], rule)
+        for index, fit in enumerate(fits)
+    ]
+    return CutoffFits(fixed_ansatz, fits, objections, len(curve.sizes), rule)
+
+
+def _spread_over(cutoffs: int) -> list[int]:
+    """All of them, or if that would make the work quadratic, the first and then ever fewer."""
+    if cutoffs <= _MOST_CUTOFFS:
+        return list(range(cutoffs))
+    dense = _MOST_CUTOFFS // 2
+    sparse = np.geomspace(dense, cutoffs - 1, _MOST_CUTOFFS - dense).round().astype(int)
+    return [*range(dense), *sorted(set(sparse.tolist()))]
+
+
+def _objection(fit: AnsatzFit, later: Sequence[AnsatzFit], rule: AcceptanceRule) -> Reason | None:
+    if fit.problem:
+        return fit.problem
+    if fit.p_value < rule.min_p_value:
+        return Reason(Kind.BAD_FIT, chi2=fit.chi2, freedom=fit.freedom)
+    for other in later:
+        drop, lost = fit.chi2 - other.chi2, fit.freedom - other.freedom
+        if drop > 0 and chdtrc(lost, drop) < rule.min_drop_p_value:
+            return Reason(Kind.CHI2_DROPS, drop=drop, l_min=other.l_min)
+    return None
+
+
+def estimates_from(main: CutoffFits, variations: Sequence[CutoffFits]) -> dict[str, Estimate]:
+    """The systematic error is the largest shift that a later L_min or another ansatz makes."""
+    if not main.accepted:
+        return {}
+    preferred, *others = main.accepted
+    others += [fit for variation in variations if (fit := variation.preferred)]
+    return {
+        name: Estimate(
+            value := preferred.values[name],
+            error,
+            max(
+                (abs(f.values[name] - value) for f in others if name in f.errors), default=math.nan
+            ),
+        )
+        for name, error in preferred.errors.items()
+    }

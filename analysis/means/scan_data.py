@@ -1,0 +1,103 @@
+"""Means against p at each L: what a search for the threshold starts from."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.means.data import Floats, Mean
+from analysis.means.derived import derived_means
+from analysis.means.estimators import covariance_of, improved
+from analysis.means.table_entries import TableEntry
+from campaign.catalogue.observables import OBSERVABLES
+from campaign.catalogue.systems import Point, System
+from campaign.interface import PooledResults, SampleSet
+from campaign.terminal.errors import InputError
+
+# With fewer, an event that is rare has an error that is a matter of luck.
+_FEWEST_EVENTS = 10
+
+
+class ScanCurve(NamedTuple):
+    """At one L, by rising p. A slope that is not known is NaN."""
+
+    p: Floats
+    values: Floats
+    errors: Floats
+    slopes: Floats
+    slope_errors: Floats
+
+    def where(self, keep: NDArray[Any]) -> "ScanCurve":
+        return ScanCurve(*(part[keep] for part in self))
+
+
+@dataclass
+class ScanData:
+    system: System  # with no p
+    variable: str = "p"
+    # By observable and then L; each row has the fields of a Trace.
+    rows: dict[str, dict[int, list[Sequence[float]]]] = field(default_factory=dict)
+    sampled: list[SampleSet] = field(default_factory=list)
+    from_tables: set[str] = field(default_factory=set)  # observables that we did not measure
+
+    @property
+    def sizes(self) -> list[int]:
+        return sorted({size for by_size in self.rows.values() for size in by_size})
+
+    def rows_at(self, name: str, size: int) -> list[Sequence[float]]:
+        return self.rows.setdefault(name, {}).setdefault(size, [])
+
+    def curves(self, name: str, usable: bool = True) -> dict[int, ScanCurve]:
+        found = {
+            size: ScanCurve(*np.array(sorted(map(tuple, rows))).T)
+            for size, rows in sorted(self.rows.get(name, {}).items())
+        }
+        found = {size: one.where(one.errors > 0) if usable else one for size, one in found.items()}
+        return {size: one for size, one in found.items() if len(one.p)}
+
+
+def scans_from(pooled: PooledResults | None, table_entries: Sequence[TableEntry]) -> list[ScanData]:
+    found: dict[System, ScanData] = {}
+
+    def scan_of(system: System) -> ScanData:
+        return found.setdefault(system.with_p(None), ScanData(system.with_p(None)))
+
+    for point, sets in pooled.points.items() if pooled else ():
+        taken: set[str] = set()
+        scan = scan_of(point.system)
+        scan.sampled.append(sets[0])
+        for sampled in (one for one in sets if not one.doubts):
+            for name, row in _rows_of(point, sampled).items():
+                if name not in taken:
+                    taken.add(name)
+                    scan.rows_at(name, point.L).append((point.p, *row))
+    for place, system, size, name, mean, variable, is_exported in table_entries:
+        scan = scan_of(system)
+        scan.variable = variable
+        scan.from_tables |= set() if is_exported else {name}
+        if system.p is None or any(row[0] == system.p for row in scan.rows_at(name, size)):
+            raise InputError(
+                f"{place}: {name} at L = {size} and {variable} = {system.p} is given twice"
+            )
+        scan.rows_at(name, size).append((system.p, mean.value, mean.error, math.nan, math.nan))
+    return list(found.values())
+
+
+def _rows_of(point: Point, sampled: SampleSet) -> dict[str, tuple[float, ...]]:
+    """Controls that hold only at a known threshold would give the answer away, and are not used."""
+    threshold = point.system.threshold
+    controls = [one for one in sampled.controls if not (threshold and one in threshold.controls)]
+    plain = sampled.result
+    result = improved(plain, controls) or plain
+    means = {name: Mean(result.mean[name], result.error[name]) for name in result.mean}
+    derived = derived_means(point, means, covariance_of(result))
+    rows: dict[str, tuple[float, ...]] = {}
+    for name, mean in (means | derived).items():
+        is_a_step = name in OBSERVABLES and OBSERVABLES[name].spread
+        is_rare = is_a_step and (plain.error[name] * plain.samples) ** 2 < _FEWEST_EVENTS
+        error = 0 if is_rare or math.isnan(mean.error) else mean.error
+        rows[name] = mean.value, error, *sampled.slopes.get(name, (math.nan, math.nan))
+    return rows

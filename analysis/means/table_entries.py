@@ -1,0 +1,240 @@
+"""Means from the rows of a table. What can be read two ways is refused."""
+
+import difflib
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+from analysis.means import table_numbers as numbers
+from analysis.means.data import Mean
+from analysis.means.table_headings import Quantity
+from analysis.means.table_objects import MemoryTable
+from analysis.means.table_rows import Row, read_rows, rows_of_a_memory_table
+from campaign.catalogue.models import DEFAULT_MODEL, MODELS, model_named
+from campaign.catalogue.observables import OBSERVABLES
+from campaign.catalogue.systems import System
+from campaign.parsing.text import read_text
+from campaign.terminal.errors import InputError
+
+_MAX_BYTES = 16 * 2**20
+_FEWEST_DECIMALS_OF_A_THRESHOLD = 4
+_SIZE_IN_A_NAME = re.compile(
+    r"(?:(?<![A-Z])L|(?<![A-Za-z])l|[Ss]ize)[-_= ]?0*([1-9][0-9]{0,8})(?![0-9]|\.[0-9])"
+)
+_GAPS = ("", "-", "--", "nan", "na", "n/a", "#n/a")
+_EXPORTED_HEADINGS = ["model", "p", "q", "L", "observable", "samples", "mean", "error"]
+_ALWAYS_EXPORTED = {"rho_b", "rho_j", "rho_n", "C1", "C_lf", "C_bf"}
+_OUR_OBSERVABLES = {name.lower(): name for name in OBSERVABLES}
+
+
+class TableOptions(NamedTuple):
+    """What the command line says for a table that does not."""
+
+    columns: str | Sequence[str] | None = None
+    observable: str | None = None
+    is_a_scan: bool = False  # it may have any variable for p, and its L in its name
+
+    @property
+    def headings(self) -> list[str] | None:
+        if isinstance(self.columns, str):
+            between = r"\s*[,;]\s*" if re.search("[,;]", self.columns) else r"\s+"
+            return re.split(between, self.columns.strip())
+        if self.columns is not None and not isinstance(self.columns, Iterable):
+            raise InputError('columns must be names, such as "L,mean,error" or a list of them')
+        return None if self.columns is None else [str(name).strip() for name in self.columns]
+
+
+class TableEntry(NamedTuple):
+    place: str
+    system: System
+    size: int
+    observable: str
+    mean: Mean
+    variable: str = "p"
+    is_exported: bool = False  # the table is as we write one, so the samples are taken to be ours
+
+
+def read_table(
+    path: Path | MemoryTable, options: TableOptions
+) -> tuple[list[TableEntry], list[str]]:
+    """The rows, and notes on what was assumed."""
+    notes: list[str] = []
+    if isinstance(path, MemoryTable):
+        rows = rows_of_a_memory_table(path, options.headings, options.is_a_scan)
+    else:
+        text = read_text(path, _MAX_BYTES)
+        rows, notes = read_rows(path, text, options.headings, options.is_a_scan)
+    decimal, doubt = numbers.marks_of(rows)
+    with_errors = {
+        (id(row.layout), quantity)
+        for row in rows
+        for quantity in row.layout.quantities
+        if quantity.error is not None or numbers.has_error(row.cells[quantity.mean])
+    }
+    table_entries: list[TableEntry] = []
+    unused: dict[str | None, None] = {}
+    for row in rows:
+        quantities = [one for one in row.layout.quantities if (id(row.layout), one) in with_errors]
+        _refuse_missing_errors(row, quantities)
+        unused |= {one.name: None for one in row.layout.quantities if one not in quantities}
+        table_entries += _entries_of(
+            path, row, quantities, decimal, options.observable or "mean" * options.is_a_scan
+        )
+    if not table_entries:
+        raise InputError(f"{path} has a header but no data")
+    if _is_exported(rows, table_entries):
+        table_entries = [table_entry._replace(is_exported=True) for table_entry in table_entries]
+    notes += [f"{path}: {doubt}"] if doubt else []
+    notes += [f"{path}: the column {name!r} has no errors, and is not used" for name in unused]
+    if options.is_a_scan:
+        return table_entries, notes
+    notes += [f"{path} {note}" for note in _assumptions(rows[0], table_entries, options)]
+    table_entries, rounded = _at_exact_thresholds(table_entries)
+    return table_entries, notes + [f"{path}: {note}" for note in rounded]
+
+
+def _is_exported(rows: Sequence[Row], table_entries: Sequence[TableEntry]) -> bool:
+    """Whether it has the header of `percgeom export`, and all that every checkpoint holds."""
+    has_header = all(list(row.layout.headings) == _EXPORTED_HEADINGS for row in rows)
+    return (
+        has_header and {table_entry.observable for table_entry in table_entries} >= _ALWAYS_EXPORTED
+    )
+
+
+def _refuse_missing_errors(row: Row, usable: Sequence[Quantity]) -> None:
+    for quantity in row.layout.quantities:
+        name = quantity.name
+        if quantity not in usable and (not usable or (name or "").lower() in _OUR_OBSERVABLES):
+            column = "error" if name is None else f"{name}_err"
+            raise row.error(
+                quantity.mean,
+                f"no error is given, here or in a column of its own; missing: {column}",
+            )
+
+
+def _assumptions(
+    row: Row, table_entries: Sequence[TableEntry], options: TableOptions
+) -> Iterator[str]:
+    keys, models = (
+        row.layout.keys,
+        sorted({table_entry.system.name for table_entry in table_entries}),
+    )
+    if "model" not in keys:
+        yield f"has no model column, so {DEFAULT_MODEL.name} is assumed"
+    if "p" not in keys:
+        yield "has no p column, so the critical p is assumed"
+    if options.observable and ("observable" in keys or row.layout.quantities[0].name):
+        yield "names its own observables, so --observable does not apply to it"
+    for model in (model for model in models if model not in MODELS):
+        near = difflib.get_close_matches(model.lower(), MODELS, n=1, cutoff=0.85)
+        hint = f"; did you mean {near[0]!r}?" if near else ""
+        yield f"has the model {model!r}, which is not built in{hint}"
+
+
+def _entries_of(
+    path: Path | MemoryTable,
+    row: Row,
+    quantities: Sequence[Quantity],
+    decimal: str,
+    given_name: str | None,
+) -> Iterator[TableEntry]:
+    keys = row.layout.keys
+    size = numbers.whole(row, keys["L"], decimal, 10**9) if "L" in keys else _size_in(path)
+    system = _system(row, decimal)
+    samples = numbers.whole(row, keys["samples"], decimal, 10**30) if _has(row, "samples") else None
+    for quantity in quantities:
+        own_cells = [row.cells[at] for at in quantity[1:] if at is not None]
+        if quantity.name is None or not all(cell.lower() in _GAPS for cell in own_cells):
+            mean = Mean(*_mean(row, quantity, decimal), samples)
+            yield TableEntry(
+                row.place, system, size, _name(row, quantity, given_name), mean, row.variable or "p"
+            )
+
+
+def _size_in(path: Path | MemoryTable) -> int:
+    """In L64.dat, size_64/means.dat or, if it is the only number, data64.txt."""
+    if isinstance(path, MemoryTable):
+        raise InputError(f"{path} has no column for L")
+    for name in (path.stem, path.parent.name):
+        named = set(_SIZE_IN_A_NAME.findall(name))
+        if len(named) == 1:
+            return int(named.pop())
+    if match := re.fullmatch(r"[^0-9]*0*([1-9][0-9]{0,8})[^0-9]*", path.stem):
+        return int(match[1])
+    raise InputError(
+        f"{path} has no column for L, and its name does not give one, as L64.dat would"
+    )
+
+
+def _has(row: Row, key: str) -> bool:
+    return key in row.layout.keys and bool(row.cells[row.layout.keys[key]])
+
+
+def _mean(row: Row, quantity: Quantity, decimal: str) -> tuple[float, float]:
+    _, mean, error = quantity
+    if error is not None and not numbers.has_error(row.cells[mean]):
+        return numbers.real(row, mean, decimal), numbers.error_in(row, error, decimal)
+    if error is not None and row.cells[error]:
+        raise row.error(error, f"{row.cells[mean]!r} has an error already, so there are two")
+    return numbers.mean_with_error(row, mean, decimal)
+
+
+def _name(row: Row, quantity: Quantity, given: str | None) -> str:
+    column = row.layout.keys.get("observable")
+    name = " ".join(
+        (quantity.name or (given or "" if column is None else row.cells[column])).split()
+    )
+    if name:
+        return _OUR_OBSERVABLES.get(name.lower().replace(" ", "_"), name)
+    if column is not None:
+        raise row.error(column, "the cell is empty")
+    raise InputError(
+        f"{row.place}: nothing says what these are the means of; add --observable NAME, "
+        "such as --observable C_bf"
+    )
+
+
+def _system(row: Row, decimal: str) -> System:
+    keys, name = row.layout.keys, "your table" if row.variable else DEFAULT_MODEL.name
+    if "model" in keys and not (name := " ".join(row.cells[keys["model"]].lower().split())):
+        raise row.error(keys["model"], "the cell is empty")
+    model = model_named(name)
+    is_known = model.geometry.is_known
+    if model.has_q and not _has(row, "q"):
+        raise InputError(f"{row.place}: q: {name} needs a value")
+    q = numbers.real(row, keys["q"], decimal) if _has(row, "q") else System.q
+    is_allowed = q <= model.ensemble.max_q if model.ensemble.max_q else q == System.q
+    if q <= 0 or (is_known and not is_allowed):
+        raise row.error(keys["q"], f"{q:g} is not possible for {name}")
+    text = row.cells[keys["p"]].lower() if "p" in keys else "critical"
+    if text == "critical" or not (text or is_known):
+        return System.critical(model, q)
+    p = numbers.real(row, keys["p"], decimal)
+    # The variable of a user's scan may be a temperature, say.
+    if not 0 <= p <= 1 and (is_known or not row.variable):
+        raise row.error(keys["p"], f"{p:g} is outside [0, 1]")
+    return System(model, p, q)
+
+
+def _at_exact_thresholds(table_entries: list[TableEntry]) -> tuple[list[TableEntry], list[str]]:
+    """A threshold that is rounded or cut short counts as exact, unless it is one p of a scan."""
+    systems = {table_entry.system for table_entry in table_entries}
+    exact, notes = {}, []
+    for system in sorted(filter(_is_a_short_threshold, systems)):
+        if sum((one.model, one.q) == (system.model, system.q) for one in systems) == 1:
+            exact[system] = System.critical(system.model, system.q)
+            notes.append(
+                f"p = {system.p!r} is taken as the threshold of {system.name}, {exact[system].p!r}"
+            )
+    return [one._replace(system=exact.get(one.system, one.system)) for one in table_entries], notes
+
+
+def _is_a_short_threshold(system: System) -> bool:
+    if system.p is None or system.threshold is None:
+        return False
+    written, threshold = Decimal(repr(system.p)), Decimal(repr(system.threshold.value))
+    decimals = -int(written.as_tuple().exponent)
+    gap = (threshold - written).scaleb(decimals)
+    return decimals >= _FEWEST_DECIMALS_OF_A_THRESHOLD and gap != 0 and -0.5 <= gap < 1

@@ -1,0 +1,142 @@
+"""This module writes what is said beside the numbers: verdicts, methods and notes."""
+
+from collections import defaultdict
+
+from analysis.fits.limit_or_power import Behaviour, FormChoice
+from analysis.fits.observable_fit import ObservableFit
+from analysis.fits.observable_threshold import ObservableThreshold
+from analysis.render.sentences import sentence
+from analysis.studies.results import Result
+from analysis.studies.scans import Scan
+from analysis.studies.system_fit import SystemFit
+from analysis.studies.threshold_fit import ThresholdFit
+from analysis.studies.verdicts import Verdict
+from campaign.catalogue.corrections import Assumption
+from campaign.catalogue.models import DEFAULT_MODEL
+from campaign.catalogue.observables import Trend
+
+_BY_THE_PAPER = "by the paper's method, whose systematic error is the largest shift among fits"
+_FORMS = {
+    Trend.POWER: "a power of L",
+    Trend.DECAY: "a power of L",
+    Trend.APPROACH: "a limit plus a power of L",
+    Trend.LIMIT: "a limit",
+    Trend.EXCESS: "a limit plus an excess over the number of sites",
+    Trend.DISTRIBUTION: "a power of the cluster size s",
+}
+_OFF_CRITICAL = (
+    "away from a known critical point the means are no powers of L, so fitted dimensions mean "
+    "nothing and are not shown; the CSV files still list them. If p is close to the threshold, "
+    "--threshold corrects the samples to it"
+)
+
+
+def reasons_in_words(verdict: Verdict) -> str:
+    return "; ".join(map(sentence, verdict.reasons))
+
+
+def verdict_in_words(verdict: Verdict) -> str:
+    """Return text such as "use with care: the fit is poor: ..."."""
+    return ": ".join(filter(None, (verdict.reliability.value, reasons_in_words(verdict))))
+
+
+def _assumption_in_words(assumption: Assumption, variable: str = "L") -> str:
+    (low, high), reason = assumption.usual_amplitudes, assumption.amplitudes.reason
+    return (
+        f"errors assume no correction slower than {variable}^-{assumption.exponent:.3g} "
+        f"({assumption.reason}), and amplitudes of the corrections of about {low:.3g} to "
+        f"{high:.3g} ({reason})"
+    )
+
+
+def _form_in_words(choice: FormChoice) -> str:
+    form = "a limit" if choice.behaviour is Behaviour.LIMIT else "a power of L"
+    return f"fitted as {form}, {sentence(choice.reason)}"
+
+
+def method_of(result: Result) -> str:
+    """Say how a result was found, and on what assumptions. It is empty if there is no estimate."""
+    if result.estimate is None or result.fit is None:
+        return ""
+    if isinstance(result.fit, ObservableThreshold):
+        return _method_of_a_collapse(result.observable, result.fit)
+    if checked := result.fit.checked_fit_of(result.parameter):
+        assumed = _assumption_in_words(checked.assumption, checked.variable)
+        return f"a constrained fit of {_FORMS[checked.trend]}; {assumed}"
+    return f"{_BY_THE_PAPER}, with the ansatz {result.fit.cutoff_fits[0].fixed_ansatz}"
+
+
+def _method_of_a_collapse(observable: str, fit: ObservableThreshold) -> str:
+    sizes, scaling = ", ".join(map(str, fit.collapse.model.curves)), fit.collapse.model.scaling
+    method = f"a data collapse of {observable} at L = {sizes}, {_form_in_words(fit.choice)}"
+    method += f"; {_assumption_in_words(scaling.assumption)}"
+    if scaling.at_threshold:
+        exponent, reason = scaling.at_threshold[:2]
+        method += f"; at the threshold itself, none slower than L^-{exponent:.3g} ({reason})"
+    return method
+
+
+def methods_of(system_fit: SystemFit) -> list[str]:
+    """Say what the fits of a system assume. Observables with the same assumptions share a line."""
+    names = defaultdict(list)
+    for name, fit in system_fit.fits.items():
+        checked = fit.checked_fit
+        assumed = checked and _assumption_in_words(checked.assumption, checked.variable)
+        names[assumed or _BY_THE_PAPER].append(name)
+    return [
+        (f"{', '.join(some)}: " if len(names) > 1 else "") + method
+        for method, some in names.items()
+    ]
+
+
+def notes_on(system_fit: SystemFit) -> list[str]:
+    """Return what a reader should know about a system's fits, beside the verdicts and methods."""
+    dataset, geometry = system_fit.dataset, system_fit.system.geometry
+    if not system_fit.has_results:
+        return [_OFF_CRITICAL, *dataset.notes]
+    notes = list(dataset.notes)
+    if not geometry.is_known:
+        notes.append(
+            "this model is taken as critical, and nothing is compared. Settings that are not "
+            f"given under its name are those of {DEFAULT_MODEL.name}"
+        )
+    notes += geometry.remarks(dataset.sizes)
+    if dataset.plain_sizes:
+        sizes = ", ".join(map(str, dataset.plain_sizes))
+        notes.append(f"plain means at L = {sizes}: too few distinct samples for control variates")
+    for name, fit in system_fit.fits.items():
+        notes += _notes_on_an_observable(system_fit, name, fit)
+    return notes
+
+
+def _notes_on_an_observable(system_fit: SystemFit, name: str, fit: ObservableFit) -> list[str]:
+    dataset, notes = system_fit.dataset, []
+    if fit.choice:
+        notes.append(f"{name} is {_form_in_words(fit.choice)}")
+    elif name in system_fit.guessed:
+        ansatz = fit.cutoff_fits[0].fixed_ansatz
+        notes.append(f"{name} has no fit settings, so its trend chose: {ansatz}")
+    usable = dataset.untrusted_sizes | set(fit.curve.sizes)
+    if left_out := sorted(dataset.means.get(name, {}).keys() - usable):
+        sizes = ", ".join(map(str, left_out))
+        notes.append(f"{name}: L = {sizes} left out, for a zero or unknown error")
+    remarks = fit.checked_fit.remarks if fit.checked_fit else []
+    return notes + [f"{name}: {sentence(remark)}" for remark in remarks]
+
+
+def notes_on_a_threshold(threshold_fit: ThresholdFit) -> list[str]:
+    """Return what a reader should know, although it is no reason to doubt the threshold."""
+    notes = threshold_fit.scan.system.geometry.remarks(threshold_fit.scan.sizes)
+    if threshold_fit.best:
+        notes += map(sentence, threshold_fit.best.remarks())
+        failures = threshold_fit.failures.items()
+        notes += [f"{name} gives no threshold: {sentence(cause)}" for name, cause in failures]
+    return notes
+
+
+def note_on_a_scan(scan: Scan) -> str:
+    first, last = (scan.system_fits[end].system.p for end in (0, -1))
+    return (
+        f"{scan.system} is scanned at {len(scan.system_fits)} values of p, from {first:g} to "
+        f"{last:g}; `percgeom threshold` finds its critical point"
+    )

@@ -1,0 +1,133 @@
+"""The whole analysis of one system: every observable fitted, and compared with what is known."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scipy.special import chdtrc
+
+from analysis.fits.cutoffs import ReportProgress, ignore
+from analysis.fits.estimates import Estimate
+from analysis.fits.observable_fit import (
+    ObservableFit,
+    fit_distributions,
+    fit_observable,
+)
+from analysis.fits.reasons import Kind, Reason
+from analysis.fits.settings import Settings
+from analysis.known import literature
+from analysis.means.data import Dataset
+from campaign.catalogue.observables import OBSERVABLES
+from campaign.catalogue.systems import System
+
+_SUSPICIOUS_P_VALUE = 1e-4
+ERRORS_OF_A_DISAGREEMENT = 3
+_ORDER = ("d", "y1", "tau", "rho0", "b", "a0")
+_LEADING = ("d", "rho0")  # the results for an observable of the user's own
+
+
+class Comparison(NamedTuple):
+    observable: str
+    parameter: str
+    ours: Estimate | None
+    published: literature.Published | None
+    exact: literature.Exact | None
+
+    @property
+    def pull_to_exact(self) -> float | None:
+        if not (self.ours and self.exact):
+            return None
+        return (self.ours.value - self.exact.value) / self.ours.error
+
+    @property
+    def pull_to_published(self) -> float | None:
+        if not (self.ours and self.published and self.published.error):
+            return None
+        gap = self.ours.value - self.published.value
+        return gap / math.hypot(self.ours.error, self.published.error)
+
+
+class Check(NamedTuple):
+    """A control's plain means against its exact value, over all sizes."""
+
+    name: str
+    chi2: float
+    freedom: int
+
+    @property
+    def p_value(self) -> float:
+        return float(chdtrc(self.freedom, self.chi2))
+
+
+@dataclass(frozen=True, eq=False)
+class SystemFit:
+    dataset: Dataset
+    fits: dict[str, ObservableFit]
+    lowest_l_min: int
+    guessed: frozenset[str] = frozenset()  # observables that nothing names
+
+    @property
+    def system(self) -> System:
+        return self.dataset.system
+
+    @property
+    def has_results(self) -> bool:
+        """A p that stands alone on a lattice with no known threshold is taken to be meant as it."""
+        is_known = self.system.threshold is not None
+        return self.system.is_critical or not (is_known or self.dataset.is_in_a_scan)
+
+    def estimate(self, observable: str, parameter: str) -> Estimate | None:
+        observable_fit = self.fits.get(observable)
+        return observable_fit.estimates.get(parameter) if observable_fit else None
+
+    @functools.cached_property
+    def _known(
+        self,
+    ) -> tuple[dict[literature.Key, literature.Published], dict[literature.Key, literature.Exact]]:
+        return literature.published(self.system), literature.exact(self.system)
+
+    def comparison(self, observable: str, parameter: str) -> Comparison:
+        key, (published, exact) = (observable, parameter), self._known
+        return Comparison(*key, self.estimate(*key), published.get(key), exact.get(key))
+
+    def comparisons(self) -> list[Comparison]:
+        """Those of the results that are printed, whether or not they have an estimate."""
+        keys = [(name, key) for name, one in OBSERVABLES.items() for key in one.results]
+        keys.sort(key=lambda key: _ORDER.index(key[1]))
+        keys += [(name, key) for name in self.fits if name not in OBSERVABLES for key in _LEADING]
+        return [
+            self.comparison(*key)
+            for key in keys
+            if key[0] in self.fits and key[1] in self.fits[key[0]].parameters
+        ]
+
+    def checks(self) -> list[Check]:
+        return [
+            Check(name, sum(pull**2 for pull in pulls), len(pulls))
+            for name, pulls in self.dataset.control_pulls.items()
+        ]
+
+    def doubts(self) -> list[Reason]:
+        """Return the doubts that concern all of the system's results."""
+        doubts = [
+            Reason(Kind.CONTROL_FAILS, control=check.name, chi2=check.chi2, freedom=check.freedom)
+            for check in self.checks()
+            if check.p_value < _SUSPICIOUS_P_VALUE
+        ]
+        geometry = self.system.geometry
+        if not self.system.is_critical and (geometry.is_known or not self.has_results):
+            doubts.append(Reason(Kind.NOT_CRITICAL))
+        return doubts + list(map(Reason.of_a_flaw, geometry.flaws(self.dataset.sizes)))
+
+
+def fit_system(dataset: Dataset, settings: Settings, advance: ReportProgress = ignore) -> SystemFit:
+    """`advance` counts in observables."""
+    fits = {
+        name: fit_observable(dataset, name, plan, settings, advance)
+        for name, plan in settings.plans_for(dataset).items()
+    }
+    fits |= fit_distributions(dataset, settings)
+    section = settings.of_model(dataset.system)
+    guessed = frozenset(fits.keys() - {*section.ansatzes, *OBSERVABLES})
+    return SystemFit(dataset, fits, section.lowest_l_min, guessed)

@@ -1,0 +1,78 @@
+"""What a scan shows of the threshold's place when no fit succeeds. It is often nothing.
+
+Only our own observables on a well-shaped lattice can show it, because only for them do we know what
+they do on each side of a threshold.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.means.scan_data import ScanCurve, ScanData
+from campaign.catalogue.observables import OBSERVABLES
+
+# As shares of a step: within _FOOT of its end it has hardly begun, and within _NEVER not at all.
+_FOOT, _NEVER = 0.1, 0.01
+# Corrections to scaling alone do not take a wrapping probability down by this factor.
+_CLEAR_FALL, _ERRORS = 0.6, 3
+# At any threshold the largest cluster grows as a power of the sites that lies between these.
+_CRITICAL_GROWTH = (0.6, 0.97)
+
+
+class ThresholdBounds(NamedTuple):
+    bracket: tuple[float, float] | None = None  # two scanned values, with the threshold between
+    side: int = 0  # 1 if it lies above the scanned range, and -1 if below
+
+
+def threshold_bounds(scan: ScanData) -> ThresholdBounds:
+    is_misshapen = bool(scan.system.geometry.flaws(scan.sizes))
+    if is_misshapen or scan.from_tables or len(scan.sizes) < 2:
+        return ThresholdBounds()
+    steps = [
+        {
+            size: curve._replace(values=curve.values / spread, errors=curve.errors / spread)
+            for size, curve in scan.curves(name, usable=False).items()
+        }
+        for name in scan.rows
+        if name in OBSERVABLES and (spread := OBSERVABLES[name].spread)
+    ]
+    if not steps:
+        return ThresholdBounds(side=_side_by_the_largest_cluster(scan))
+    if bracket := _bracket([step[max(step)] for step in steps]):
+        return ThresholdBounds(bracket)
+    is_above, is_below = (
+        all(_dies_out(step[min(step)], step[max(step)], end) for step in steps) for end in (-1, 0)
+    )
+    return ThresholdBounds(side=is_above - is_below)
+
+
+def _bracket(steps: list[ScanCurve]) -> tuple[float, float] | None:
+    """Return the last p before any of these curves starts to rise, and the first after all have."""
+    low = min(np.max(one.p[one.values <= _FOOT], initial=-math.inf) for one in steps)
+    high = max(np.min(one.p[one.values >= 1 - _FOOT], initial=math.inf) for one in steps)
+    return (float(low), float(high)) if -math.inf < low < high < math.inf else None
+
+
+def _dies_out(small: ScanCurve, large: ScanCurve, end: int) -> bool:
+    """Whether wrapping dies out with L at the last p; with `end` 0, its absence at the first."""
+    ends = [(one.p[end], one.values[end], one.errors[end]) for one in (small, large)]
+    (p, before, error_before), (its_p, after, error_after) = ends
+    if end == 0:
+        before, after = 1 - before, 1 - after
+    margin = _ERRORS * math.hypot(error_after, _CLEAR_FALL * error_before)
+    return bool(p == its_p and (after < _NEVER or after + margin < _CLEAR_FALL * before))
+
+
+def _side_by_the_largest_cluster(scan: ScanData) -> int:
+    curves, dimension = scan.curves("C1", usable=False), scan.system.geometry.dimension
+    if len(curves) < 2 or not dimension:
+        return 0
+    small, large = min(curves), max(curves)
+    if not np.array_equal(curves[small].p[[0, -1]], curves[large].p[[0, -1]]):
+        return 0
+    lowest, highest = (
+        math.log(curves[large].values[end] / curves[small].values[end], large / small) / dimension
+        for end in (0, -1)
+    )
+    return 1 if highest < _CRITICAL_GROWTH[0] else -1 if lowest > _CRITICAL_GROWTH[1] else 0

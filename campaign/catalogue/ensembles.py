@@ -1,0 +1,115 @@
+"""An ensemble is a way of drawing configurations on a geometry, with the physics that follows.
+
+`Ensemble` lists the questions, and answers them for a model that we know only by name. Bond
+percolation, site percolation and the random-cluster model are its subclasses.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from campaign.catalogue import controls, corrections
+from campaign.catalogue.controls import Control
+from campaign.catalogue.corrections import Assumption
+from campaign.catalogue.dynamics import CHAYES_MACHTA, INDEPENDENT, SWEENY, Dynamics
+from campaign.catalogue.geometries import Geometry
+from campaign.catalogue.lattices import Elements, Threshold
+from campaign.catalogue.observables import Observable
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    q: float = 1.0
+
+    elements: ClassVar[Elements] = Elements.BOND  # what is occupied at random
+    max_q: ClassVar[float | None] = None  # None if q is not a parameter
+    is_percolation: ClassVar[bool] = False
+
+    @classmethod
+    def at(cls, q: float) -> "Ensemble":
+        """Return the ensemble at a cluster weight q."""
+        return cls(q)
+
+    @property
+    def dynamics(self) -> Dynamics:
+        """The algorithm that draws its samples."""
+        return INDEPENDENT
+
+    def threshold(self, geometry: Geometry) -> Threshold | None:
+        """Return the critical p, if it is known."""
+        return None
+
+    def controls(self, geometry: Geometry, p: float) -> list[Control]:
+        """Return the quantities whose means are known exactly at this p."""
+        return []
+
+    def corrections(self, geometry: Geometry, observable: Observable | None) -> Assumption:
+        """Return how slow the corrections to scaling of an observable may be."""
+        return corrections.UNKNOWN_MODEL
+
+
+class Percolation(Ensemble):
+    """Each of the elements is occupied with probability p, independently of the others."""
+
+    is_percolation = True
+
+    def threshold(self, geometry: Geometry) -> Threshold | None:
+        return geometry.threshold(self.elements)
+
+    def controls(self, geometry: Geometry, p: float) -> list[Control]:
+        site, bond = self._probabilities(p)
+        threshold = self.threshold(geometry)
+        only_there = threshold.controls if threshold and p == threshold.value else ()
+        unjoined = [(1 - p) ** degree for degree in geometry.lattice.cell.degrees]
+        lone_sites = controls.lone_sites(sum(unjoined) / len(unjoined) * site)
+        return [controls.bond_density(bond), controls.site_density(site), *only_there, lone_sites]
+
+    def _probabilities(self, p: float) -> tuple[float, float]:
+        """Return the probabilities that a site is occupied, and that a bond is."""
+        raise NotImplementedError
+
+    def corrections(self, geometry: Geometry, observable: Observable | None) -> Assumption:
+        return corrections.of_percolation(geometry.axes, observable)
+
+
+class BondPercolation(Percolation):
+    def _probabilities(self, p: float) -> tuple[float, float]:
+        return 1, p
+
+
+class SitePercolation(Percolation):
+    """A bond is present if both its ends are occupied."""
+
+    elements = Elements.SITE
+
+    def _probabilities(self, p: float) -> tuple[float, float]:
+        return p, p**2
+
+
+class RandomCluster(Ensemble):
+    """This is the Fortuin-Kasteleyn representation of the q-state Potts model.
+
+    A configuration has the weight that it would have in bond percolation, times q for each cluster.
+    """
+
+    max_q = 4
+
+    @classmethod
+    def at(cls, q: float) -> Ensemble:
+        return BondPercolation() if q == 1 else cls(q)
+
+    @property
+    def dynamics(self) -> Dynamics:
+        return SWEENY if self.q < 1 else CHAYES_MACHTA
+
+    def threshold(self, geometry: Geometry) -> Threshold | None:
+        self_dual = math.sqrt(self.q) / (1 + math.sqrt(self.q))
+        return Threshold(self_dual, 0, "self-duality") if geometry.is_self_dual else None
+
+    def controls(self, geometry: Geometry, p: float) -> list[Control]:
+        return [controls.bridge_identity(p, self.q)]
+
+    def corrections(self, geometry: Geometry, observable: Observable | None) -> Assumption:
+        if geometry.dimension != 2:
+            return corrections.UNKNOWN_MODEL
+        return corrections.of_the_planar_random_cluster_model(self.q, observable)

@@ -1,0 +1,202 @@
+"""A geometry says where the sites and the possible bonds are, at each size L.
+
+`Geometry` lists every question that the rest of the code may ask. Its own answers are the cautious
+ones, which suit a table of which nothing is known. A kind of geometry is a subclass that answers
+what it can.
+"""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+from campaign.catalogue.cells import Cell
+from campaign.catalogue.lattices import Drawing, Elements, KernelFamily, Lattice, Threshold
+from campaign.catalogue.observables import Needs, Per
+
+if TYPE_CHECKING:
+    from campaign.catalogue.layout import Layout
+
+
+class Flaw(NamedTuple):
+    """A way in which a geometry may not be what its user meant."""
+
+    kind: str
+    description: str
+    values: Mapping[str, Any]  # the numbers in the description
+
+
+class Geometry:
+    """The geometry of a model that we know only by name. It can be fitted, but not sampled."""
+
+    is_known = False
+    # Whether the narrow prior on corrections to scaling was tested on it.
+    is_calibrated = False
+
+    # What sampling needs.
+
+    lattice: Lattice  # its unit cell is what the kernels work from
+
+    def shape(self, size: int) -> tuple[int, ...]:
+        """Return the number of cells along each axis."""
+        raise NotImplementedError
+
+    def sites(self, size: int) -> int:
+        return self.lattice.cell.sites * math.prod(self.shape(size))
+
+    def edges(self, size: int) -> int:
+        """Return the number of places for a bond, occupied or not."""
+        return len(self.lattice.cell.bonds) * math.prod(self.shape(size))
+
+    def row_width(self, size: int) -> int:
+        """Return how many cells make a row of the bit planes; see geometry/batch.py.
+
+        Random bits are drawn a row at a time, so this is part of what a seed gives.
+        """
+        shape = self.shape(size)
+        has_short_rows = len(shape) == 2 or self.lattice.kernel is KernelFamily.CUBIC
+        return shape[-1] if has_short_rows else math.prod(shape)
+
+    @property
+    def sizes(self) -> range:
+        """The values of L that can be sampled."""
+        return range(self.lattice.min_size, self.lattice.max_size + 1)
+
+    @property
+    def features(self) -> set[Needs]:
+        """What it offers of the things that some observables need."""
+        return {Needs.NOTHING}
+
+    def divisors(self, size: int) -> dict[Per, int]:
+        """Return the numbers by which the kernels' counts are divided."""
+        return {
+            Per.SAMPLE: 1,
+            Per.SITE: self.sites(size),
+            Per.EDGE: self.edges(size),
+            Per.AXIS: self.axes,
+            Per.LOOP_UNIT: self.lattice.loop_divisor or 1,
+        }
+
+    def bytes_per_site(self, at_the_threshold_of: Elements | None) -> float:
+        """Return the kernels' memory at the bond or the site threshold; for None, at any p."""
+        return self.lattice.bytes_per_site.at(at_the_threshold_of)
+
+    @property
+    def own_cell(self) -> Cell | None:
+        """The user's cell, which checkpoints must store. None if the model's name says it all."""
+        return None
+
+    # What is known of its physics.
+
+    @property
+    def axes(self) -> int:
+        """The number of its axes, or 0 if that is not known."""
+        return 0
+
+    @property
+    def dimension(self) -> int | None:
+        """The dimension in which its clusters scale, or None if that is in doubt."""
+        return self.axes or None
+
+    @property
+    def is_self_dual(self) -> bool:
+        return False
+
+    @property
+    def has_balanced_rank(self) -> bool:
+        """Whether percolation is critical where clusters wrap in one direction on average."""
+        return False
+
+    def threshold(self, elements: Elements) -> Threshold | None:
+        """Return the threshold of bond or of site percolation, if it is known."""
+        return None
+
+    def with_threshold(self, elements: Elements, threshold: Threshold | None) -> Self:
+        """Return the same geometry with a threshold that the user has declared."""
+        return self
+
+    # What may be wrong with it.
+
+    def why_no_threshold(self) -> Flaw | None:
+        """Return the flaw, if there is one, that keeps scaling from giving any threshold."""
+        return None
+
+    def doubts(self, sizes: Collection[int]) -> list[Flaw]:
+        """Return the reasons why results at these sizes may not scale as they should."""
+        return []
+
+    def flaws(self, sizes: Collection[int]) -> list[Flaw]:
+        """Return both of those kinds of flaw."""
+        return [*filter(None, [self.why_no_threshold()]), *self.doubts(sizes)]
+
+    def remarks(self, sizes: Collection[int]) -> list[str]:
+        """Return what a user should know, although it is no reason to doubt a result."""
+        return []
+
+    def scales_alike(self, size: int, other: int) -> bool:
+        """Return whether two sizes belong in one fit."""
+        return True
+
+    # How it is shown.
+
+    def summary(self, sizes: Collection[int]) -> str | None:
+        """Describe it in a clause, if the model's name does not."""
+        return None
+
+    @property
+    def drawing(self) -> Drawing | None:
+        """The positions that a picture of a sample needs."""
+        return None
+
+    @property
+    def layout(self) -> "Layout | None":
+        """The positions that a picture of the user's cell needs."""
+        return None
+
+
+@dataclass(frozen=True)
+class Torus(Geometry):
+    """A built-in lattice with L cells along each axis, and periodic boundaries."""
+
+    lattice: Lattice
+
+    is_known = True
+    is_calibrated = True
+
+    def shape(self, size: int) -> tuple[int, ...]:
+        return (size,) * self.axes
+
+    @property
+    def features(self) -> set[Needs]:
+        has_loops = self.lattice.loop_divisor is not None
+        offers = {
+            Needs.NOTHING: True,
+            Needs.LOOPS: has_loops,
+            Needs.SITES: self.lattice.counts_sites,
+            Needs.FACES: self.lattice.counts_faces,
+            Needs.NO_LOOPS_IN_A_PLANE: self.axes == 2 and not has_loops,
+        }
+        return {feature for feature, is_offered in offers.items() if is_offered}
+
+    @property
+    def axes(self) -> int:
+        return self.lattice.dimension
+
+    @property
+    def is_self_dual(self) -> bool:
+        return self.lattice.is_self_dual
+
+    @property
+    def has_balanced_rank(self) -> bool:
+        return self.axes == 2
+
+    def threshold(self, elements: Elements) -> Threshold | None:
+        return self.lattice.bond if elements is Elements.BOND else self.lattice.site
+
+    def with_threshold(self, elements: Elements, threshold: Threshold | None) -> Self:
+        changes: dict[str, Any] = {elements.value: threshold}
+        return replace(self, lattice=replace(self.lattice, **changes))
+
+    @property
+    def drawing(self) -> Drawing | None:
+        return self.lattice.drawing

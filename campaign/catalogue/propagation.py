@@ -1,0 +1,55 @@
+"""This module forms the derived observables from means, and propagates their errors.
+
+Errors are propagated to first order. A function of the means with the gradient g has the variance
+g C g, where C is the covariance of the means.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from campaign.catalogue.formulas import EDGES
+from campaign.catalogue.observables import OBSERVABLES
+
+Covariance = dict[tuple[str, str], float]  # by the names of two means
+
+
+class Derived(NamedTuple):
+    """An observable that is a function of the means at one point."""
+
+    name: str
+    value: float
+    gradient: Mapping[str, float]  # its derivative by each mean that it depends on
+
+    def covariance_with(self, mean: str, covariance: Covariance) -> float:
+        return sum(slope * covariance[name, mean] for name, slope in self.gradient.items())
+
+    def error(self, covariance: Covariance) -> float:
+        slopes = self.gradient.items()
+        variance = sum(a * b * covariance[one, other] for one, a in slopes for other, b in slopes)
+        return math.sqrt(max(variance, 0))
+
+    def largest_error(self, errors: Mapping[str, float]) -> float:
+        """Return a bound on the error that holds however the means are correlated."""
+        return sum(abs(slope) * errors[name] for name, slope in self.gradient.items())
+
+
+def derived_from(means: Mapping[str, float], edges: int | None = None) -> Iterator[Derived]:
+    """Yield each observable with a formula that these means allow, and do not already hold.
+
+    `edges` is the number of edges of the lattice, if that is known.
+    """
+    known = {**means, **({} if edges is None else {EDGES: edges})}
+    for name, observable in OBSERVABLES.items():
+        if observable.formula and name not in means:
+            try:
+                yield Derived(name, *observable.formula(known))
+            except (KeyError, ZeroDivisionError):
+                continue
+
+
+def covariance_by_name(names: Iterable[str], matrix: Iterable[Iterable[float]]) -> Covariance:
+    """Return the entries of a matrix whose rows and columns are in the order of `names`."""
+    order = list(names)
+    rows = zip(order, matrix, strict=True)
+    return {(a, b): value for a, row in rows for b, value in zip(order, row, strict=True)}

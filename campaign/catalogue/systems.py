@@ -1,0 +1,191 @@
+"""A system says what is simulated, and a point is a system at one size L.
+
+    Point = System + L
+    System = Model + p + q
+    Model = a name + Geometry (where the sites and bonds are) + Ensemble (how they are drawn)
+
+Other code asks the system questions, such as whether its samples are independent. It never tests
+which kind of geometry or ensemble it has.
+"""
+
+import itertools
+import math
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from campaign.catalogue.controls import Control
+from campaign.catalogue.corrections import WIDE, Assumption
+from campaign.catalogue.dynamics import Dynamics
+from campaign.catalogue.ensembles import Ensemble
+from campaign.catalogue.geometries import Geometry
+from campaign.catalogue.lattices import Threshold
+from campaign.catalogue.models import Model
+from campaign.catalogue.observables import Observable
+
+_NEARLY_EQUAL = 1e-9
+# This lets a CSV file give an irrational threshold to seven digits.
+_CRITICAL_WITHIN = 1e-7
+_GROUP_BYTES_PER_SITE = 20
+
+
+@dataclass(frozen=True)
+class System:
+    """A model at given values of p and q. Its points differ only in L, and are fitted together.
+
+    p is None if it has no one value: for a whole scan, or for a table that does not give it.
+    """
+
+    model: Model
+    p: float | None
+    q: float = 1.0
+
+    @classmethod
+    def critical(cls, model: Model, q: float = 1.0) -> "System":
+        """Return the model at its threshold. If that is not known, p is None."""
+        threshold = cls(model, None, q).threshold
+        return cls(model, threshold.value if threshold else None, q)
+
+    def with_p(self, p: float | None) -> "System":
+        return replace(self, p=p)
+
+    def __str__(self) -> str:
+        weight = f", q = {digits(self.q)}" if self.has_q else ""
+        return f"{self.name}{weight}" + ("" if self.p is None else f", p = {digits(self.p)}")
+
+    def __lt__(self, other: "System") -> bool:
+        return (self.name, self.p or 0, self.q) < (other.name, other.p or 0, other.q)
+
+    @property
+    def name(self) -> str:
+        return self.model.name
+
+    @property
+    def geometry(self) -> Geometry:
+        return self.model.geometry
+
+    @property
+    def ensemble(self) -> Ensemble:
+        return self.model.ensemble.at(self.q)
+
+    @property
+    def dynamics(self) -> Dynamics:
+        return self.ensemble.dynamics
+
+    @property
+    def has_q(self) -> bool:
+        """Whether q is one of its parameters, and so belongs in its description."""
+        return self.model.has_q or self.q != System.q
+
+    @property
+    def has_independent_samples(self) -> bool:
+        """Whether samples are drawn afresh. Otherwise they come from Markov chains."""
+        return self.dynamics.burn_in is None
+
+    @property
+    def is_percolation(self) -> bool:
+        """Whether the exponents of ordinary percolation apply at its threshold."""
+        return self.ensemble.is_percolation
+
+    @property
+    def threshold(self) -> Threshold | None:
+        """The critical value of p at this q, if it is known or the user has declared it."""
+        return self.ensemble.threshold(self.geometry)
+
+    @property
+    def is_critical(self) -> bool:
+        """Whether p is known to be the threshold, to within the rounding of a table."""
+        if self.threshold is None or self.p is None:
+            return False
+        return math.isclose(self.p, self.threshold.value, abs_tol=_CRITICAL_WITHIN)
+
+    @property
+    def has_balanced_rank(self) -> bool:
+        """Whether the threshold is where clusters wrap in one direction on average."""
+        return self.is_percolation and self.geometry.has_balanced_rank
+
+    @property
+    def can_be_drawn(self) -> bool:
+        """Whether we can make a picture of one sample."""
+        return self.geometry.drawing is not None and self.has_independent_samples
+
+    def assumption(self, observable: Observable | None, is_ours: bool = True) -> Assumption:
+        """Return what a fit of an observable assumes about its corrections to scaling.
+
+        `is_ours` says that our kernels measured it. Only then, and only on a geometry on which it
+        was tested, is the narrow range of amplitudes used.
+        """
+        usual = self.ensemble.corrections(self.geometry, observable)
+        return usual if is_ours and self.geometry.is_calibrated else usual._replace(amplitudes=WIDE)
+
+
+class Point(NamedTuple):
+    """A system with a definite p, at one size. A campaign asks for some samples at each point."""
+
+    system: System
+    L: int
+
+    @property
+    def p(self) -> float:
+        assert self.system.p is not None
+        return self.system.p
+
+    @property
+    def q(self) -> float:
+        return self.system.q
+
+    @property
+    def sites(self) -> int:
+        return self.system.geometry.sites(self.L)
+
+    def __str__(self) -> str:
+        weight = f", q = {digits(self.q)}" if self.system.has_q else ""
+        return f"{self.system.name} at p = {digits(self.p)}{weight}, L = {self.L}"
+
+    def as_columns(self) -> dict[str, str | float]:
+        """Return the four values that stand for it in checkpoints and CSV files."""
+        return {"model": self.system.name, "p": self.p, "q": self.q, "L": self.L}
+
+    @property
+    def default_burn_in(self) -> int:
+        """The sweeps that each Markov chain discards, unless the campaign file says otherwise."""
+        burn_in = self.system.dynamics.burn_in
+        return burn_in(self.q, self.L) if burn_in else 0
+
+    def controls(self, groups: Collection[str] = ()) -> tuple[Control, ...]:
+        """Return the controls that hold here, and whose columns are measured with these groups."""
+        system = self.system
+        names = {column.name for column in system.model.columns(self.L, groups)}
+        controls = system.ensemble.controls(system.geometry, self.p)
+        return tuple(control for control in controls if control.weights.keys() <= names)
+
+    def working_bytes(self, groups: Collection[str] = ()) -> float:
+        """Return the memory that the kernels need for one sample."""
+        system = self.system
+        at_threshold = system.ensemble.elements if system.is_critical else None
+        per_site = system.geometry.bytes_per_site(at_threshold) + system.dynamics.bytes_per_site
+        return (per_site + _GROUP_BYTES_PER_SITE * bool(groups)) * self.sites
+
+
+def digits(value: float) -> str:
+    """Write p or q with ten digits; or with all, where ten would pass for a round number."""
+    short = f"{value:.10g}"
+    return repr(value) if float(short) != value and len(short) < 10 else short
+
+
+def nearly_equal_systems(systems: Iterable[System]) -> list[str]:
+    """Return a warning for each pair of systems whose p or q differ only by rounding."""
+    warnings = []
+    values = {(one.name, one.p, one.q) for one in systems if one.p is not None}
+    in_order = sorted(values, key=lambda one: (one[0], round(one[2], 7), *one[1:]))
+    for (name, p, q), (other_name, other_p, other_q) in itertools.pairwise(in_order):
+        pairs = {"p": (p, other_p), "q": (q, other_q)}
+        is_close = all(math.isclose(*pair, rel_tol=_NEARLY_EQUAL) for pair in pairs.values())
+        if name == other_name and is_close:
+            letter = "p" if q == other_q else "q"
+            first, second = pairs[letter]
+            warnings.append(
+                f"{letter} = {first!r} and {letter} = {second!r} differ only by rounding, yet are "
+                "separate systems, each with its own samples and fits"
+            )
+    return list(dict.fromkeys(warnings))

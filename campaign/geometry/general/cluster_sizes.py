@@ -1,0 +1,62 @@
+"""The sizes and depths of all clusters of the present bonds, by breadth-first search."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from campaign.geometry.general.graph import Graph, first_direction, links_of, move
+from campaign.geometry.lowlevel.bits import highest_index, select, signed
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel, new_buffer
+
+# The integers of one census. They are of the clusters with a bond; bin k has the sizes from 2^k.
+CLUSTERS, SITES, LARGEST, SECOND, SQUARES, DEEPEST, BINS = range(7)
+STATISTICS = BINS + 31
+
+
+class SearchWorkspace(NamedTuple):
+    labels: Buffer  # each site's cluster, from 1 in the order of their first sites; 0 with no bond
+    queue: Buffer  # site << 32 | its links that are left to follow, of which there are some
+
+
+def new_search_workspace(sites: int) -> SearchWorkspace:
+    return SearchWorkspace(new_buffer(sites, np.int32), new_buffer(sites + 1, np.int64))
+
+
+@inline
+def flood_fill(graph: Graph, search: SearchWorkspace, first: int, label: int) -> tuple[int, int]:
+    """Return the cluster's size, and its depth from `first`, which has a bond.
+
+    Each turn follows one link, and takes the same steps whatever it finds there.
+    """
+    labels, queue = search
+    queue[0], labels[first] = first << 32 | links_of(graph, first), label
+    head, tail, end_of_level, level, size, depth = 0, 1, 1, 1, 1, 0
+    while head < tail:
+        entry = queue[head]
+        other, back, _ = move(graph, entry >> 32, first_direction(entry))
+        is_new, onward = signed(labels[other] == 0), links_of(graph, other) & ~(1 << back)
+        labels[other], queue[tail] = label, other << 32 | onward
+        size, depth = size + is_new, max(depth, level * is_new)
+        tail += is_new & (onward != 0)
+        queue[head] = entry & (entry - 1)
+        head += (entry & (entry - 1)) << 32 == 0
+        deeper = head == end_of_level
+        level, end_of_level = level + deeper, select(deeper, tail, end_of_level)
+    return size, depth
+
+
+@kernel
+def measure_clusters(graph: Graph, search: SearchWorkspace, counts: Buffer, at: int) -> None:
+    """Add to the STATISTICS zeros from `counts[at]` on."""
+    for site in range(graph.sites):
+        search.labels[site] = 0
+    for site in range(graph.sites):
+        if links_of(graph, site) * (search.labels[site] == 0):
+            counts[at + CLUSTERS] += 1
+            size, depth = flood_fill(graph, search, site, counts[at + CLUSTERS])
+            counts[at + SITES] += size
+            counts[at + SECOND] = max(counts[at + SECOND], min(counts[at + LARGEST], size))
+            counts[at + LARGEST] = max(counts[at + LARGEST], size)
+            counts[at + SQUARES] += size * size
+            counts[at + DEEPEST] = max(counts[at + DEEPEST], depth)
+            counts[at + BINS + highest_index(np.uint64(size))] += 1

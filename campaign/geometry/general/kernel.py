@@ -1,0 +1,107 @@
+"""The Python side of the general kernel."""
+
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import NDArray
+
+from campaign.catalogue.lattices import Lattice
+from campaign.catalogue.observables import DISTRIBUTIONS, bin_names
+from campaign.geometry.batch import Batch, Booleans
+from campaign.geometry.general import cluster_sizes, sample
+from campaign.geometry.general.graph import Graph, Rows, new_graph
+from campaign.geometry.general.pruning import IN_CORE, new_leaf_queue, new_path
+from campaign.geometry.kernel import (
+    BASICS,
+    WRAPPING,
+    Counts,
+    Kernel,
+    occupied_sites,
+    wrapping_counts,
+)
+from campaign.geometry.lowlevel.jit import Buffer, new_buffer
+
+_OF_CLUSTERS = ("n_c", "C2", "chi", "C1_squared", "n_1", "l_max")
+_BINS = tuple(name for family in DISTRIBUTIONS for name in bin_names(family))
+
+
+class GeneralKernel(Kernel):
+    observables = BASICS + WRAPPING + _OF_CLUSTERS + _BINS
+
+    def __init__(self, lattice: Lattice, requested: Collection[str]) -> None:
+        super().__init__(lattice, requested)
+        wraps, of_clusters, bins = (
+            not self.requested.isdisjoint(one) for one in (WRAPPING, _OF_CLUSTERS, _BINS)
+        )
+        prunes = bool(self.requested.difference(_OF_CLUSTERS))
+        self._steps = sample.Requested(False, prunes, wraps, 3 if bins else int(of_clusters))
+        self._graphs: dict[tuple[int, ...], Graph] = {}
+        self._allocate(0)
+
+    def measure(self, batch: Batch) -> Counts:
+        graph, requested = (
+            self._graph_for(batch),
+            self._steps._replace(from_sites=batch.bonds is None),
+        )
+        planes = batch.sites if batch.bonds is None else batch.bonds
+        assert planes is not None
+        rows = Rows(batch.cells // batch.width, batch.width, planes.shape[2])
+        counts = np.empty((len(batch), sample.COUNTS), np.int64)
+        stages = np.zeros((len(batch), requested.stages, cluster_sizes.STATISTICS), np.int64)
+        buffers = Buffer(planes), Buffer(counts), Buffer(stages)
+        sample.measure_samples(graph, self._workspace, requested, rows, *buffers, len(batch))
+        found = dict(zip(BASICS, counts.T, strict=False))
+        if requested.wrapping:
+            found |= wrapping_counts(counts[:, sample.WRAPPED_AXES], graph.dimension)
+        if requested.stages:
+            occupied = graph.sites if batch.sites is None else occupied_sites(batch)
+            found |= _from_statistics(stages.transpose(1, 2, 0), occupied)
+        return found
+
+    def core_and_nonbridges(self, batch: Batch) -> tuple[Booleans, Booleans]:
+        """The sites that survived burning, and the nonbridges, of the last sample measured."""
+        graph = self._graph_for(batch)
+        state = graph.state.array[: 2 * graph.sites].reshape(*batch.shape, graph.cell_sites, 2)
+        links, mass = np.moveaxis(state, (-1, -2), (0, 1))
+        nonbridges = [links[end >> 8] >> (end & 31) & 1 for end in graph.first_ends.array.tolist()]
+        return mass >= IN_CORE, np.array(nonbridges, bool)
+
+    def _graph_for(self, batch: Batch) -> Graph:
+        """Smaller sizes borrow the memory of the largest, which spares them its page faults."""
+        if batch.shape not in self._graphs:
+            if (sites := batch.cells * self.lattice.cell.sites) > self._capacity:
+                self._allocate(sites)
+            self._graphs[batch.shape] = new_graph(self.lattice.cell, batch.shape, self._state)
+        return self._graphs[batch.shape]
+
+    def _allocate(self, sites: int) -> None:
+        self._graphs.clear()
+        self._capacity, self._state = sites, new_buffer(2 * sites, np.uint32)
+        depths = (sites + 1) * self._steps.wrapping
+        self._workspace = sample.Workspace(
+            leaves=new_leaf_queue(),
+            path=new_path(sites * self._steps.pruning),
+            positions=new_buffer(depths * self.lattice.dimension, np.int32),
+            search=cluster_sizes.new_search_workspace(sites * bool(self._steps.stages)),
+        )
+
+
+def _from_statistics(stages: NDArray[np.int64], occupied: NDArray[np.int64] | int) -> Counts:
+    """Indexed [census, integer, sample]. Occupied sites with no bond are clusters too."""
+    found: dict[str, NDArray[np.int64]] = {}
+    full = stages[0]
+    for family, one in zip(DISTRIBUTIONS, stages, strict=False):
+        one[cluster_sizes.BINS] = occupied - one[cluster_sizes.SITES]
+        found |= dict(zip(bin_names(family), one[cluster_sizes.BINS :], strict=True))
+    lone, clusters = (
+        full[cluster_sizes.BINS],
+        full[cluster_sizes.CLUSTERS] + full[cluster_sizes.BINS],
+    )
+    return found | {
+        "n_c": clusters,
+        "C2": np.maximum(full[cluster_sizes.SECOND], clusters > 1),
+        "chi": full[cluster_sizes.SQUARES] + lone,
+        "C1_squared": np.maximum(1, full[cluster_sizes.LARGEST]) ** 2,
+        "n_1": lone,
+        "l_max": full[cluster_sizes.DEEPEST],
+    }

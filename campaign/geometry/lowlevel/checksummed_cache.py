@@ -1,0 +1,67 @@
+"""Numba's cache on disk, made to survive damage.
+
+This uses numba's private interfaces. If the module cannot be imported, numba's own cache is used.
+If a step of it fails, the kernel is compiled again.
+"""
+
+import contextlib
+import hashlib
+import pickle
+from typing import Any
+
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.serialize import dumps
+
+
+class _ChecksummedFiles(IndexDataCacheFile):
+    """Entries carry a checksum: damaged machine code would crash, or worse, run."""
+
+    def save(self, key: Any, data: Any) -> None:
+        packed = dumps(data)
+        super().save(key, (_checksum(key, packed), packed))
+
+    def load(self, key: Any) -> Any:
+        try:
+            checksum, packed = super().load(key)
+            return pickle.loads(packed) if checksum == _checksum(key, packed) else None
+        except Exception:  # absent, or damaged; unpickling can raise anything
+            return None
+
+    def _load_index(self) -> Any:
+        try:
+            index = super()._load_index()
+            return {key: name for key, name in index.items() if self._is_data_name(name)}
+        except Exception:
+            return {}
+
+    def _is_data_name(self, name: str) -> bool:
+        return bool(name == self._data_name(int(name.split(".")[-2])))
+
+
+def _checksum(key: Any, packed: bytes) -> bytes:
+    """With the signature, because nodes that race can give two of them one file."""
+    return hashlib.sha256(str(key[0]).encode() + packed).digest()
+
+
+class ChecksummedCache(FunctionCache):
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        # The directory is named after the sources' content, so their dates do not matter.
+        self._cache_file = _ChecksummedFiles(
+            self._cache_path, self._impl.filename_base, source_stamp=0
+        )
+
+    def load_overload(self, *arguments: Any, **options: Any) -> Any:
+        with contextlib.suppress(Exception):
+            return super().load_overload(*arguments, **options)
+        return None
+
+    def save_overload(self, *arguments: Any, **options: Any) -> None:
+        with contextlib.suppress(Exception):  # a full disk too costs only another compilation
+            super().save_overload(*arguments, **options)
+
+    def holds(self, signature: Any, dispatcher: Any) -> bool:
+        with contextlib.suppress(Exception):
+            key = self._index_key(signature, dispatcher.targetctx.codegen())
+            return self._cache_file.load(key) is not None
+        return False

@@ -1,0 +1,81 @@
+"""Between bit planes and a byte for each site, 64 sites at a time. No bounds are checked.
+
+LLVM uses the widest vectors that the CPU has, and plain words where it has none.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+_BYTES, _FLAGS = ir.VectorType(ir.IntType(8), 64), ir.VectorType(ir.IntType(1), 64)
+_ENTRIES = ir.VectorType(ir.IntType(16), 64)
+
+
+def _each(value: int) -> Any:
+    return _BYTES([value] * 64)
+
+
+def call_llvm(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    """Call one of LLVM's own functions, which is declared on first use."""
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    function = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
+    return builder.call(function, arguments)
+
+
+def vector_address(context: Any, builder: Any, kind: Any, buffer: Any, at: Any) -> Any:
+    if isinstance(kind, types.Array):
+        buffer = context.make_array(kind)(context, builder, buffer).data
+    return builder.bitcast(builder.gep(buffer, [at]), _BYTES.as_pointer())
+
+
+@intrinsic
+def _unpack_to_bytes(_context: Any, buffer: Any, _at: Any, words: Any) -> Any:
+    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        bytes_ = _each(0)
+        for bit in range(len(words)):
+            flags = builder.bitcast(builder.extract_value(arguments[2], bit), _FLAGS)
+            bytes_ = builder.or_(bytes_, builder.select(flags, _each(1 << bit), _each(0)))
+        builder.store(bytes_, vector_address(context, builder, buffer, *arguments[:2]), align=1)
+        return context.get_dummy_value()
+
+    return types.none(buffer, types.int64, words), build
+
+
+def _scanner(only_one_link: bool) -> Any:
+    @intrinsic
+    def progress(_context: Any, buffer: Any, _at: Any) -> Any:
+        def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            address = vector_address(context, builder, buffer, *arguments)
+            entries = builder.load(builder.bitcast(address, _ENTRIES.as_pointer()), align=1)
+            links = builder.and_(builder.trunc(entries, _BYTES), _each(0b0011_1111))
+            flags = builder.icmp_unsigned("!=", links, _each(0))
+            if only_one_link:
+                rest = builder.and_(links, builder.sub(links, _each(1)))
+                flags = builder.and_(flags, builder.icmp_unsigned("==", rest, _each(0)))
+            return builder.bitcast(flags, ir.IntType(64))
+
+        return types.uint64(buffer, types.int64), build
+
+    return progress
+
+
+@intrinsic
+def _prefetch(_context: Any, buffer: Any, _at: Any) -> Any:
+    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        address = vector_address(context, builder, buffer, *arguments)
+        address = builder.bitcast(address, ir.IntType(8).as_pointer())
+        how = map(ir.IntType(32), (0, 3, 1))  # read, keep, data
+        call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, *how)
+        return context.get_dummy_value()
+
+    return types.none(buffer, types.int64), build
+
+
+prefetch: Any = _prefetch
+# `unpack_to_bytes(buffer, at, words)` sets bit k of `buffer[at + x]` to bit x of `words[k]`.
+unpack_to_bytes: Any = _unpack_to_bytes
+# Bit x of `with_any_link(entries, at)` says whether any of the low 6 of the 16 bits of
+# `entries[at + x]` is set; likewise the other.
+with_any_link, with_one_link = _scanner(False), _scanner(True)

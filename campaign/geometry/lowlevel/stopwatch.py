@@ -1,0 +1,30 @@
+"""Timing the stages of a kernel by the CPU's cycle counter. Given None, it compiles to nothing."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from campaign.geometry.lowlevel.jit import Buffer, inline
+from campaign.geometry.lowlevel.packing import call_llvm
+
+
+@intrinsic
+def _cycles(_context: Any) -> Any:
+    def build(_context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
+        return call_llvm(builder, "llvm.readcyclecounter", ir.IntType(64))
+
+    return types.int64(), build
+
+
+cycles: Any = _cycles
+
+
+@inline
+def lap(laps: Buffer | None, stage: int) -> None:
+    """Charge the cycles since the last lap to `stage`, from 1 up; stage 0 only starts the watch."""
+    if laps is not None:
+        now = cycles()
+        laps[stage] += now - laps[0]
+        laps[0] = now

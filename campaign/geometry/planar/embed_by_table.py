@@ -1,0 +1,61 @@
+"""From the bonds of a lattice to the joins of its sketch; see embeddings.py."""
+
+import numpy as np
+
+from campaign.geometry.batch import Planes
+from campaign.geometry.lowlevel.bits import ALL, ZERO, Word
+from campaign.geometry.lowlevel.jit import Buffer, entry_point, inline
+from campaign.geometry.lowlevel.planes import Grid, columns_of
+from campaign.geometry.planar.embed_triangular import spread
+from campaign.geometry.planar.embeddings import Embedding
+
+
+@inline
+def _cells_of(bits: Word, spacing: int) -> Word:
+    """Move bit i to bit spacing * i."""
+    return spread(bits) if spacing == 2 else spread(spread(bits))
+
+
+@entry_point
+def _embed(
+    cells: Grid,
+    bonds: Buffer,
+    count: int,
+    table: Buffer,
+    grid: Grid,
+    grid_bonds: Buffer,
+    samples: int,
+) -> None:
+    """`table` has four numbers for each join: its bond or -1, way, row, column; and ends in -2."""
+    rows, spacing = grid.size // cells.size, grid.width // cells.width
+    for word in range(2 * samples * grid.words):
+        grid_bonds[word] = ZERO
+    for sample in range(samples):
+        for strip in range(grid.strips):
+            first = sample * count * cells.words + strip // spacing * cells.size
+            skipped, entry = strip % spacing * (64 // spacing), 0
+            while table[entry] > -2:
+                bond, way = table[entry], table[entry + 1]
+                row, column = table[entry + 2], table[entry + 3]
+                top = (2 * sample + way) * grid.words + strip * grid.size + row
+                source, always = first + max(bond, 0) * cells.words, ALL if bond < 0 else ZERO
+                for y in range(cells.size):
+                    present = _cells_of((bonds[source + y] | always) >> skipped, spacing)
+                    grid_bonds[top + rows * y] |= present << column & columns_of(grid, strip)
+                entry += 4
+
+
+def embedded_by_table(embedding: Embedding, cells: Grid, grid: Grid, bonds: Planes) -> Planes:
+    grid_bonds = np.empty((len(bonds), 2, grid.words), np.uint64)
+    owners = (*enumerate(embedding.bonds), (-1, embedding.always))
+    table = np.array([*(n for bond, some in owners for join in some for n in (bond, *join)), -2])
+    _embed(
+        cells,
+        Buffer(bonds),
+        len(embedding.bonds),
+        Buffer(table),
+        grid,
+        Buffer(grid_bonds),
+        len(bonds),
+    )
+    return grid_bonds

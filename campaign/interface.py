@@ -1,0 +1,91 @@
+"""The analysis stage asks the sampling stage for three things, through these functions alone.
+
+It reads results, reads or draws a configuration for a picture, and estimates the cost of a sample.
+The last two need the kernels, which are imported only then, because numba is slow to load.
+"""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from campaign.api.results import Results
+from campaign.catalogue.lattices import Lattice
+from campaign.catalogue.systems import Point
+from campaign.parsing.text import is_checkpoint
+from campaign.statistics.estimates import PointResult
+from campaign.storage.files import read_checkpoint
+from campaign.storage.locating import find_checkpoint
+from campaign.storage.pooling import PooledResults, SampleSet, pool_checkpoints
+
+if TYPE_CHECKING:
+    from campaign.api.configurations import Configuration
+
+# The names in capitals are the types that the functions take and return.
+__all__ = [
+    "ClassifiedBonds",
+    "PointResult",
+    "PooledResults",
+    "Results",
+    "SampleSet",
+    "checkpoint_of",
+    "draw_configuration",
+    "read_configuration",
+    "read_results",
+    "seconds_per_sample",
+]
+
+
+def checkpoint_of(path: Path) -> Path | None:
+    """Return the checkpoint that a file is, or that a campaign file made; None for other files."""
+    found = find_checkpoint(path)
+    return found if is_checkpoint(found) else None
+
+
+def read_results(sources: Sequence[Path | Results], warn: Callable[[str], None]) -> PooledResults:
+    """Return the means of some checkpoints, in which no sample counts twice."""
+    return pool_checkpoints(
+        [
+            read_checkpoint(source, warn) if isinstance(source, Path) else source._checkpoint
+            for source in sources
+        ]
+    )
+
+
+class ClassifiedBonds(NamedTuple):
+    """One configuration, with its arrays indexed as those of `classify` are."""
+
+    lattice: Lattice
+    bonds: NDArray[np.bool_]
+    sites: NDArray[np.bool_] | None  # None if all are occupied
+    classes: NDArray[np.uint8]
+
+
+def read_configuration(bonds: ArrayLike) -> ClassifiedBonds:
+    """Check a user's array of bonds, and classify them."""
+    from campaign.api.arrays import configuration_from
+
+    return _classified(configuration_from(bonds))
+
+
+def draw_configuration(point: Point, seed: int) -> ClassifiedBonds:
+    """Return the first sample that a campaign would draw. The samples must be independent."""
+    from campaign.api.configurations import first_sample
+
+    return _classified(first_sample(point, seed))
+
+
+def _classified(given: "Configuration") -> ClassifiedBonds:
+    return ClassifiedBonds(given.lattice, given.bonds, given.sites, given.classes())
+
+
+def seconds_per_sample(points: Sequence[Point], groups: Sequence[str]) -> list[float]:
+    """Time one sample at each point of one model, with these optional groups, on this machine."""
+    from campaign.reading.config import Campaign
+    from campaign.sampling.costs import costs_of
+
+    model = points[0].system.model
+    costs = costs_of(Campaign("", model, 0, dict.fromkeys(points, 1), groups=tuple(groups)))
+    return [costs[point].sample_seconds for point in points]

@@ -1,0 +1,45 @@
+"""The ranks that have introduced themselves, and the checks that they must pass to take part."""
+
+from collections import Counter
+from collections.abc import Collection
+
+from campaign.parallel.communicator import MASTER
+from campaign.parallel.identity import why_not_the_same
+from campaign.parallel.messages import Hello
+from campaign.reading.config import Campaign
+from campaign.sampling.memory import bytes_for_chains, bytes_per_rank, in_words
+
+_MOST_NAMED = 8
+
+
+class RankRegistry:
+    def __init__(self, master: Hello) -> None:
+        self.hellos = {MASTER: master}
+
+    @property
+    def hosts(self) -> list[str]:
+        return sorted({rank.host for rank in self.hellos.values()})
+
+    def names(self, ranks: Collection[int]) -> str:
+        """Return such as "rank 3 on node2, rank 7", where the host of rank 7 is not yet known."""
+        named = [
+            f"rank {rank}" + (f" on {self.hellos[rank].host}" if rank in self.hellos else "")
+            for rank in sorted(ranks)[:_MOST_NAMED]
+        ]
+        return ", ".join(named) + f" and {len(ranks) - len(named)} more" * (len(ranks) > len(named))
+
+    def why_not_the_same_code(self, ranks: Collection[int]) -> str | None:
+        reasons = (why_not_the_same(one, self.hellos[one], self.hellos[MASTER]) for one in ranks)
+        return next(filter(None, reasons), None)
+
+    def why_too_little_memory(self, campaign: Campaign) -> str | None:
+        each, ranks_on = bytes_per_rank(campaign), Counter(one.host for one in self.hellos.values())
+        for host, available, *_ in self.hellos.values():
+            shared = bytes_for_chains(campaign) if host == self.hellos[MASTER].host else 0
+            if (needed := ranks_on[host] * each + shared) > available:
+                return (
+                    f"{ranks_on[host]} ranks on {host} would need {in_words(needed)} of memory, "
+                    f"and {in_words(available)} is available. L = {campaign.sizes[-1]} takes "
+                    f"{in_words(each)} a rank: use fewer ranks on each node, or smaller sizes"
+                )
+        return None

@@ -1,0 +1,87 @@
+"""The thread of a rank that samples.
+
+The kernels release the GIL, so the main thread stays free for messages and signals however long
+a sample, a sweep or the compiler takes.
+"""
+
+import queue
+import threading
+import time
+import traceback
+
+from campaign.parallel.messages import Failure, Finished, Ready, Refusal, Working
+from campaign.reading.config import Campaign
+from campaign.sampling.sampler import Sampler
+from campaign.sampling.tasks import Task, TaskResult
+from campaign.sampling.warmup import warm_up
+from campaign.terminal.environment import memory_limit
+from campaign.terminal.errors import InputError
+
+# How long a stop waits for the sample under way before giving it up.
+_GRACE_SECONDS = 1.5
+_SECONDS_BETWEEN_SIGNS_OF_LIFE = 2.5
+
+
+class SamplingThread:
+    """Says Ready, then an Outcome for each task, and after `stop` a Finished. During a long task it
+    says Working."""
+
+    def __init__(self, campaign: Campaign, announces_compiling: bool) -> None:
+        self._announces_compiling = announces_compiling
+        self._tasks: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
+        # A SimpleQueue waits for ever if a signal is handled just as its timeout passes.
+        self._reports: queue.Queue[object] = queue.Queue()
+        self._give_up_at: float | None = None
+        self._has_left = False
+        self._tasks_held, self._spoke_at = 0, 0.0
+        self._thread = threading.Thread(target=self._work, args=[campaign], daemon=True)
+        self._thread.start()
+
+    def submit(self, task: Task) -> None:
+        if not self._tasks_held:
+            self._spoke_at = time.monotonic()
+        self._tasks_held += 1
+        self._tasks.put(task)
+
+    def stop(self) -> None:
+        self._give_up_at = time.monotonic() + _GRACE_SECONDS
+        self._tasks.put(None)
+
+    def next_report(self, seconds: float) -> object | None:
+        """Wait at most so long for one."""
+        report: object | None
+        try:
+            report = self._reports.get(timeout=seconds)
+        except queue.Empty:
+            report = self._unprompted_report()
+        if self._has_left or report is None:
+            return None
+        self._has_left, self._spoke_at = isinstance(report, Finished), time.monotonic()
+        self._tasks_held -= isinstance(report, TaskResult)
+        return report
+
+    def _unprompted_report(self) -> Finished | Working | None:
+        now = time.monotonic()
+        if self._give_up_at is not None and now > self._give_up_at:
+            return Finished()
+        is_due = self._tasks_held and now > self._spoke_at + _SECONDS_BETWEEN_SIGNS_OF_LIFE
+        return Working() if is_due else None
+
+    def _work(self, campaign: Campaign) -> None:
+        try:
+            sampler = Sampler(campaign, should_stop=lambda: self._give_up_at is not None)
+            warm_up(campaign, sampler, self._announces_compiling)
+            self._reports.put(Ready())
+            while (task := self._tasks.get()) is not None:
+                if (result := sampler.run(task)).steps:
+                    self._reports.put(result)
+        except InputError as error:
+            self._reports.put(Refusal(str(error)))
+        except MemoryError:
+            if limit := memory_limit():
+                self._reports.put(Refusal(f"out of memory: {limit}"))
+            else:
+                self._reports.put(Failure("it ran out of memory; use fewer ranks on each node"))
+        except BaseException:
+            self._reports.put(Failure(traceback.format_exc()))
+        self._reports.put(Finished())

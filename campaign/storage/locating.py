@@ -1,0 +1,57 @@
+"""Where a campaign file's checkpoint is, for commands that are given the one for the other."""
+
+import contextlib
+import glob
+from pathlib import Path
+
+from campaign.parsing.document import Entry, read_document
+from campaign.parsing.text import is_checkpoint, read_bytes
+from campaign.terminal.console import say
+from campaign.terminal.errors import InputError
+
+
+def default_output(config: Path, seed: int | None = None) -> Path:
+    return Path("results", config.stem + ("" if seed is None else f"-seed{seed}") + ".h5")
+
+
+def find_checkpoint(path: Path) -> Path:
+    """The path itself, or the checkpoint of the campaign file that it names."""
+    if is_checkpoint(path) or (fields := _campaign_fields(path)) is None:
+        return path
+    places = [default_output(path), path.with_suffix(".h5"), path.parent / default_output(path)]
+    found = next((place for place in places if place.exists()), None)
+    if found is None:
+        seeds = sorted(glob.glob(glob.escape(str(places[0].with_suffix(""))) + "-seed*.h5"))
+        advice = f"name its seeds' files, such as {seeds[0]}" if seeds else "run it first"
+        raise InputError(
+            f"{path} is a campaign file, and its checkpoint {places[0]} does not exist; "
+            f"{advice}, or name the .h5 file that it was run into"
+        )
+    _refuse_another_model(path, fields["model"].text(), found)
+    say(f"using {found}, the checkpoint of {path}")
+    return found
+
+
+def _campaign_fields(path: Path) -> dict[str, Entry] | None:
+    if not path.is_file():
+        return None
+    is_yaml = path.suffix.lower() in (".yaml", ".yml")
+    if not is_yaml and b"seed" not in read_bytes(path, 2**16).replace(b"\0", b"").lower():
+        return None
+    with contextlib.suppress(*() if is_yaml else (InputError,)):
+        fields = {key.text().lower(): value for key, value in read_document(path).pairs()}
+        if "model" in fields:
+            return fields
+        raise InputError(f"{path} is neither a checkpoint (.h5) nor a campaign file with a model")
+    return None
+
+
+def _refuse_another_model(config: Path, model: str, found: Path) -> None:
+    from campaign.storage.files import read_checkpoint  # loads h5py, which workers do without
+
+    held = {point.system.name for point in read_checkpoint(found, lambda _warning: None).points}
+    if held and model.lower() not in held:
+        raise InputError(
+            f"{found} holds {', '.join(sorted(held))}, so it is not the checkpoint of {config}; "
+            "name the .h5 file that it was run into"
+        )

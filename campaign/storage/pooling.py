@@ -1,0 +1,103 @@
+"""From checkpoints to the means at each point, with every sample counted once.
+
+Files may hold different groups of observables. Each column then rests on all the samples that
+have it, and comes with the columns that the same samples have too.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from campaign.catalogue.controls import Control
+from campaign.catalogue.lattices import Threshold
+from campaign.catalogue.systems import Point
+from campaign.statistics.chain_checks import chain_warnings
+from campaign.statistics.estimates import PointResult, estimate, longest_correlation_time
+from campaign.statistics.records import Checkpoint, PointRecord
+from campaign.statistics.slopes import Slope, slopes_in_p
+from campaign.storage.merge import merged_record, merged_runs, records_by_point
+
+
+@dataclass(frozen=True)
+class SampleSet:
+    """What one set of samples says about one point."""
+
+    result: PointResult
+    reported: tuple[str, ...]
+    controls: tuple[Control, ...]
+    doubts: list[str]  # about its chains
+    correlation_time: float | None  # the longest integrated autocorrelation time of a chain
+    chains: int
+    burn_in: int
+    seconds_per_step: float
+    slopes: dict[str, Slope]  # in p, by column
+
+
+@dataclass(frozen=True)
+class PooledResults:
+    name: str
+    seeds: list[int]
+    is_complete: bool
+    runs: list[dict[str, Any]]
+    points: dict[Point, list[SampleSet]]  # the largest set of samples first
+
+
+def pool_checkpoints(checkpoints: Sequence[Checkpoint]) -> PooledResults:
+    copies = records_by_point(checkpoints)
+    records = {point: _sets_of_samples(point, copies[point]) for point in sorted(copies)}
+    every = [one for sets in records.values() for record in sets for one in record.series.values()]
+    runs = merged_runs(checkpoints)
+    return PooledResults(
+        name=checkpoints[0].name,
+        seeds=sorted({seed for checkpoint in checkpoints for seed in checkpoint.seeds}),
+        is_complete=not any(series.steps_left for series in every),
+        runs=runs,
+        points={
+            _with_declared_threshold(point, runs): [
+                _sample_set(point, record) for record in sets if record.moments.count
+            ]
+            for point, sets in records.items()
+            if sets[0].moments.count
+        },
+    )
+
+
+def _sets_of_samples(point: Point, copies: list[PointRecord]) -> list[PointRecord]:
+    holders = dict.fromkeys(
+        tuple(index for index, copy in enumerate(copies) if column in copy.columns)
+        for record in copies
+        for column in record.columns
+    )
+    sets = []
+    for indices in holders:
+        holding = [copies[index] for index in indices]
+        shared = [c for c in holding[0].columns if all(c in copy.columns for copy in holding)]
+        sets.append(merged_record(point, [copy.with_only(shared) for copy in holding]))
+    return sorted(sets, key=lambda record: (-record.moments.count, -len(record.columns)))
+
+
+def _with_declared_threshold(point: Point, runs: list[dict[str, Any]]) -> Point:
+    """A lattice of the user's own has the threshold that its latest campaign declared, if any."""
+    system = point.system
+    campaigns = (run["campaign"] for run in runs if run["campaign"]["model"] == system.name)
+    if declared := [campaign["threshold"] for campaign in campaigns if campaign.get("threshold")]:
+        value, error = declared[-1]
+        system = replace(
+            system, model=system.model.with_threshold(Threshold(value, error, "given"))
+        )
+    return Point(system, point.L)
+
+
+def _sample_set(point: Point, record: PointRecord) -> SampleSet:
+    result, first = estimate(point, record), next(iter(record.series.values()))
+    return SampleSet(
+        result=result,
+        reported=tuple(column.name for column in record.columns if column.is_observable),
+        controls=record.controls,
+        doubts=chain_warnings(record),
+        correlation_time=(longest_correlation_time(result) or 0.5) if result.tau else None,
+        chains=len(first.chains),
+        burn_in=first.burn_in,
+        seconds_per_step=record.seconds_per_step,
+        slopes=slopes_in_p(point, record, result) if point.system.geometry.is_known else {},
+    )

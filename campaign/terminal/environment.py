@@ -1,0 +1,70 @@
+"""What a command sets right in its environment before it loads a library that reads it."""
+
+import atexit
+import enum
+import gc
+import os
+import resource
+from typing import NamedTuple
+
+from campaign.terminal.errors import InputError
+
+_MEBIBYTE = 2**20
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
+
+class AddressSpace(enum.IntEnum):
+    """The address space, in MiB, that a verb's libraries take, with a margin.
+
+    With less, OpenBLAS spins for ever and LLVM aborts, so it is too late to find out by trying.
+    """
+
+    NONE = 0
+    ARRAYS = 300
+    FITS = 400
+    FIGURES = 480
+    KERNELS = 800
+
+
+class _Limit(NamedTuple):
+    kind: int
+    flag: str
+    share: float  # of the address space, that counts towards it
+
+
+_LIMITS = (_Limit(resource.RLIMIT_AS, "-v", 1), _Limit(resource.RLIMIT_DATA, "-d", 0.6))
+
+
+def prepare(load: AddressSpace) -> None:
+    # Every core has a rank of its own, and the fits' matrices are tiny. Each further thread would
+    # only reserve memory, and count against the limit on processes.
+    for library in ("OPENBLAS", "MKL", "OMP"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    # The kernels are machine code through and through, and cannot be interpreted.
+    os.environ.pop("NUMBA_DISABLE_JIT", None)
+    _collect_garbage_less_often()
+    for limit, allowed in _limits_in_force():
+        if allowed < (needed := round(limit.share * load * _MEBIBYTE)):
+            raise InputError(
+                f"`ulimit {limit.flag}` is {allowed // 1024}, and this command needs at least "
+                f"{needed // 1024} (KiB). Most of that is reserved and never used; "
+                f"lift the limit with `ulimit {limit.flag} unlimited`, or use a compute node"
+            )
+
+
+def _collect_garbage_less_often() -> None:
+    """The libraries make many objects that live to the end, and sampling leaves no cycles."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
+def memory_limit() -> str | None:
+    """The limit to blame when an allocation fails, if there is one."""
+    named = [f"`ulimit {limit.flag}` is {allowed // 1024}" for limit, allowed in _limits_in_force()]
+    cause = ", which also counts memory that is reserved and never used; raise or lift it"
+    return " and ".join(named) + cause if named else None
+
+
+def _limits_in_force() -> list[tuple[_Limit, int]]:
+    allowed = [(limit, resource.getrlimit(limit.kind)[0]) for limit in _LIMITS]
+    return [pair for pair in allowed if pair[1] != resource.RLIM_INFINITY]
