@@ -1,4 +1,4 @@
-"""`python -m analysis`: the verbs of the analysis stage alone."""
+"""This is `python -m analysis`, which has only the subcommands of the analysis stage."""
 
 import sys
 
@@ -7,6 +7,7 @@ from campaign.terminal.command_line import run_command
 
 
 def main() -> int:
+    """Run the command line, and return its exit status."""
     return run_command("percgeom-analysis", ANALYSIS)
 
 

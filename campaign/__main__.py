@@ -1,4 +1,4 @@
-"""`python -m campaign`: the verbs of the sampling stage alone."""
+"""This is `python -m campaign`, which has only the subcommands of the sampling stage."""
 
 import sys
 
@@ -7,6 +7,7 @@ from campaign.terminal.command_line import run_command
 
 
 def main() -> int:
+    """Run the command line, and return its exit status."""
     return run_command("percgeom-campaign", SAMPLING)
 
 

@@ -78,6 +78,7 @@ def draw_configuration(point: Point, seed: int) -> ClassifiedBonds:
 
 
 def _classified(given: "Configuration") -> ClassifiedBonds:
+    """Return a configuration as plain arrays, with the class of each bond."""
     return ClassifiedBonds(given.lattice, given.bonds, given.sites, given.classes())
 
 

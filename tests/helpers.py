@@ -54,6 +54,12 @@ def percgeom(*arguments, ranks=None, expect=0, **options):
     return execute(command(*arguments, ranks=ranks), expect, **options)
 
 
+def copy_source(folder):
+    for name in ("analysis", "campaign", "percgeom", "configs"):
+        shutil.copytree(ROOT / name, folder / name)
+    return folder
+
+
 def write_config(path, sizes, model="square-bond", seed=7, **keys):
     lines = [f"model: {model}", f"seed: {seed}", f"sizes: {sizes}"]
     path.write_text("\n".join(lines + [f"{key}: {value}" for key, value in keys.items()]) + "\n")

@@ -1,4 +1,4 @@
-"""Fitting from Python."""
+"""These are the two functions with which Python users fit their results."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -45,10 +45,42 @@ def fit(
     columns: str | Sequence[str] | None = None,
     observable: str | None = None,
 ) -> Fits:
-    """Fit checkpoints, tables, or what `campaign.run` and `campaign.load` return.
+    """Fit means against the size L, for their fractal dimensions and their limits. No file is
+    written.
 
-    A table may be a file, a data frame or a dict of columns. The options are those of
-    `percgeom fit`. No file is written.
+    Each observable is fitted by a power of L or by a limit, beside unknown corrections to scaling.
+    The error includes those corrections. It rests on two assumptions, how slow and how large they
+    may be, which are printed with the result. The options are those of `percgeom fit`.
+
+    Args:
+        inputs: What `run` or `load` returned, the path of a checkpoint or of a table, a data frame,
+            a dict of columns, or a list of those. A table needs L, means and their errors.
+        method: "constrained", or "paper" for the least-squares fits of Xu et al.
+        settings: The path of a YAML file with changes to configs/fits.yaml.
+        slowest_correction: Allow corrections as slow as L^-y for this y. It is usually 1.
+        correction_size: "narrow", "wide", or the largest amplitude that you expect. The default is
+            narrow for runs of the built-in models, and otherwise wide.
+        scaling: "limit" or "power", for a table's own observables. By default the data decide.
+        threshold: Correct samples that were taken beside the threshold to this p. It may be a
+            number, text such as "0.59274(3)", or the Estimate of p_c that `threshold` gave.
+        plain_means: Do not use control variates to make the means more precise.
+        columns: The names of a table's columns, such as "L,mean,error". They replace its header.
+        observable: The name of what a table holds, if the table does not say.
+
+    Returns:
+        Fits. Print it for a table of the results, or use its methods `estimate`, `rows` and
+        `figures`.
+
+    Raises:
+        InputError: If an input or an option cannot be used.
+
+    Example:
+        >>> import percgeom
+        >>> sizes = dict.fromkeys([8, 12, 16, 24, 32], 4000)
+        >>> results = percgeom.run({"model": "square-bond", "seed": 1, "sizes": sizes}, "square.h5")
+        >>> backbone = percgeom.fit(results).estimate("C_bf", "d")
+        >>> abs(backbone.value - 1.6433) < 3 * backbone.error
+        True
     """
     if method not in ("constrained", "paper"):
         raise InputError(unknown("method", str(method), ("constrained", "paper")))
@@ -76,9 +108,33 @@ def threshold(
     columns: str | Sequence[str] | None = None,
     observable: str | None = None,
 ) -> Thresholds:
-    """Find p_c and y_t from a scan. The options are those of `percgeom threshold`.
+    """Find the critical point p_c and the exponent y_t = 1/nu from a scan of p. No file is written.
 
-    `scaling` is "limit", "power", or the power of L itself. Without it, the data decide.
+    The curves of three or more sizes are fitted by one data collapse, L^d F((p - p_c) L^y_t), with
+    corrections to scaling. The options are those of `percgeom threshold`.
+
+    Args:
+        inputs: As for `fit`. A table needs a column for the scanned parameter, such as p or T.
+        scaling: "limit" if the observable tends to a limit at the threshold, "power" if it goes as
+            a power of L, or that power itself. By default the data decide.
+        slowest_correction, correction_size: The two assumptions about corrections, as for `fit`.
+        columns: The names of a table's columns, such as "L,p,mean,error". They replace its header.
+        observable: The observable that is to decide, or the name of what a table holds.
+
+    Returns:
+        Thresholds. Print it for a table of the results, or use its methods `estimate`, `rows` and
+        `figures`.
+
+    Raises:
+        InputError: If an input or an option cannot be used.
+
+    Example:
+        >>> import percgeom
+        >>> scan = {"model": "square-bond", "seed": 1, "p": [0.45, 0.48, 0.52, 0.55]}
+        >>> results = percgeom.run(scan | {"sizes": [8, 12, 16], "samples": 5000}, "scan.h5")
+        >>> p_c = percgeom.threshold(results).estimate("p_c")
+        >>> abs(p_c.value - 0.5) < 3 * p_c.error
+        True
     """
     overrides = _overrides(slowest_correction, correction_size)
     overrides = overrides._replace(scaling=_optional("scaling", scaling, limit_power_or_number))
@@ -87,6 +143,7 @@ def threshold(
 
 
 def _sources(inputs: Sources) -> list[Source]:
+    """Return the caller's inputs as a list of paths, results and tables, or refuse them."""
     every = list(inputs) if isinstance(inputs, list | tuple) else [inputs]
     sources: list[Source] = []
     for number, one in enumerate(every, 1):
@@ -103,6 +160,7 @@ def _sources(inputs: Sources) -> list[Source]:
 
 
 def _overrides(slowest: float | None, size: float | str | None) -> Overrides:
+    """Read the two assumptions that a caller may set."""
     return Overrides(
         _optional("slowest_correction", slowest, correction_exponent),
         _optional("correction_size", size, correction_amplitudes),
@@ -110,4 +168,5 @@ def _overrides(slowest: float | None, size: float | str | None) -> Overrides:
 
 
 def _optional(name: str, given: object, parse: Callable[[str], _Value]) -> _Value | None:
+    """Read an argument as the command reads its option. None stays None."""
     return None if given is None else parsed(name, given, parse)

@@ -47,7 +47,7 @@ class _ResultSet:
 
         Example:
             >>> import percgeom
-            >>> table = {"L": [8, 16, 32, 64], "M": [38.1, 128, 430, 1449], "err": [0.1, 0.3, 1, 4]}
+            >>> table = {"L": [8, 16, 32, 64], "M": [38.05, 128, 430.5, 1448], "err": 0.3}
             >>> row = percgeom.fit(table).rows()[0]
             >>> row["parameter"], row["verdict"], row["reason_kinds"]
             ('d', 'sound', [])
@@ -62,7 +62,7 @@ class _ResultSet:
 
         Example:
             >>> import percgeom
-            >>> table = {"L": [8, 16, 32, 64], "M": [38.1, 128, 430, 1449], "err": [0.1, 0.3, 1, 4]}
+            >>> table = {"L": [8, 16, 32, 64], "M": [38.05, 128, 430.5, 1448], "err": 0.3}
             >>> percgeom.fit(table).figures()["residuals"].savefig("residuals.pdf")
         """
         from analysis.render.style import styled
@@ -89,7 +89,7 @@ class Fits(_ResultSet):
 
     Example:
         >>> import percgeom
-        >>> table = {"L": [8, 16, 32, 64], "M": [38.1, 128, 430, 1449], "err": [0.1, 0.3, 1, 4]}
+        >>> table = {"L": [8, 16, 32, 64], "M": [38.05, 128, 430.5, 1448], "err": 0.3}
         >>> fits = percgeom.fit(table)
         >>> any("M is fitted as a power of L" in note for note in fits.notes)
         True
@@ -102,6 +102,7 @@ class Fits(_ResultSet):
 
     @staticmethod
     def _notes_on(system_fit: SystemFit) -> list[str]:
+        """Return the methods, the doubts and the notes of one system, with no doubt said twice."""
         if not system_fit.has_results:
             return notes_on(system_fit)
         of_all = system_fit.doubts()
@@ -131,7 +132,7 @@ class Fits(_ResultSet):
 
         Example:
             >>> import percgeom
-            >>> table = {"L": [8, 16, 32, 64], "M": [38.1, 128, 430, 1449], "err": [0.1, 0.3, 1, 4]}
+            >>> table = {"L": [8, 16, 32, 64], "M": [38.05, 128, 430.5, 1448], "err": 0.3}
             >>> round(percgeom.fit(table).estimate("M", "d").value, 2)
             1.75
         """
@@ -243,6 +244,7 @@ class Thresholds(_ResultSet):
 
 
 def _with_warnings(result: Result) -> Estimate:
+    """Return a result's estimate, after raising each doubt about it as a warning to the caller."""
     assert result.estimate is not None
     for doubt in result.verdict.doubts:
         warnings.warn(f"{result.observable}: {sentence(doubt)}", stacklevel=3)

@@ -1,1 +1,1 @@
-"""Where to spend the cores."""
+"""This folder plans the next campaign: which sizes to run, and how many samples of each."""

@@ -1,4 +1,4 @@
-"""Writing a campaign file."""
+"""This module writes the text of a campaign file."""
 
 from collections.abc import Sequence
 
@@ -17,7 +17,8 @@ def campaign_file(
     sizes: Floats,
     counts: Floats,
 ) -> str:
-    """The title heads its report. `lines` give p, and whatever else there is to say."""
+    """Return a campaign file for a system. The title heads its report; `lines` give p and any other
+    keys."""
     cell = system.geometry.own_cell
     return "\n".join(
         [

@@ -1,4 +1,4 @@
-"""The next campaign, for either method of fitting."""
+"""This module designs the campaign that follows a pilot run, for either method of fitting."""
 
 import math
 from typing import NamedTuple
@@ -22,6 +22,8 @@ _NOTABLE_SHARE, _LARGE_SHARE = 0.1, 0.5
 
 
 class Request(NamedTuple):
+    """What the user wants to measure, and how much CPU time there is for it."""
+
     observable: str
     parameter: str
     seconds: float
@@ -30,12 +32,15 @@ class Request(NamedTuple):
 
 
 class Design(NamedTuple):
+    """The sizes and their sample counts, and a sentence with the error that they should give."""
+
     sizes: Floats
     counts: Floats
     prediction: str
 
 
 def for_the_constrained_fit(pilot: Pilot, fit: ConstrainedFit, request: Request) -> Design:
+    """Return the design with the least total error, when it is fitted together with the pilot."""
     index = fit.form.parameters.index(request.parameter)
     sizes = np.unique(request.sizes).astype(float) if request.sizes else None
     pilot.time_beyond(total_error.candidate_sizes(pilot) if sizes is None else sizes)
@@ -58,6 +63,7 @@ def for_the_constrained_fit(pilot: Pilot, fit: ConstrainedFit, request: Request)
 
 
 def for_the_papers_fit(pilot: Pilot, fit: AnsatzFit, request: Request) -> Design:
+    """Return the design with the least statistical error in the paper's method."""
     index, free = fit.fixed_ansatz.free.index(request.parameter), len(fit.fixed_ansatz.free)
     if request.sizes:
         sizes = np.unique(request.sizes).astype(float)
@@ -87,6 +93,7 @@ def for_the_papers_fit(pilot: Pilot, fit: AnsatzFit, request: Request) -> Design
 
 
 def _on_the_threshold(predicted: total_error.Prediction) -> str:
+    """Return a remark if the error of p_c is a notable part of the predicted error."""
     total, shift = predicted
     if not shift > _NOTABLE_SHARE * total:
         return ""
@@ -101,6 +108,7 @@ def _on_the_threshold(predicted: total_error.Prediction) -> str:
 
 
 def _refuse_too_few(sizes: Floats, parameters: int, request: Request) -> None:
+    """Refuse a choice of sizes that would leave too few to test the fit."""
     if np.sum(sizes >= request.l_min) < (needed := parameters + _SPARE_SIZES):
         raise InputError(
             f"testing the fit takes {needed} sizes from L = {request.l_min} up; give --sizes"
@@ -110,6 +118,8 @@ def _refuse_too_few(sizes: Floats, parameters: int, request: Request) -> None:
 def _counts(
     pilot: Pilot, forecast: Forecast, sizes: Floats, index: int, request: Request
 ) -> Floats:
+    """Return the best counts for the time that is left after burn-in, or refuse if that is too
+    little."""
     burn_in = pilot.burn_in_seconds(sizes)
     if request.seconds <= (least := burn_in + forecast.fewest @ forecast.seconds):
         raise InputError(

@@ -1,4 +1,4 @@
-"""The campaign that follows a search for the threshold."""
+"""This module writes the campaign that should follow a fit of the threshold."""
 
 import math
 from decimal import Decimal
@@ -42,8 +42,11 @@ def next_campaign(
 
 
 def _pilot(threshold_fit: ThresholdFit, p: float, d: float) -> Pilot:
-    """Each size's point nearest to p, over L^d. Larger sizes lie further out in their transition,
-    where samples vary less than they will at p; so the variance is not let fall."""
+    """Return a pilot made of each size's point nearest to p, with the means divided by L^d.
+
+    Larger sizes lie further out in their transition, where samples vary less than they will at p.
+    So the variance is not allowed to fall with L.
+    """
     name, variance = threshold_fit.observable, 0.0
     dataset = Dataset(threshold_fit.scan.system.with_p(p), {name: {}})
     for size, curve in threshold_fit.scan.curves(name).items():
@@ -60,6 +63,7 @@ def _pilot(threshold_fit: ThresholdFit, p: float, d: float) -> Pilot:
 
 
 def _round_step(step: float) -> Decimal:
+    """Return the nearest of the steps 1, 2 or 5 times a power of ten."""
     unit = Decimal(10) ** math.floor(math.log10(step))
     return min(
         (unit * factor for factor in (1, 2, 5, 10)),
@@ -68,12 +72,14 @@ def _round_step(step: float) -> Decimal:
 
 
 def _range(low: Decimal, high: Decimal, step: Decimal) -> str:
+    """Return the line of a campaign file that scans p, kept within 0 and 1."""
     low, high = max(low, step * 0), min(high, 1 // step * step)
     return f"p: {{ from: {low:f}, to: {high:f}, step: {step:f} }}"
 
 
 def _groups(threshold_fit: ThresholdFit, held: list[str]) -> list[str]:
-    """The rank comes with the default observables, and is better than the group."""
+    """Return the optional groups for the next scan. It needs `wrapping`, unless the rank comes by
+    default."""
     return held if threshold_fit.observable == "wrap_rank" else sorted({*held, "wrapping"})
 
 
@@ -85,6 +91,8 @@ def _narrower(
     precision: float,
     most: float | None,
 ) -> tuple[str, str]:
+    """Return a scan of three values about p_c, as long as it takes to reach the precision, up to
+    `most` seconds."""
     threshold, sizes = threshold_fit.threshold_to_follow(), total_error.candidate_sizes(pilot)
     sizes = sizes[(widths_at(fit, sizes) > 4 * threshold.error) | (sizes <= fit.model.sizes[2])]
     spent = sum(one.seconds_per_step * one.result.samples for one in threshold_fit.scan.sampled)
@@ -108,6 +116,7 @@ def _narrower(
 def _best_design(
     pilot: Pilot, fit: Collapse, sizes: Floats, seconds: float
 ) -> tuple[Floats, Floats, float]:
+    """Return the sizes, counts and predicted error of p_c that are best for so many seconds."""
     designs = [(sizes, sizes, math.inf)]
     for count in range(min(len(sizes), _FEWEST_SCANNED_SIZES), len(sizes) + 1):
         forecast = forecast_of_a_scan(pilot, fit, sizes[:count])
@@ -119,6 +128,7 @@ def _best_design(
 
 
 def _critical(pilot: Pilot, threshold: Estimate, seed: int, seconds: float) -> tuple[str, str]:
+    """Return a campaign at the threshold, which gives larger sizes more of the time."""
     decimals = 1 - math.floor(math.log10(threshold.error))
     ladder = pilot.ladder(min(pilot.curve.sizes[0], 8), _MOST_CRITICAL_SITES)
     sizes = np.union1d(ladder, pilot.curve.sizes if len(ladder) < _FEWEST_CRITICAL_SIZES else [])
@@ -144,6 +154,8 @@ def _critical(pilot: Pilot, threshold: Estimate, seed: int, seconds: float) -> t
 
 
 def _another_range(threshold_fit: ThresholdFit, seed: int) -> tuple[str, str]:
+    """Return a scan on the side where the threshold lies, or else a finer scan of
+    the same range."""
     bracket, side = threshold_fit.bounds
     low, high = bracket or threshold_fit.span
     reach = max(2 * (high - low), 0.2)

@@ -1,4 +1,5 @@
-"""What a pilot run says about the cost and the worth of a sample, at any size."""
+"""A pilot run tells what a sample costs and how much it varies, and this module extends that to any
+L."""
 
 from collections.abc import Sequence
 
@@ -15,6 +16,8 @@ _CORRELATION_TIMES_PER_CHAIN = 200
 
 
 class Pilot:
+    """The timings and variances of one observable in a run that has been made."""
+
     def __init__(self, dataset: Dataset, observable: str) -> None:
         self.system, self.curve = dataset.system, dataset.curve(observable)
         self._shifted = dataset.curve(observable, True) if observable in dataset.shifted else None
@@ -37,8 +40,10 @@ class Pilot:
         ]
 
     def time_beyond(self, sizes: Floats) -> None:
-        """A site costs more once the lattice outgrows a cache, which no trend foretells. So larger
-        sizes than the pilot's are timed here, against its largest."""
+        """Time the sizes that are larger than the pilot's on this machine, relative to its largest.
+
+        A site costs more once the lattice outgrows a cache, and no trend foretells that.
+        """
         largest = max(self._seconds)
         if beyond := [int(size) for size in sizes if size > largest]:
             timed = self._timed_here([largest, *beyond])
@@ -46,6 +51,7 @@ class Pilot:
             self._seconds |= {size: scale * timed[size] for size in beyond}
 
     def retime(self) -> None:
+        """Replace the pilot's times by those of this machine."""
         self._seconds = self._timed_here(list(self._seconds))
 
     def _timed_here(self, sizes: list[int]) -> dict[int, float]:
@@ -53,14 +59,15 @@ class Pilot:
         return dict(zip(sizes, seconds_per_sample(points, self.groups), strict=True))
 
     def seconds(self, sizes: Floats) -> Floats:
-        """Past the sizes that were timed, a site is not taken to get any cheaper."""
+        """Return the time of one sample at each size. Past the timed sizes, a site never gets
+        cheaper."""
         largest = max(self._seconds)
         least = self._seconds[largest] * (sizes / largest) ** self.system.geometry.axes
         trend = _interpolated(list(self._seconds), list(self._seconds.values()), sizes)
         return np.maximum(trend, least * (sizes > largest))
 
     def variance(self, sizes: Floats) -> Floats:
-        """Of a mean, times its number of samples."""
+        """Return the variance of a mean at each size, times its number of samples."""
         return _interpolated(self.curve.sizes, self.curve.errors**2 * self._samples, sizes)
 
     def threshold_shifts(self, sizes: Floats) -> Floats:
@@ -76,7 +83,7 @@ class Pilot:
         return np.asarray(sign * np.exp(np.polyval(trend, np.log(sizes))))
 
     def fewest(self, sizes: Floats) -> Floats:
-        """Samples that make a mean fit to use."""
+        """Return the fewest samples at each size that give a mean which can be fitted."""
         fewest = np.full(
             len(sizes), 2.0 * FEWEST_UNITS_PER_CONTROL * len(self._sampled[0].controls)
         )
@@ -88,6 +95,7 @@ class Pilot:
         return np.maximum(fewest, _CORRELATION_TIMES_PER_CHAIN * self.chains * correlation_times)
 
     def burn_in_seconds(self, sizes: Floats) -> float:
+        """Return the time that all chains at these sizes would spend on burn-in."""
         sweeps = [Point(self.system, int(size)).default_burn_in for size in sizes]
         return self.chains * float(self.seconds(sizes) @ sweeps)
 
@@ -95,7 +103,8 @@ class Pilot:
 def _interpolated(
     known_sizes: Sequence[float] | Floats, values: Sequence[float] | Floats, sizes: Floats
 ) -> Floats:
-    """Along straight lines on log axes; past the ends, along the trend of the last three sizes."""
+    """Interpolate along straight lines on log axes. Past each end, follow the trend
+    of three sizes."""
     x, y, at = np.log(known_sizes), np.log(values), np.log(sizes)
     below, above = (np.polyfit(x[end], y[end], 1)[0] for end in (slice(3), slice(-3, None)))
     beyond = below * np.minimum(0, at - x[0]) + above * np.maximum(0, at - x[-1])

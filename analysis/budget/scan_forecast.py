@@ -1,4 +1,4 @@
-"""What samples at the threshold would add to a scan, in a linear picture of its collapse.
+"""This module forecasts what further samples at the threshold would add to a scan.
 
 Close to the threshold, the mean at size L measures p_c through its slope there, beside the limit or
 the power of L, and the unknown corrections. That is enough to share out the samples.
@@ -25,7 +25,8 @@ def widths_at(fit: Collapse, sizes: Floats) -> Floats:
 
 
 def forecast_of_a_scan(pilot: Pilot, fit: Collapse, sizes: Floats) -> Forecast:
-    """The first parameter is p_c. The pilot's variances must be those of the mean over L^d."""
+    """Return a forecast whose first parameter is p_c. The pilot's variances must be those of the
+    mean over L^d."""
     model, (p_c, _, d) = fit.model, fit.best
     largest, step = int(model.sizes[-1]), 0.1 * model.widths[-1]
     below, value, above = fit.at(largest, p_c + step * np.array([-1, 0, 1])) / largest**d

@@ -1,7 +1,7 @@
-"""The sizes and counts that make the total error of the constrained fit least.
+"""This module finds the sizes and counts that make the total error of the constrained fit least.
 
 The counts are found with the priors that the pilot favours held fixed. The error is then predicted
-by playing the campaign: means are drawn from what the pilot allows, and fitted.
+by simulating the campaign: means are drawn from what the pilot allows, and fitted.
 """
 
 import contextlib
@@ -24,19 +24,23 @@ _SIMULATIONS = 41
 
 
 class Prediction(NamedTuple):
+    """A predicted total error, and the part of it that is due to the error of p_c."""
+
     total: float
     from_the_threshold: float
 
 
 def candidate_sizes(pilot: Pilot) -> Floats:
-    """The pilot's, and those of 8, 12, 16, 24, ... that its costs and variances can speak for."""
+    """Return the pilot's sizes, and those of 8, 12, 16, 24, ... that are not too
+    far beyond them."""
     geometry, known = pilot.system.geometry, pilot.curve.sizes
     most = min(_MOST_NEW_SITES, _MOST_GROWTH_IN_SITES * geometry.sites(int(known[-1])))
     return np.union1d(known, pilot.ladder(min(known[0], _SMALLEST_NEW_SIZE), most))
 
 
 def forecast_for(pilot: Pilot, fit: ConstrainedFit, sizes: Floats, l_min: int) -> Forecast:
-    """The pilot's own means count as known, and so do the priors."""
+    """Return the forecast for new samples at these sizes. The pilot's means and the priors count as
+    known."""
     at = Curve(sizes, fit.at(sizes), np.sqrt(pilot.variance(sizes)))
     own = fit.form.linear(fit.curve)
     priors = np.pad(
@@ -55,14 +59,17 @@ def forecast_for(pilot: Pilot, fit: ConstrainedFit, sizes: Floats, l_min: int) -
 
 
 def _linear_shifts(pilot: Pilot, fit: ConstrainedFit, curve: Curve) -> Floats:
-    """A small change of a mean goes into the linear form as its error does."""
+    """Return the shifts that the threshold's error causes, in the linear form of the fit.
+
+    A small change of a mean goes into that form in the same way as its error.
+    """
     return pilot.threshold_shifts(curve.sizes) * fit.form.linear(curve).errors / curve.errors
 
 
 def best_sizes(
     pilot: Pilot, fit: ConstrainedFit, parameter: int, budget: float, l_min: int
 ) -> Floats:
-    """All candidates up to the one past which a size costs more than it gives."""
+    """Return the candidate sizes up to the one past which a size costs more than it gives."""
     sizes = candidate_sizes(pilot)
     sizes = sizes[sizes >= l_min]
 
@@ -83,7 +90,8 @@ def best_sizes(
 def predicted_errors(
     pilot: Pilot, fit: ConstrainedFit, name: str, sizes: Floats, counts: Floats
 ) -> tuple[Prediction, Prediction]:
-    """With the pilot's samples, and without."""
+    """Return the error that these counts should give together with the pilot's
+    samples, and alone."""
     alone = dict(zip(sizes.tolist(), (counts / pilot.variance(sizes)).tolist(), strict=True))
     together = dict(alone)
     for size, error in zip(fit.curve.sizes.tolist(), fit.curve.errors.tolist(), strict=True):
@@ -94,6 +102,10 @@ def predicted_errors(
 def _simulated(
     pilot: Pilot, fit: ConstrainedFit, name: str, weights: dict[float, float]
 ) -> Prediction:
+    """Draw means from what the pilot allows, fit them, and return the median error.
+
+    `weights` holds one over the variance of the mean at each size.
+    """
     sizes, precisions = np.array(sorted(weights.items())).T
     rng, found, root = np.random.default_rng(0), [], fit.posterior.root
     threshold_shifts = pilot.threshold_shifts(sizes)

@@ -1,1 +1,2 @@
-"""The subcommands of `python -m analysis`. Each imports only what it needs."""
+"""This folder has a module for each subcommand of the analysis stage. Each imports only what it
+needs."""

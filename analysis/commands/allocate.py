@@ -1,4 +1,5 @@
-"""`allocate`: from a pilot run and a budget to a campaign file."""
+"""The subcommand `allocate` writes the campaign file that best spends a budget after
+a pilot run."""
 
 import argparse
 import math
@@ -20,6 +21,7 @@ from campaign.terminal.version import VERSION
 
 
 def main(arguments: argparse.Namespace) -> int:
+    """Fit the pilot, design the next campaign, and write and print its file."""
     inputs = read_inputs(arguments.inputs, plain_means=False)
     dataset = _chosen(inputs.datasets, arguments.p, arguments.q)
     from_tables = any(means.keys() - dataset.sampled.keys() for means in dataset.means.values())
@@ -54,6 +56,7 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def _chosen(datasets: list[Dataset], p: float | None, q: float | None) -> Dataset:
+    """Return the one system of the pilot that --p and --q pick, or refuse."""
     matching = [
         dataset
         for dataset in datasets
@@ -67,6 +70,7 @@ def _chosen(datasets: list[Dataset], p: float | None, q: float | None) -> Datase
 
 
 def _target(system_fit: SystemFit, name: str) -> tuple[str, str]:
+    """Return the observable and the parameter that a name such as d_B or rho_b.rho0 stands for."""
     targets = {
         f"{observable}.{parameter}": (observable, parameter)
         for observable, observable_fit in system_fit.fits.items()
@@ -84,6 +88,7 @@ def _target(system_fit: SystemFit, name: str) -> tuple[str, str]:
 
 
 def _designed(system_fit: SystemFit, request: Request, retime: bool) -> tuple[Pilot, Design]:
+    """Return the pilot and the design, for whichever method gives the pilot's estimate."""
     observable_fit = system_fit.fits[request.observable]
     if request.parameter not in observable_fit.estimates:
         cause = sentence(observable_fit.why_not(request.parameter))
@@ -103,6 +108,7 @@ def _designed(system_fit: SystemFit, request: Request, retime: bool) -> tuple[Pi
 
 
 def _campaign_file(pilot: Pilot, seed: int, hours: float, design: Design) -> str:
+    """Return the text of the designed campaign, with the pilot's p, chains and threshold."""
     lines, threshold = [f"p: {pilot.system.p!r}"], pilot.system.threshold
     lines += [f"chains: {pilot.chains}"] if pilot.chains not in (0, DEFAULT_CHAINS) else []
     if threshold and pilot.system.geometry.own_cell:

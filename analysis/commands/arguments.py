@@ -1,4 +1,4 @@
-"""The verbs of the analysis stage, and their arguments."""
+"""This module lists the subcommands of the analysis stage, and their arguments."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -25,16 +25,19 @@ _DRAWN_MODELS = [
 
 
 def _positive(text: str) -> float:
+    """Read a positive number."""
     if not 0 < (value := exact_number(text)) < 10**12:
         raise ValueError(f"{text} is not between 0 and 1e12")
     return float(value)
 
 
 def _size(text: str) -> int:
+    """Read a size L."""
     return whole_number(text, 3, 32768)
 
 
 def _assumptions(parser: ArgumentParser) -> None:
+    """Add the options for the two assumptions about corrections."""
     parser.add_argument(
         "--slowest-correction",
         type=option(correction_exponent),
@@ -51,10 +54,12 @@ def _assumptions(parser: ArgumentParser) -> None:
 
 
 def overrides_from(arguments: Namespace) -> Overrides:
+    """Return what the command line sets in place of our assumptions."""
     return Overrides(arguments.slowest_correction, arguments.correction_size, arguments.scaling)
 
 
 def _table_options(parser: ArgumentParser) -> None:
+    """Add the options that say what a table holds."""
     parser.add_argument(
         "--columns", metavar="NAMES", help="such as L,mean,error; they replace a table's header"
     )
@@ -62,6 +67,7 @@ def _table_options(parser: ArgumentParser) -> None:
 
 
 def _inputs(parser: ArgumentParser, what: str) -> None:
+    """Add the inputs, and the options that choose how they are fitted."""
     parser.add_argument("inputs", type=Path, nargs="+", metavar="INPUT", help=what)
     parser.add_argument("--settings", type=Path, metavar="FILE", help="changes to fits.yaml")
     parser.add_argument(
@@ -74,6 +80,7 @@ def _inputs(parser: ArgumentParser, what: str) -> None:
 
 
 def _fit(parser: ArgumentParser) -> None:
+    """Add the arguments of `fit`, `tables`, `figures` and `report`."""
     _inputs(parser, "a checkpoint, the campaign file that made it, or a table of means")
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="default: the input's name without its ending"
@@ -96,6 +103,7 @@ def _fit(parser: ArgumentParser) -> None:
 
 
 def _threshold(parser: ArgumentParser) -> None:
+    """Add the arguments of `threshold`."""
     parser.add_argument(
         "inputs",
         type=Path,
@@ -131,6 +139,7 @@ def _threshold(parser: ArgumentParser) -> None:
 
 
 def _allocate(parser: ArgumentParser) -> None:
+    """Add the arguments of `allocate`."""
     _inputs(parser, "the checkpoint of a pilot run, or its campaign file")
     parser.set_defaults(scaling=None)
     parser.add_argument("--core-hours", type=option(_positive), required=True, metavar="HOURS")
@@ -151,6 +160,7 @@ def _allocate(parser: ArgumentParser) -> None:
 
 
 def _draw(parser: ArgumentParser) -> None:
+    """Add the arguments of `draw`."""
     parser.add_argument("array", type=Path, nargs="?", help="a .npy file of bonds; default: random")
     parser.add_argument("--out", type=Path, default=Path(), metavar="DIR")
     parser.add_argument("--seed", type=option(seed_number), help="default: 0")
@@ -162,6 +172,7 @@ def _draw(parser: ArgumentParser) -> None:
 
 
 def _fitting(name: str, summary: str, load: AddressSpace = AddressSpace.FITS) -> Subcommand:
+    """Return one of the four subcommands that commands/fit.py carries out."""
     return Subcommand(name, summary, _fit, f"{__package__}.fit", load)
 
 

@@ -1,4 +1,4 @@
-"""`draw`: the paper's two pictures, from a seed or from an array."""
+"""The subcommand `draw` makes the paper's two pictures, from a seed or from a user's array."""
 
 import argparse
 from pathlib import Path
@@ -14,6 +14,7 @@ from campaign.terminal.errors import InputError
 
 
 def main(arguments: argparse.Namespace) -> int:
+    """Write the picture of the bond classes and loops, and that of the largest cluster."""
     import_matplotlib_plainly()
     from analysis.render.pictures import MAX_SIZE, MAX_SIZE_WITH_LOOPS, pictures_of, random_bonds
     from analysis.render.style import save
@@ -37,6 +38,7 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def _read_array(path: Path, largest: int) -> ClassifiedBonds:
+    """Read and classify the bonds in a .npy file, unless they cannot be drawn."""
     try:
         array = np.load(path, allow_pickle=False, mmap_mode="r")
     except OSError as error:

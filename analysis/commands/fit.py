@@ -1,4 +1,5 @@
-"""`fit`, and the commands that add to it: `tables`, `figures` and `report`."""
+"""This is the subcommand `fit`, and those that add to its output: `tables`,
+`figures` and `report`."""
 
 import argparse
 import contextlib
@@ -37,6 +38,8 @@ _QUIET_SECONDS = 2
 
 
 def main(arguments: argparse.Namespace) -> int:
+    """Fit every system in the inputs, print the results, and write the files that the subcommand
+    asks for."""
     options = TableOptions(arguments.columns, arguments.observable)
     inputs = read_inputs(arguments.inputs, arguments.plain_means, options, arguments.threshold)
     settings = settings_from(arguments, inputs.datasets)
@@ -76,6 +79,7 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def settings_from(arguments: argparse.Namespace, datasets: Sequence[Dataset]) -> Settings:
+    """Return the fit settings, with the changes in the user's file and on the command line."""
     only_paper = arguments.method == "paper"
     for option in ("slowest_correction", "correction_size"):
         if only_paper and getattr(arguments, option):
@@ -85,6 +89,7 @@ def settings_from(arguments: argparse.Namespace, datasets: Sequence[Dataset]) ->
 
 
 def _system_fits(datasets: Sequence[Dataset], settings: Settings) -> list[SystemFit]:
+    """Fit each system, and show progress if that takes a while."""
     curves = sum(len(settings.plans_for(dataset)) for dataset in datasets)
     with contextlib.closing(Progress("fitting", 0, quiet_seconds=_QUIET_SECONDS)) as progress:
         return [
@@ -94,6 +99,8 @@ def _system_fits(datasets: Sequence[Dataset], settings: Settings) -> list[System
 
 
 def _print(system_fits: list[SystemFit], notes: list[str]) -> None:
+    """Print each system's means, results, verdicts and notes. A scan's other points
+    get one note."""
     for note in [*notes, *(note_on_a_scan(scan) for scan in scans_among(system_fits))]:
         print(f"note: {note}")
     unshown: list[str] = []

@@ -1,4 +1,4 @@
-"""Where the commands write."""
+"""This module chooses the directories into which the subcommands write."""
 
 import contextlib
 import urllib.parse
@@ -14,6 +14,10 @@ _FEWEST_DIGITS, _ALL_DIGITS = 6, 17
 def prepared_out(
     inputs: Sequence[Path], out: Path | None, files: Collection[str], ending: str = ""
 ) -> Path:
+    """Make and return the output directory, unless one of its `files` would replace an input.
+
+    By default it is named after the input, with `ending` added.
+    """
     if out is None:
         if len(inputs) > 1 or not inputs[0].suffix:
             raise InputError("name a directory for the results with --out")
@@ -25,6 +29,7 @@ def prepared_out(
 
 
 def output_directory(path: Path) -> Path:
+    """Make a directory and return it, or say why that is not possible."""
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -48,7 +53,8 @@ def folders_of(systems: Sequence[System], out: Path) -> list[Path]:
 
 
 def link_full_names(systems: Sequence[System], folders: Sequence[Path]) -> None:
-    """Scripts and manuscripts may use the name with every digit of p, so keep it as a link."""
+    """Add a link under each directory's name with every digit of p, since scripts may use that
+    name."""
     for system, folder in zip(systems, folders, strict=True):
         link = folder.with_name(_name(system, _ALL_DIGITS))
         if len(systems) > 1 and link != folder and folder.is_dir():
@@ -58,6 +64,7 @@ def link_full_names(systems: Sequence[System], folders: Sequence[Path]) -> None:
 
 
 def _name(system: System, digits: int) -> str:
+    """Return the name of a system's directory, with so many digits of q and p."""
     # A table's own model may have any name, and must not lead out of the directory.
     name = urllib.parse.quote(system.name, safe="")
     for letter, value in (("q", system.q), ("p", system.p)):

@@ -1,4 +1,4 @@
-"""The commands write only files, which should look the same whatever a user's settings."""
+"""The subcommands' figures should look the same whatever a user's matplotlib settings are."""
 
 import contextlib
 import os
@@ -6,8 +6,10 @@ from pathlib import Path
 
 
 def import_matplotlib_plainly() -> None:
-    """It reads a backend's name and a matplotlibrc as it is imported, the latter from the working
-    directory first."""
+    """Import matplotlib so that it finds no backend's name and no matplotlibrc.
+
+    It reads both as it is imported, and looks for the file in the working directory first.
+    """
     os.environ.pop("MPLBACKEND", None)
     os.environ["MATPLOTLIBRC"] = os.devnull
     with contextlib.chdir(Path(__file__).parent):

@@ -1,4 +1,4 @@
-"""`threshold`: p_c and y_t from a scan, and the campaign to run next."""
+"""The subcommand `threshold` finds p_c and y_t from a scan, and writes the campaign to run next."""
 
 import argparse
 from pathlib import Path
@@ -25,6 +25,7 @@ _FILES = (*RESULT_FILES, "next.yaml")
 
 
 def main(arguments: argparse.Namespace) -> int:
+    """Fit every scan in the inputs, print the results, and write the files and the report."""
     inputs, scans = read_scans(
         arguments.inputs, TableOptions(arguments.columns, arguments.observable)
     )
@@ -58,6 +59,7 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def _print(one: ThresholdFit) -> None:
+    """Print one scan's estimates, cross-checks, method and verdict."""
     print(f"\n{one.scan.system}")
     for table in (threshold_table(one), cross_checks(one)):
         if table.rows:
@@ -72,7 +74,10 @@ def _print(one: ThresholdFit) -> None:
 
 
 def _write_next(following: tuple[str, str] | None, folder: Path) -> str:
-    """Never over another file: it may be the only record of a run."""
+    """Write the next campaign file, and return a line that says so.
+
+    A different file is never replaced, because it may be the only record of a run.
+    """
     if following is None:
         return ""
     what, text = following

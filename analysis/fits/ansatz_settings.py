@@ -1,4 +1,4 @@
-"""How the paper's method fits one observable, and how a settings file says so."""
+"""This module reads how the paper's method is to fit one observable, from a settings file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -19,14 +19,15 @@ Choices = Mapping[str, float | str]
 
 @dataclass(frozen=True)
 class AnsatzSettings:
-    """How one observable is fitted."""
+    """An ansatz, the values at which its parameters are fixed, and the variations to try."""
 
     ansatz: Ansatz
     choices: Choices
     variations: tuple[Choices, ...]
 
     def fixed_ansatzes(self, system: System) -> list[FixedAnsatz]:
-        """The main one first."""
+        """Return the main ansatz, and then each different variation, with numbers for this system's
+        q."""
         fixed_ansatzes = []
         for changes in ({}, *self.variations):
             fixed = {
@@ -40,18 +41,21 @@ class AnsatzSettings:
 
 
 def _named_value(name: str, system: System) -> float:
+    """Return the value at this q of an exponent that the settings give by name, such as `x2`."""
     if system.q > 4:
         raise InputError(f"the exponent `{name}` exists only up to q = 4, not for {system}")
     return correction_exponents(system.q)[name]
 
 
 def names_an_ansatz(entry: Entry) -> list[Entry]:
+    """Return the value of an entry's key `ansatz` as a list of one, or an empty list."""
     pairs = entry.pairs() if entry.is_mapping else []
     return [value for key, value in pairs if key.text().lower() == "ansatz"]
 
 
 def read_ansatz_settings(entry: Entry, default: AnsatzSettings | None) -> AnsatzSettings:
-    """One that names its ansatz starts with all parameters free; another changes the default."""
+    """Read one observable's entry. If it names its ansatz, all parameters start free; otherwise it
+    changes the default."""
     if named := names_an_ansatz(entry):
         default = AnsatzSettings(ANSATZES[named[0].choice(ANSATZES, "ansatz")], {}, ())
     elif default is None:
@@ -70,10 +74,12 @@ def read_ansatz_settings(entry: Entry, default: AnsatzSettings | None) -> Ansatz
 
 
 def _choices(fields: Mapping[str, Entry]) -> Choices:
+    """Read the values that are given for some parameters."""
     return {name: entry.parsed(_choice) for name, entry in fields.items()}
 
 
 def _choice(text: str) -> float | str:
+    """Read one such value: a number, `free`, or the name of an exponent."""
     if text.lower() in (_FREE, *_NAMED):
         return text.lower()
     try:

@@ -1,4 +1,5 @@
-"""The finite-size scaling forms of Xu et al., Eqs. (2) and (3), with their derivatives."""
+"""These are the finite-size scaling forms of Xu et al., Eqs. (2) and (3),
+with their derivatives."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ AMPLITUDE_OF = {"y1": "a1", "y2": "a2"}
 
 @dataclass(frozen=True)
 class Ansatz:
+    """A function of L with named parameters."""
+
     name: str
     parameters: tuple[str, ...]
     exponents: tuple[str, ...]  # the form is linear in all the others
@@ -24,6 +27,7 @@ class Ansatz:
 
 
 def _corrections(sizes: Floats, at: Values) -> tuple[Floats, dict[str, Floats]]:
+    """Return a1 L^-y1 + a2 L^-y2, and its derivatives."""
     first, second, log = sizes ** -at["y1"], sizes ** -at["y2"], np.log(sizes)
     slopes = {
         "a1": first,
@@ -35,13 +39,13 @@ def _corrections(sizes: Floats, at: Values) -> tuple[Floats, dict[str, Floats]]:
 
 
 def _density(sizes: Floats, at: Values) -> tuple[Floats, dict[str, Floats]]:
-    """rho0 + a1 L^-y1 + a2 L^-y2"""
+    """Return rho0 + a1 L^-y1 + a2 L^-y2, and its derivatives."""
     corrections, slopes = _corrections(sizes, at)
     return at["rho0"] + corrections, slopes | {"rho0": np.ones_like(sizes)}
 
 
 def _scaling(sizes: Floats, at: Values) -> tuple[Floats, dict[str, Floats]]:
-    """c0 + L^d (a0 + a1 L^-y1 + a2 L^-y2)"""
+    """Return c0 + L^d (a0 + a1 L^-y1 + a2 L^-y2), and its derivatives."""
     corrections, slopes = _corrections(sizes, at)
     power = sizes ** at["d"]
     growing = power * (at["a0"] + corrections)
@@ -68,6 +72,7 @@ class FixedAnsatz:
 
     @property
     def in_use(self) -> list[str]:
+        """The parameters, without any exponent whose amplitude is fixed at zero."""
         idle = {name for name, amplitude in AMPLITUDE_OF.items() if self.fixed.get(amplitude) == 0}
         return [name for name in self.ansatz.parameters if name not in idle]
 

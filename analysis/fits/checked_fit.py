@@ -98,6 +98,7 @@ def fit_and_check(
 
 
 def _determines_y1(found: CheckedFit) -> bool:
+    """Return whether the fit shows with which power the means approach their limit."""
     y1 = found.estimates.get("y1")
     return y1 is not None and y1.error < min(_LOOSEST_Y1, y1.value / 4)
 
@@ -137,10 +138,12 @@ def _best_fit(
 
 
 def _has_a_gross_outlier(fit: ConstrainedFit) -> bool:
+    """Return whether some size lies far from what the others predict for it."""
     return bool(np.abs(fit.leave_one_out_residuals()).max() > _GROSS_RESIDUAL)
 
 
 def _is_good(fit: ConstrainedFit) -> bool:
+    """Return whether a fit of a subset of the sizes is good enough to replace that of all."""
     is_smooth = fit.posterior.oscillation_probability < _SURELY_OSCILLATING
     return is_smooth and not _has_a_gross_outlier(fit) and fit.p_value >= _DOUBTFUL_P_VALUE
 
@@ -208,6 +211,7 @@ def _is_mostly_assumed(found: CheckedFit) -> bool:
 
 
 def _remarks(found: CheckedFit) -> list[Reason]:
+    """Return what is worth saying about a fit, although it is no reason to doubt it."""
     # Wide amplitudes are chosen to cover the corrections, so an error may well rest on them.
     is_assumed = _is_mostly_assumed(found) and found.assumption.is_wide
     return [Reason(Kind.MOSTLY_ASSUMED)] * is_assumed + _remarks_on_an_outlier(found)

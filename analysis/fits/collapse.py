@@ -1,4 +1,4 @@
-"""The data collapse of one observable's scan: the best fit of the form in collapse_model.py.
+"""This module finds the data collapse of one observable's scan, in the form of collapse_model.py.
 
 The fit takes Gauss-Newton steps, and lets the data choose the widths of the priors at each step.
 Errors come from the form made linear about the best fit, with every correction integrated out.
@@ -67,7 +67,8 @@ class Collapse:
 
     @property
     def estimates(self) -> dict[str, Estimate]:
-        """Those of p_c and y_t; and of the power d or the limit rho0, where it was fitted."""
+        """The estimates of p_c and y_t, and of the power d or the limit rho0 where
+        that was fitted."""
         model, unit = self.model, np.eye(len(self.parameters))
         found = {
             "p_c": self._estimate(self.best.p_c, model.widths[-1] * unit[P_C]),
@@ -80,6 +81,7 @@ class Collapse:
         return found
 
     def _estimate(self, value: float, gradient: Floats) -> Estimate:
+        """Return a function of the parameters with its errors, given its value and its gradient."""
         total, noise = (
             float(np.sum((gradient @ root) ** 2))
             for root in (self.solution.root, self.solution.noise_root)
@@ -110,6 +112,11 @@ class Collapse:
         return replace(self, widening=(self._widening_of(P_C), self._widening_of(Y_T)))
 
     def _widening_of(self, place: int) -> float:
+        """Return the factor by which one parameter's error must grow.
+
+        The fit is repeated with the parameter held three errors away on each side. If the form were
+        linear, twice the log evidence would fall by 9. If it falls by less, the error is too small.
+        """
         row = self.solution.root[place]
         error, least = float(np.linalg.norm(row)), float(_PROFILED_ERRORS) ** 2
         for errors in (-_PROFILED_ERRORS, _PROFILED_ERRORS):
@@ -148,6 +155,8 @@ def fit_collapse(
 
 
 def _guarded_start(curves: dict[int, ScanCurve], scaling: Scaling) -> CollapseGuess:
+    """Return a rough first collapse, or raise NoCollapseError if the curves are too
+    flat for one."""
     try:
         return rough_collapse(curves, scaling.power)
     except ArithmeticError as error:
@@ -168,6 +177,8 @@ def _near(curves: dict[int, ScanCurve], start: CollapseGuess, width: float) -> d
 
 
 def _with_the_right_noise(fit: Collapse) -> Collapse:
+    """Refit with correlated noise if the curves are too smooth, or with larger errors
+    if too rough."""
     has_slopes = any(np.any(curve.slope_errors > 0) for curve in fit.model.curves.values())
     if not has_slopes and fit.solution.chi2 < fit.freedom:
         shared = fit.refitted(shares_samples=True)
@@ -182,6 +193,8 @@ def _with_the_right_noise(fit: Collapse) -> Collapse:
 
 
 def _fitted(model: CollapseModel, parameters: Floats | None = None) -> Collapse:
+    """Return the best fit from a starting point. A numerical failure means that there is no
+    collapse."""
     try:
         with np.errstate(all="raise", under="ignore"):
             return _descended(model, parameters)
@@ -190,6 +203,8 @@ def _fitted(model: CollapseModel, parameters: Floats | None = None) -> Collapse:
 
 
 def _descended(model: CollapseModel, given: Floats | None) -> Collapse:
+    """Take Gauss-Newton steps, updating the priors' widths at each, until values
+    and errors settle."""
     groups = model.groups()
     penalty = prior_widths.first_penalty(groups)
     parameters = np.zeros(len(penalty)) if given is None else given

@@ -1,4 +1,4 @@
-"""The finite-size scaling form of a scan, with its corrections, and the priors of its parameters.
+"""This is the finite-size scaling form of a scan, with its corrections and the priors on them.
 
     y(p, L) = L^d exp(K_height(L) + c t) [F(x) + G(x, L)]
           x = t (1 + b t) L^y_t exp(K_stretch(L)) + K_shift(L),        t = p - p_c
@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
 
 from analysis.fits.collapse_start import CollapseGuess
-from analysis.fits.marginal import SIZES, log_prior_of_sizes, smooth_corrections
+from analysis.fits.marginal import SIGMAS, log_prior_of_sigma, smooth_corrections
 from analysis.fits.prior_widths import PriorGroup, triangle_of
 from analysis.means.data import Floats
 from analysis.means.scan_data import ScanCurve
@@ -34,7 +34,7 @@ _TERMS_OF_F, _TERMS_OF_G = 16, 6
 _CHEBYSHEV_SCALE = 2.5
 # The coefficients of a smooth function fall geometrically. These are the candidates for the ratio.
 _DECAYS_OF_F, _DECAY_OF_G = (0.3, 0.45, 0.6, 0.75), 0.6
-_USUAL_SIZES_OF_F = (0.3, 3)
+_USUAL_SIGMAS_OF_F = (0.3, 3)
 _LEAST_AMPLITUDE_OF_G = 0.01
 # Far wider than any scan: they only keep a fit that has no answer from running away.
 _WIDEST_P_C, _WIDEST_Y_T, _WIDEST_D = 30, 2, 5
@@ -117,6 +117,7 @@ class CollapseModel:
         return CollapseModel(**{name: getattr(self, name) for name in names} | changes)  # type: ignore[arg-type]
 
     def _noise_root(self, index: int, curve: ScanCurve) -> Floats:
+        """Return a root of the covariance of one size's points."""
         correlation = np.eye(len(curve.p))
         if self.shares_samples:
             gaps = np.abs(curve.p[:, np.newaxis] - curve.p) / (_SHARED_OVER * self.widths[index])
@@ -125,7 +126,8 @@ class CollapseModel:
 
     @property
     def log_noise_volume(self) -> float:
-        """What the evidence loses by the size of the noise. It differs between models of noise."""
+        """The log determinant of the noise's root, which the evidence needs to compare models of
+        noise."""
         roots = (self._noise_root(*item) for item in enumerate(self.curves.values()))
         return float(sum(np.log(np.diag(root)).sum() for root in roots))
 
@@ -161,7 +163,7 @@ class CollapseModel:
                 _FIXED if power == 0 else _USUAL_C,
             ]
         )
-        at_size_one = np.where(np.isclose(SIZES, 1), 0, -np.inf)[np.newaxis]
+        at_sigma_one = np.where(np.isclose(SIGMAS, 1), 0, -np.inf)[np.newaxis]
         of_values = self.scaling.at_threshold or assumption
         of_f = np.array([np.diag(decay ** np.arange(_TERMS_OF_F)) for decay in _DECAYS_OF_F])
         # A change of shape cannot pass for anything else, so the data may show it to be tiny.
@@ -172,13 +174,13 @@ class CollapseModel:
         in_size = triangle_of(in_size.transpose(0, 2, 1)).transpose(0, 2, 1)
         in_x = np.diag(_DECAY_OF_G ** np.arange(_TERMS_OF_G))
         return [
-            PriorGroup(self.leading, leading[np.newaxis], at_size_one),
+            PriorGroup(self.leading, leading[np.newaxis], at_sigma_one),
             # A shift of L by a constant changes the height d times as much.
             self._group_of_a_k(self.height, of_values, max(1, abs(self.start.d))),
             self._group_of_a_k(self.stretch, assumption),
             self._group_of_a_k(self.shift, of_values),
             PriorGroup(
-                self.f, of_f, np.tile(log_prior_of_sizes(*_USUAL_SIZES_OF_F), (len(of_f), 1))
+                self.f, of_f, np.tile(log_prior_of_sigma(*_USUAL_SIGMAS_OF_F), (len(of_f), 1))
             ),
             PriorGroup(self.g, np.kron(in_size[1:3], in_x), prior_of_g[1:3]),
         ]
@@ -186,8 +188,11 @@ class CollapseModel:
     def _group_of_a_k(
         self, columns: slice, assumption: Assumption, factor: float = 1
     ) -> PriorGroup:
-        """The assumed amplitudes are those of a value, which height and shift correct together, or
-        of a slope, which height and stretch do. So each K takes half of the variance."""
+        """Return the prior of one of the three corrections K.
+
+        The assumed amplitudes are those of a value, which height and shift correct together, or of
+        a slope, which height and stretch do. So each K takes half of the variance.
+        """
         roots, log_prior = smooth_corrections(self.sizes, assumption)
         return PriorGroup(columns, factor / np.sqrt(2) * roots, log_prior)
 

@@ -1,4 +1,4 @@
-"""A rough first collapse of a scan, found by trying a grid of thresholds and exponents.
+"""This module finds a rough first collapse of a scan, by trying a grid of thresholds and exponents.
 
 The real fit, in collapse.py, only walks downhill, and needs to start in the right valley. This
 module also measures the width of the transition, which decides what points that fit may use.
@@ -24,7 +24,7 @@ _FEATURES, _USUAL_CORRECTION = 5, 3
 
 
 class CollapseGuess(NamedTuple):
-    """Roughly, y(p, L) = L^d F((p - p_c) L^y_t)."""
+    """The three numbers of a collapse y(p, L) = L^d F((p - p_c) L^y_t)."""
 
     p_c: float
     y_t: float
@@ -41,6 +41,7 @@ def width_at_unit_size(curves: dict[int, ScanCurve], start: CollapseGuess) -> fl
 
 
 def _width(line: tuple[Floats, Floats], centre: float) -> float:
+    """Return how far from `centre` one must go for a curve to change by most of its size."""
     p, values = line
     if not np.ptp(values) > 0:
         return np.nan

@@ -1,4 +1,4 @@
-"""One constrained fit: a form, all the sizes, and an assumption about the corrections."""
+"""A constrained fit takes one form, all the sizes, and an assumption about the corrections."""
 
 import math
 from dataclasses import dataclass
@@ -23,6 +23,8 @@ class UnfittableError(ArithmeticError):
 
 @dataclass(frozen=True)
 class ConstrainedFit:
+    """The result of such a fit. marginal.py does the mathematics."""
+
     curve: Curve
     form: Form
     assumption: Assumption
@@ -34,6 +36,7 @@ class ConstrainedFit:
 
     @property
     def fitted(self) -> list[Estimate]:
+        """The parameters of the linear form, each with its statistical and systematic error."""
         count = len(self.form.parameters)
         mean, root, noise_root = (part[:count] for part in self.posterior[:3])
         total, noise = np.sum(root**2, axis=1), np.sum(noise_root**2, axis=1)
@@ -53,13 +56,15 @@ class ConstrainedFit:
         return float(chdtrc(self.freedom, self.posterior.chi2))
 
     def design(self, sizes: Floats) -> Floats:
-        """Indexed [size, parameter or a_k]."""
+        """Return the leading terms and then the corrections, indexed [size, term]."""
         return np.column_stack(_terms(self.form, sizes, self.slowest))
 
     def at(self, sizes: Floats) -> Floats:
+        """Return the fitted means at any sizes, with the corrections."""
         return self.form.means(self.design(sizes) @ self.posterior.mean)
 
     def uses(self, sizes: Floats) -> NDArray[np.bool_]:
+        """Return which of these sizes were fitted."""
         return np.isin(sizes, self.curve.sizes)
 
     def refitted(self, means: Curve) -> "ConstrainedFit":
@@ -67,7 +72,7 @@ class ConstrainedFit:
         return fit_constrained(means.at_sizes_of(self.curve), self.form, self.assumption)
 
     def leave_one_out_residuals(self) -> Floats:
-        """How many errors each size lies from what the other sizes predict for it."""
+        """Return how many errors each size lies from what the other sizes predict for it."""
         linear = self.form.linear(self.curve)
         design = self.design(linear.sizes) / linear.errors[:, np.newaxis]
         leverage = np.sum((design @ self.posterior.root) ** 2, axis=1)
@@ -77,12 +82,18 @@ class ConstrainedFit:
 
 
 def _terms(form: Form, sizes: Floats, slowest: float) -> tuple[Floats, Floats]:
+    """Return the matrices X and Phi of marginal.py, before they are divided by the errors."""
     return form.leading(sizes), form.envelope(sizes)[:, np.newaxis] * correction_terms(
         sizes, slowest
     )
 
 
 def fit_constrained(curve: Curve, form: Form, assumption: Assumption) -> ConstrainedFit:
+    """Fit the means, or raise UnfittableError.
+
+    A form that is not linear in its parameters is made so about a guess, which is improved until it
+    settles.
+    """
     slowest = assumption.exponent
     try:
         with np.errstate(all="raise", under="ignore"):

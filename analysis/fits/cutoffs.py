@@ -1,4 +1,5 @@
-"""The paper's method for one observable: scan L_min, prefer one fit, and vary it."""
+"""This is the paper's method for one observable: fit from each smallest size up, and prefer one
+fit."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -20,11 +21,13 @@ ReportProgress = Callable[[float], None]
 
 
 def ignore(_share: float) -> None:
-    pass
+    """Report no progress."""
 
 
 @dataclass(frozen=True)
 class AcceptanceRule:
+    """When a fit is acceptable; configs/fits.yaml explains each number."""
+
     min_p_value: float
     min_drop_p_value: float
     min_degrees_of_freedom: int
@@ -33,7 +36,7 @@ class AcceptanceRule:
 
 @dataclass(frozen=True)
 class CutoffFits:
-    """The fits of one hypothesis, by rising L_min."""
+    """The fits of one ansatz, by rising L_min."""
 
     fixed_ansatz: FixedAnsatz
     fits: list[AnsatzFit]
@@ -56,6 +59,7 @@ class CutoffFits:
 
     @property
     def failure(self) -> Reason:
+        """The reason why no fit is acceptable."""
         if not self.fits:
             needed = len(self.fixed_ansatz.free) + self.rule.min_degrees_of_freedom
             return Reason(Kind.TOO_FEW_SIZES, count=self.sizes, needed=needed)
@@ -77,7 +81,10 @@ def fit_cutoffs(
     lowest_l_min: int = 0,
     advance: ReportProgress = ignore,
 ) -> CutoffFits:
-    """`lowest_l_min` gives way if there are too few sizes above it."""
+    """Fit with each size in turn as L_min, and judge the fits.
+
+    None below `lowest_l_min` is accepted, unless there are too few sizes above it.
+    """
     cutoffs = len(curve.sizes) - len(fixed_ansatz.free) - rule.min_degrees_of_freedom + 1
     fits, l_mins = [], curve.sizes[_spread_over(max(0, cutoffs))]
     for l_min in l_mins:
@@ -92,7 +99,8 @@ def fit_cutoffs(
 
 
 def _spread_over(cutoffs: int) -> list[int]:
-    """All of them, or if that would make the work quadratic, the first and then ever fewer."""
+    """Return the places of the cutoffs to try. If all would be too many, the later ones are thinned
+    out."""
     if cutoffs <= _MOST_CUTOFFS:
         return list(range(cutoffs))
     dense = _MOST_CUTOFFS // 2
@@ -101,6 +109,7 @@ def _spread_over(cutoffs: int) -> list[int]:
 
 
 def _objection(fit: AnsatzFit, later: Sequence[AnsatzFit], rule: AcceptanceRule) -> Reason | None:
+    """Return why a fit is not acceptable, given those with larger L_min; or None if it is."""
     if fit.problem:
         return fit.problem
     if fit.p_value < rule.min_p_value:
@@ -113,7 +122,8 @@ def _objection(fit: AnsatzFit, later: Sequence[AnsatzFit], rule: AcceptanceRule)
 
 
 def estimates_from(main: CutoffFits, variations: Sequence[CutoffFits]) -> dict[str, Estimate]:
-    """The systematic error is the largest shift that a later L_min or another ansatz makes."""
+    """Return the preferred fit's parameters. The systematic error is the largest shift that a later
+    L_min, or a variation of the ansatz, makes."""
     if not main.accepted:
         return {}
     preferred, *others = main.accepted

@@ -1,4 +1,4 @@
-"""The forms of the constrained fit, each made linear in its parameters.
+"""These are the forms of the constrained fit, each made linear in its parameters.
 
 With K(L) the unknown corrections of marginal.py:
 
@@ -23,39 +23,45 @@ _GUESSES_OF_Y1 = np.arange(0.25, 4.01, 0.125)
 
 @dataclass(frozen=True)
 class Form:
-    """A limit; the other forms change what they must."""
+    """The form of a limit, whose `scale` is the size of the means. The other forms are its
+    subclasses."""
 
     scale: float
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        """What the leading terms measure, in order."""
+        """The names of what the leading terms measure, in order."""
         return ("rho0",)
 
     def leading(self, sizes: Floats) -> Floats:
+        """Return the leading terms, indexed [size, parameter]."""
         return np.ones((len(sizes), 1))
 
     def envelope(self, sizes: Floats) -> Floats:
-        """What the corrections are a share of."""
+        """Return what the corrections are a share of, at each size."""
         return np.full(len(sizes), self.scale)
 
     def linear(self, curve: Curve) -> Curve:
+        """Return the means and errors in the variable in which the form is linear."""
         return curve
 
     def means(self, linear: Floats) -> Floats:
+        """Turn values of that variable back into means."""
         return linear
 
     def estimates(self, fitted: list[Estimate]) -> dict[str, Estimate]:
+        """Return the results by name, from the parameters of the linear form."""
         return dict(zip(self.parameters, fitted, strict=True))
 
     def improved(self, fitted: list[Estimate]) -> "Form":
-        """Itself, if there is nothing to improve."""
+        """Return the form made linear about the new fit, or itself if there is
+        nothing to improve."""
         return self
 
 
 @dataclass(frozen=True)
 class Power(Form):
-    """Its `scale` is the sign of the means."""
+    """The form of a power. Its `scale` is the sign of the means."""
 
     exponent: str = "d"
 
@@ -89,7 +95,8 @@ class Power(Form):
 
 @dataclass(frozen=True)
 class Approach(Form):
-    """Its `scale` is the guess of a1."""
+    """The form of a limit plus a power. Its `scale` and `y1` are the present guesses of
+    a1 and y1."""
 
     y1: float
 
@@ -109,6 +116,7 @@ class Approach(Form):
         return {"rho0": limit, "y1": step._replace(value=self.y1 + step.value), "a1": amplitude}
 
     def improved(self, fitted: list[Estimate]) -> Form:
+        """Move the guesses towards the fit, by a limited step, until they no longer change."""
         _, step, amplitude = fitted
         if abs(step.value) < 0.01 * step.error and math.isclose(
             amplitude.value, self.scale, rel_tol=0.01
@@ -121,7 +129,7 @@ class Approach(Form):
 
 @dataclass(frozen=True)
 class Excess(Form):
-    """Its `scale` is one over the sites of a cell."""
+    """The form of the number of clusters. Its `scale` is one over the sites of a cell."""
 
     dimension: int
 
@@ -139,6 +147,7 @@ class Excess(Form):
 def form_for(
     trend: Trend, curve: Curve, geometry: Geometry | None = None, least_scale: float = 0
 ) -> Form:
+    """Return the form for a trend, with a first guess from the means where one is needed."""
     if trend is Trend.EXCESS:
         assert geometry is not None
         return Excess(1 / geometry.sites(1), geometry.axes)

@@ -1,4 +1,7 @@
-"""One weighted least-squares fit. Errors are absolute: chi-square never rescales them."""
+"""This module makes one weighted least-squares fit of an ansatz.
+
+Errors are absolute: chi-square never rescales them.
+"""
 
 import itertools
 import math
@@ -22,6 +25,8 @@ _SIGNIFICANCE = 2
 
 @dataclass(frozen=True)
 class AnsatzFit:
+    """One fit by the paper's method, of the sizes from `l_min` up."""
+
     fixed_ansatz: FixedAnsatz
     l_min: int
     freedom: int
@@ -41,7 +46,7 @@ class AnsatzFit:
         return sizes >= self.l_min
 
     def slopes(self, sizes: Floats) -> Floats:
-        """The Jacobian, indexed [size, free parameter]."""
+        """Return the Jacobian, indexed [size, free parameter]."""
         slopes = self.fixed_ansatz.ansatz.evaluate(sizes, self.values)[1]
         return np.array([slopes[name] for name in self.fixed_ansatz.free]).T
 
@@ -58,6 +63,7 @@ class AnsatzFit:
 
 
 def fit_curve(curve: Curve, fixed_ansatz: FixedAnsatz) -> AnsatzFit:
+    """Fit an ansatz to all of these means. A fit that fails is returned too, with its `problem`."""
     failed = AnsatzFit(fixed_ansatz, int(curve.sizes[0]), len(curve.sizes) - len(fixed_ansatz.free))
     with np.errstate(all="ignore"):
         try:
@@ -72,6 +78,8 @@ def fit_curve(curve: Curve, fixed_ansatz: FixedAnsatz) -> AnsatzFit:
 
 
 def parameter_errors(weighted_slopes: Floats) -> Floats:
+    """Return each parameter's error from the Jacobian, or raise LinAlgError if that is nearly
+    singular."""
     scale = np.linalg.norm(weighted_slopes, axis=0)
     _, strengths, directions = np.linalg.svd(_finite(weighted_slopes / scale), full_matrices=False)
     if not strengths[-1] * _WORST_CONDITION > strengths[0]:
@@ -80,13 +88,15 @@ def parameter_errors(weighted_slopes: Floats) -> Floats:
 
 
 def _finite(matrix: Floats) -> Floats:
+    """Return the matrix, or raise FloatingPointError if it holds an infinity or a NaN."""
     if not np.isfinite(matrix).all():
         raise FloatingPointError
     return matrix
 
 
 def _instability(fit: AnsatzFit) -> Reason | None:
-    """Errors come from a parabola, which describes an exponent only if its term is seen."""
+    """Object to a free correction exponent whose term is not clearly seen, since its error is then
+    no guide."""
     for exponent, amplitude in AMPLITUDE_OF.items():
         if exponent in fit.errors and (
             fit.values[exponent] < _SIGNIFICANCE * fit.errors[exponent]
@@ -97,7 +107,8 @@ def _instability(fit: AnsatzFit) -> Reason | None:
 
 
 def _exchange_of_terms(fit: AnsatzFit, largest_size: float) -> Reason | None:
-    """A free correction can take over the leading term's part; d then describes mere noise."""
+    """Object to a free correction that has taken the leading term's part, since d then describes
+    only noise."""
     for exponent, amplitude in AMPLITUDE_OF.items():
         if exponent in fit.errors and "d" in fit.errors:
             correction = fit.values[amplitude] * largest_size ** -fit.values[exponent]
@@ -127,7 +138,11 @@ def _with_best_amplitudes(
 
 
 def _minimise(curve: Curve, fixed_ansatz: FixedAnsatz) -> tuple[dict[str, float], Floats, bool]:
-    """Variable projection: only the exponents are searched for, from the best of a few starts."""
+    """Return the best values, their residuals, and whether the search converged.
+
+    This is variable projection: only the exponents are searched for, from the best of a few starts,
+    and the amplitudes are solved for at each step.
+    """
     names = [name for name in fixed_ansatz.free if name in fixed_ansatz.ansatz.exponents]
     solved: dict[tuple[float, ...], tuple[dict[str, float], Floats, Floats]] = {}
 
@@ -165,6 +180,7 @@ def _minimise(curve: Curve, fixed_ansatz: FixedAnsatz) -> tuple[dict[str, float]
 
 
 def _log_slope(curve: Curve) -> float:
+    """Return the slope of the larger sizes on log axes, as a first guess of d."""
     middle = (len(curve.sizes) - 1) // 2
     slope = np.log(curve.values[-1] / curve.values[middle]) / np.log(
         curve.sizes[-1] / curve.sizes[middle]

@@ -1,4 +1,4 @@
-"""Deciding from the data whether an observable tends to a limit or goes as a power of L.
+"""This module decides from the data whether an observable tends to a limit or goes as a power of L.
 
 A limit is the power zero. So the power d is fitted first, and its value and error decide.
 """
@@ -15,13 +15,15 @@ _ERRORS_FOR_A_POWER, _ERRORS_FOR_A_LIMIT = 3, 2
 
 
 class Behaviour(enum.Enum):
+    """How an observable depends on L at the threshold."""
+
     LIMIT = enum.auto()
     POWER = enum.auto()
     EITHER = enum.auto()  # the data cannot tell
 
 
 class FormChoice(NamedTuple):
-    """The form that is fitted, and a clause that says why."""
+    """The form that is fitted, and the reason for it."""
 
     behaviour: Behaviour
     reason: Reason

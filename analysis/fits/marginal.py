@@ -1,12 +1,14 @@
-"""A linear fit beside unknown corrections, which are integrated out.
+"""This module makes a linear Bayesian fit in which unknown corrections are integrated out.
 
-    data = (leading terms) . parameters + sum over k of a_k 8 L^-slowest (L / 8)^-(y_k - slowest)
+docs/derivation.md derives every step, with the same symbols and equation numbers. The model is
 
-The y_k run from the slowest allowed exponent up, densely enough to imitate any between them. Each
-a_k has a Gaussian prior of width `size * decay^(y_k - slowest)`, after Lepage et al.,
-hep-lat/0110175; a few priors also allow terms that oscillate in log L. Which prior is right is not
-known either, so each is weighted by its evidence. For one prior all is Gaussian, and one singular
-value decomposition serves every size.
+    y = X beta + Phi a + noise                                                               (1)
+
+where y are the data, and beta are the parameters that we want, such as a dimension. The columns of
+Phi are possible corrections to scaling, and their amplitudes a are unknown. Each amplitude has a
+Gaussian prior of width sigma w_k, after Lepage et al., hep-lat/0110175. We do not know the scale
+sigma or the shape w either, so we average over a grid of both, with the weight that the data give
+to each. For one such prior everything is Gaussian, and can be worked out exactly.
 """
 
 import itertools
@@ -18,112 +20,158 @@ from scipy.special import logsumexp
 from analysis.means.data import Floats
 from campaign.catalogue.corrections import Assumption
 
-_UNIT_LENGTH = 8
-_STEPS = np.arange(0, 3.01, 0.25)  # of y_k above the slowest
-_WAVES = np.array(list(itertools.product((0, 0.75), (1, 2), (0, np.pi / 2))))  # step, pace, phase
-# For each shape of prior: its decay, the width of its waves, and its weight.
-_SHAPES = np.array(
-    [*((decay, 0, 1) for decay in (1 / 4, 1 / 2, 1, 2, 4)), (1 / 2, 1, 0.25), (2, 1, 0.25)]
+# The terms of one prior are comparable with each other at this size.
+_L0 = 8
+# Equation 2. The exponents of the corrections exceed the slowest allowed one by these amounts. They
+# are close enough together to imitate any exponent in between.
+_DELTA = np.arange(0, 3.01, 0.25)
+# A few further terms oscillate in log L. Each has a delta, a frequency omega and a phase theta.
+_WAVE_DELTA, _OMEGA, _THETA = np.array(list(itertools.product((0, 0.75), (1, 2), (0, np.pi / 2)))).T
+
+
+class _Shape(NamedTuple):
+    """The relative widths of the amplitudes' priors (equation 3), and the weight of that choice."""
+
+    ratio: float  # w_k = ratio^delta_k, so a ratio above 1 favours the faster corrections
+    oscillates: bool  # w_k is 1 for the oscillating terms; otherwise it is 0
+    weight: float
+
+
+_SHAPES = [
+    *(_Shape(ratio, oscillates=False, weight=1) for ratio in (1 / 4, 1 / 2, 1, 2, 4)),
+    *(_Shape(ratio, oscillates=True, weight=0.25) for ratio in (1 / 2, 2)),
+]
+_RATIOS, _OSCILLATES, _SHAPE_WEIGHTS = np.array(_SHAPES, float).T
+# This is w, indexed [shape, k].
+_W = np.column_stack(
+    [_RATIOS[:, np.newaxis] ** _DELTA, np.outer(_OSCILLATES, np.ones(len(_OMEGA)))]
 )
-_WIDTHS = np.column_stack([_SHAPES[:, :1] ** _STEPS, np.repeat(_SHAPES[:, 1:2], len(_WAVES), 1)])
-SIZES = np.geomspace(1e-3, 1e2, 21)
-# Outside its usual range, the prior of a size falls as a power. It falls steeply below, or two
-# corrections that cancel over the measured sizes would be taken for none, with too small an error.
+SIGMAS = np.geomspace(1e-3, 1e2, 21)
+# Outside its usual range, the weight of sigma falls with these powers. It falls steeply below, or
+# two corrections that cancel over the measured sizes would be taken for none at all, and the error
+# would come out too small.
 _TAIL_BELOW, _TAIL_ABOVE = 3, 2.5
-# Larger corrections, cancelling each other, could imitate any error in the data.
+# No prior may expect corrections larger than this at the smallest size. Large terms that cancel
+# each other could imitate any error in the data.
 _LARGEST_CORRECTION = 3
-_NEGLIGIBLE = 1e-9
+_NEGLIGIBLE_WEIGHT = 1e-9
 
 
 def correction_terms(sizes: Floats, slowest: float) -> Floats:
-    """Indexed [size, k]."""
-    log, (steps, paces, phases) = np.log(sizes / _UNIT_LENGTH)[:, np.newaxis], _WAVES.T
-    waves = np.exp(-steps * log) * np.cos(paces * log + phases)
-    return (
-        _UNIT_LENGTH
-        * sizes[:, np.newaxis] ** -slowest
-        * np.column_stack([np.exp(-_STEPS * log), waves])
-    )
+    """Return the corrections phi_k(L) of equation 2, indexed [L, k]."""
+    log = np.log(sizes / _L0)[:, np.newaxis]
+    powers = np.exp(-_DELTA * log)
+    waves = np.exp(-_WAVE_DELTA * log) * np.cos(_OMEGA * log + _THETA)
+    return _L0 * sizes[:, np.newaxis] ** -slowest * np.column_stack([powers, waves])
 
 
-def log_prior_of_sizes(low: float, high: float) -> Floats:
-    """Return the log weight of each of SIZES: flat from `low` to `high`, and falling outside."""
-    below, above = np.minimum(0, np.log(SIZES / low)), np.maximum(0, np.log(SIZES / high))
+def log_prior_of_sigma(low: float, high: float) -> Floats:
+    """Return the log weight of each of SIGMAS: flat from `low` to `high`, and falling outside."""
+    below, above = np.minimum(0, np.log(SIGMAS / low)), np.maximum(0, np.log(SIGMAS / high))
     return _TAIL_BELOW * below - _TAIL_ABOVE * above
 
 
 def log_prior(largest: Floats, assumption: Assumption) -> Floats:
-    """Indexed [shape, size]. `largest` has the correction terms at the smallest size."""
-    reach = np.outer(np.linalg.norm(_WIDTHS * largest, axis=1), SIZES)
-    of_sizes = log_prior_of_sizes(*(one / _UNIT_LENGTH for one in assumption.usual_amplitudes))
-    is_allowed = reach <= max(_LARGEST_CORRECTION, reach.min())
-    return np.where(is_allowed, np.log(_SHAPES[:, 2:]) + of_sizes, -np.inf)
+    """Return the log of the weight pi of each prior before the data are seen, by [shape, sigma].
+
+    `largest` holds the correction terms at the smallest size, where they are largest.
+    """
+    expected = np.outer(np.linalg.norm(_W * largest, axis=1), SIGMAS)
+    of_sigma = log_prior_of_sigma(*(amplitude / _L0 for amplitude in assumption.usual_amplitudes))
+    is_allowed = expected <= max(_LARGEST_CORRECTION, expected.min())
+    return np.where(is_allowed, np.log(_SHAPE_WEIGHTS[:, np.newaxis]) + of_sigma, -np.inf)
 
 
 def smooth_corrections(sizes: Floats, assumption: Assumption) -> tuple[Floats, Floats]:
-    """Return the priors of K(L) at these sizes, without those that oscillate.
+    """Return the priors of the summed correction K(L) at these sizes, without those that oscillate.
 
-    The first array is the root of K's covariance for each shape of prior, indexed [shape, L, k].
-    The second is the log weight of each prior, indexed [shape, size].
+    The first array is the root of K's covariance at sigma = 1, indexed [shape, L, k]. The second is
+    the log weight of each prior, indexed [shape, sigma].
     """
-    terms, is_smooth = correction_terms(sizes, assumption.exponent), _SHAPES[:, 1] == 0
-    roots = terms * _WIDTHS[is_smooth, np.newaxis]
-    return roots[..., : len(_STEPS)], log_prior(terms[0], assumption)[is_smooth]
+    terms, is_smooth = correction_terms(sizes, assumption.exponent), _OSCILLATES == 0
+    roots = terms * _W[is_smooth, np.newaxis]
+    return roots[..., : len(_DELTA)], log_prior(terms[0], assumption)[is_smooth]
 
 
 class Posterior(NamedTuple):
-    """Of the parameters and then the a_k. A covariance is given as its root: root @ root.T."""
+    """What the data say about beta and then a. A covariance is given as root @ root.T."""
 
     mean: Floats
     root: Floats
-    noise_root: Floats  # the part that is only the data's noise, passed on
-    widths: Floats  # of the priors of the a_k, as the data favour them
-    oscillation_probability: float  # the probability of the priors that oscillate
-    chi2: float  # with the priors' share, so it has a degree for each size less the parameters
+    noise_root: Floats  # of the part of the covariance that is only the data's noise, passed on
+    widths: Floats  # sigma w_k, as the data favour them
+    oscillation_probability: float  # the weight of the priors with oscillating terms
+    chi2: float  # it includes the prior, so it has a degree for each size less each parameter
     log_evidence: float
 
 
-def posterior(leading: Floats, corrections: Floats, data: Floats, prior: Floats) -> Posterior:
-    """The first three are in units of the data's errors, with a row for each size. `prior` is what
-    `log_prior` returns."""
-    count, terms = leading.shape[1], corrections.shape[1]
-    triangle = np.zeros((count + terms + 1,) * 2)
-    reduced = np.linalg.qr(np.column_stack([leading, corrections, data]), mode="r")
-    triangle[: len(reduced)] = reduced
-    inverse = np.linalg.inv(triangle[:count, :count])
-    coupling, plain = inverse @ triangle[:count, count:-1], inverse @ triangle[:count, -1]
+class _Reduced(NamedTuple):
+    """The fit after its QR decomposition, in the symbols of equations 4 and 5."""
 
-    # What the parameters cannot absorb, in independent modes; indexed [shape, size, mode].
-    left, strengths, right = np.linalg.svd(triangle[count:-1, count:-1] * _WIDTHS[:, np.newaxis])
-    seen = triangle[count:-1, -1] @ left
-    signal = strengths[:, np.newaxis] * SIZES[:, np.newaxis]
-    unresolved = 1 / (1 + signal**2)
-    chi2 = np.sum(unresolved * seen[:, np.newaxis] ** 2, axis=-1) + triangle[-1, -1] ** 2
-    log_weights = prior + (np.sum(np.log(unresolved), axis=-1) - chi2) / 2
+    R11_inverse: Floats
+    beta0: Floats  # the parameters if there were no corrections
+    B: Floats  # how each amplitude shifts them
+    R22: Floats  # the part of the corrections that the parameters cannot imitate
+    r2: Floats  # the part of the data that those might explain
+    rho: float  # the part that nothing explains
+
+
+def _reduced(X: Floats, Phi: Floats, y: Floats) -> _Reduced:
+    """Rotate the data so that the parameters separate from the corrections."""
+    n = X.shape[1]
+    R = np.zeros((n + Phi.shape[1] + 1,) * 2)
+    rows = np.linalg.qr(np.column_stack([X, Phi, y]), mode="r")
+    R[: len(rows)] = rows  # with fewer sizes than terms, the remaining rows are zero
+    inverse = np.linalg.inv(R[:n, :n])
+    beta0, B = inverse @ R[:n, -1], inverse @ R[:n, n:-1]
+    return _Reduced(inverse, beta0, B, R[n:-1, n:-1], R[n:-1, -1], R[-1, -1])
+
+
+def posterior(X: Floats, Phi: Floats, y: Floats, log_pi: Floats) -> Posterior:
+    """Fit equation 1, averaged over all the priors.
+
+    X, Phi and y have a row for each size, divided by that size's error. `log_pi` is what
+    `log_prior` returns.
+    """
+    R11_inverse, beta0, B, R22, r2, rho = _reduced(X, Phi, y)
+
+    # Equation 6: independent modes, with one decomposition for each shape.
+    U, s, Vt = np.linalg.svd(R22 * _W[:, np.newaxis])
+    z = r2 @ U
+
+    # Equation 7: the weight of each prior. These arrays are indexed [shape, sigma, mode].
+    sigma_s = s[:, np.newaxis] * SIGMAS[:, np.newaxis]
+    g = 1 / (1 + sigma_s**2)
+    chi2 = np.sum(g * z[:, np.newaxis] ** 2, axis=-1) + rho**2
+    log_weights = log_pi + (np.sum(np.log(g), axis=-1) - chi2) / 2
     log_evidence = float(logsumexp(log_weights))
     weights = np.exp(log_weights - log_evidence)
+    shape, sigma = kept = np.nonzero(weights > _NEGLIGIBLE_WEIGHT)
+    weights = weights[kept] / weights[kept].sum()
 
-    # From here on, indexed [prior that matters, parameter or a_k, mode].
-    shape, size = kept = np.nonzero(weights > _NEGLIGIBLE)
-    weights, widths = weights[kept] / weights[kept].sum(), _WIDTHS[shape] * SIZES[size, np.newaxis]
-    modes = widths[:, :, np.newaxis] * right[shape].transpose(0, 2, 1)
-    modes = np.concatenate([-coupling @ modes, modes], axis=1)
-    gains = modes * (signal * unresolved)[kept][:, np.newaxis]
-    means = np.pad(plain, (0, terms)) + np.sum(gains * seen[shape, np.newaxis], axis=-1)
+    # Equation 8: the fit under each prior that is kept, indexed [prior, beta or a, mode].
+    widths = _W[shape] * SIGMAS[sigma, np.newaxis]
+    of_a = widths[:, :, np.newaxis] * Vt[shape].transpose(0, 2, 1)
+    M = np.concatenate([-B @ of_a, of_a], axis=1)
+    G = M * (sigma_s * g)[kept][:, np.newaxis]
+    means = np.pad(beta0, (0, Phi.shape[1])) + np.sum(G * z[shape, np.newaxis], axis=-1)
+
+    # Equation 9: the average over the priors. The scatter of their means adds to the covariance.
     mean = weights @ means
-    spread = modes * np.sqrt(unresolved[kept])[:, np.newaxis], (means - mean)[..., np.newaxis]
+    within, between = M * np.sqrt(g[kept])[:, np.newaxis], (means - mean)[..., np.newaxis]
 
-    def root_of(parts: Floats) -> Floats:
-        rows = np.concatenate(parts.transpose(0, 2, 1) * np.sqrt(weights)[:, None, None])
-        stacked = np.vstack([np.pad(inverse.T, ((0, 0), (0, terms))), rows])
-        return np.transpose(np.linalg.qr(stacked, mode="r"))
+    def root_of_the_average(roots: Floats) -> Floats:
+        """Return a root of the covariance of beta0, plus the weighted mean of these covariances."""
+        rows = np.concatenate(roots.transpose(0, 2, 1) * np.sqrt(weights)[:, None, None])
+        of_beta0 = np.pad(R11_inverse.T, ((0, 0), (0, Phi.shape[1])))
+        return np.transpose(np.linalg.qr(np.vstack([of_beta0, rows]), mode="r"))
 
     return Posterior(
         mean=mean,
-        root=root_of(np.concatenate(spread, axis=-1)),
-        noise_root=root_of(gains),
+        root=root_of_the_average(np.concatenate([within, between], axis=-1)),
+        noise_root=root_of_the_average(G),
         widths=np.sqrt(weights @ widths**2),
-        oscillation_probability=float(weights @ _SHAPES[shape, 1]),
+        oscillation_probability=float(weights @ _OSCILLATES[shape]),
         chi2=float(weights @ chi2[kept]),
         log_evidence=log_evidence,
     )

@@ -1,4 +1,4 @@
-"""Both methods on one observable, and which of them gives each estimate."""
+"""This module fits one observable by both methods, and says which of them gives each estimate."""
 
 import functools
 import math
@@ -19,6 +19,12 @@ from campaign.catalogue.observables import DISTRIBUTIONS, Trend
 
 @dataclass(frozen=True)
 class ObservableFit:
+    """All the fits of one observable against L.
+
+    An estimate comes from the constrained fit if that gives one, and otherwise from the paper's
+    method.
+    """
+
     curve: Curve
     cutoff_fits: list[CutoffFits]  # the paper's method: of the main ansatz, then of its variations
     checked_fit: CheckedFit | None  # None if only the paper's method is wanted
@@ -29,7 +35,7 @@ class ObservableFit:
 
     @property
     def estimates(self) -> dict[str, Estimate]:
-        """The amplitudes of an ansatz's corrections have a meaning only in the paper's method."""
+        """The estimates of both methods, with the error of the threshold included."""
         found = self._papers_estimates | self.constrained_estimates
         return {name: one.widened(self.shifts.get(name, 0)) for name, one in found.items()}
 
@@ -39,7 +45,7 @@ class ObservableFit:
 
     @property
     def constrained_estimates(self) -> dict[str, Estimate]:
-        """Without the error of the threshold."""
+        """The estimates of the constrained fit alone, without the error of the threshold."""
         return {name: one for found in self._checked_fits for name, one in found.estimates.items()}
 
     @property
@@ -52,7 +58,7 @@ class ObservableFit:
 
     @functools.cached_property
     def shifts(self) -> dict[str, float]:
-        """How far each estimate moves if the threshold is higher by its error."""
+        """The amount by which each estimate moves if the threshold is higher by its error."""
         if self.shifted is None:
             return {}
         shifts = self.preferred.shifts(self.curve, self.shifted) if self.preferred else {}
@@ -74,7 +80,7 @@ class ObservableFit:
 
     @property
     def parameters(self) -> list[str]:
-        """All that either method looks for."""
+        """The names of all that either method looks for."""
         papers = self.cutoff_fits[0].fixed_ansatz.free if self.cutoff_fits else []
         return [*papers, *(name for found in self._checked_fits for name in found.trend.value)]
 
@@ -84,13 +90,14 @@ class ObservableFit:
 
     @property
     def best_fit(self) -> ConstrainedFit | AnsatzFit | None:
-        """The one behind the results."""
+        """The fit behind the results."""
         has_results = self.checked_fit and self.checked_fit.estimates
         return self.checked_fit.fit if self.checked_fit and has_results else self.preferred
 
     @property
     def shown_fit(self) -> ConstrainedFit | AnsatzFit | None:
-        """That one, or one that failed."""
+        """The fit behind the results; or, so that figures can show its residuals,
+        one that failed."""
         failed = self.checked_fit and self.checked_fit.fit
         return (
             self.best_fit
@@ -127,6 +134,8 @@ class ObservableFit:
 def fit_observable(
     dataset: Dataset, name: str, plan: FitPlan, settings: Settings, advance: ReportProgress = ignore
 ) -> ObservableFit:
+    """Fit one observable as its plan says. The paper's method always runs, because its tables need
+    it."""
     curve, system = dataset.curve(name), dataset.system
     floor, fixed_ansatzes = settings.floor(system), plan.ansatz_settings.fixed_ansatzes(system)
     cutoff_fits = [
@@ -149,7 +158,8 @@ def fit_observable(
 
 
 def fit_distributions(dataset: Dataset, settings: Settings) -> dict[str, ObservableFit]:
-    """These are fitted against the size s of a cluster, which the paper's method cannot do."""
+    """Fit each distribution of cluster sizes against the size s. The paper's method
+    cannot do that."""
     fits = {}
     for name, distribution in DISTRIBUTIONS.items():
         if (sizes := sizes_with(dataset, name)) and not settings.only_paper:

@@ -1,4 +1,5 @@
-"""The threshold from one observable: a data collapse in the right form, and reasons to doubt it."""
+"""This module finds the threshold from one observable: a data collapse in the right form, with
+checks."""
 
 import contextlib
 import functools
@@ -47,6 +48,7 @@ class ObservableThreshold:
 
     @functools.cached_property
     def slower_estimates(self) -> dict[str, Estimate]:
+        """The estimates if much slower corrections are allowed."""
         return self._joined(
             self.slower, self.as_a_limit and _with_slower_corrections(self.as_a_limit)
         )
@@ -72,6 +74,7 @@ class ObservableThreshold:
 
 
 def _with_slower_corrections(fit: Collapse) -> Collapse | None:
+    """Return the same collapse with much slower corrections allowed, or None if that fails."""
     scaling = fit.model.scaling
     slower = scaling._replace(
         assumption=much_slower(scaling.assumption),
@@ -122,7 +125,10 @@ def fit_as_the_data_say(curves: dict[int, ScanCurve], scaling: Scaling) -> Obser
 def _with_a_hint_of_a_limit(
     error: NoCollapseError, curves: dict[int, ScanCurve], scaling: Scaling
 ) -> NoCollapseError:
-    """A limit is easier to fit than a free power, but only the user can know that it is right."""
+    """Return the error for a free power that failed, with a hint if a limit would fit.
+
+    A limit is easier to fit, but only the user can know that it is right.
+    """
     try:
         p_c = _checked_collapse(curves, scaling._replace(power=0)).estimates["p_c"]
     except NoCollapseError:
@@ -131,6 +137,8 @@ def _with_a_hint_of_a_limit(
 
 
 def _checked_collapse(curves: dict[int, ScanCurve], scaling: Scaling) -> Collapse:
+    """Return a collapse that is not a false one. Small sizes are left out while that clearly mends
+    the fit."""
     fit = fit_collapse(curves, scaling)
     while fit.model.error_factor > 1 and len(fit.model.curves) > FEWEST_SIZES:
         # The smallest size is the likeliest to be beyond the reach of the corrections.
@@ -147,6 +155,8 @@ def _checked_collapse(curves: dict[int, ScanCurve], scaling: Scaling) -> Collaps
 
 
 def _refuse_a_false_collapse(fit: Collapse, curves: dict[int, ScanCurve]) -> None:
+    """Raise NoCollapseError if the fit is bad, shows no transition, or puts p_c
+    outside the scan."""
     p_c, y_t = fit.estimates["p_c"], fit.estimates["y_t"]
     if fit.model.error_factor > _LARGEST_ERROR_FACTOR:
         raise NoCollapseError(Kind.NO_COLLAPSE)

@@ -1,5 +1,7 @@
-"""What a user may choose in place of our assumptions. The command line imports this module, so it
-loads no library."""
+"""This module reads what a user may choose in place of our assumptions.
+
+The command line imports it, so it must load no large library.
+"""
 
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
@@ -16,13 +18,15 @@ Power = float | Literal["power"]
 
 
 class Overrides(NamedTuple):
-    """Each is None unless the user gave it."""
+    """The user's choices. Each is None unless the user gave it."""
 
     slowest: float | None = None
     amplitudes: Amplitudes | None = None
     scaling: Power | None = None
 
     def applied_to(self, usual: Assumption) -> Assumption:
+        """Return an assumption with the user's exponent and amplitudes in place of
+        the usual ones."""
         if self.slowest:
             usual = usual._replace(exponent=self.slowest, reason=_CHOSEN)
         return usual._replace(amplitudes=self.amplitudes or usual.amplitudes)
@@ -35,6 +39,7 @@ class Overrides(NamedTuple):
 
 
 def correction_exponent(text: str) -> float:
+    """Read the exponent of the slowest correction."""
     if not _SLOWEST <= (value := float(exact_number(text))) <= _FASTEST:
         raise ValueError(f"{text} is outside [{_SLOWEST}, {_FASTEST}]; write 1 for L^-1")
     return value
@@ -51,12 +56,14 @@ def correction_amplitudes(text: str) -> Amplitudes:
 
 
 def limit_or_power(text: str) -> Power:
+    """Read `limit`, which is the power 0, or `power`."""
     if (word := text.strip().lower()) not in ("limit", "power"):
         raise ValueError(f"{text!r} is neither limit nor power")
     return 0.0 if word == "limit" else "power"
 
 
 def limit_power_or_number(text: str) -> Power:
+    """Read `limit`, `power`, or the power itself."""
     if text.strip().lower() in ("limit", "power"):
         return limit_or_power(text)
     power = _number(text, "limit, power, or the power itself, such as 1.75 or -1/8")
@@ -74,6 +81,7 @@ OVERRIDE_KEYS: dict[str, Callable[[str], Any]] = {
 
 
 def _number(text: str, expected: str) -> float:
+    """Read a number, or say what else was expected."""
     try:
         return float(exact_number(text))
     except ValueError:

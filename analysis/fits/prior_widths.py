@@ -1,4 +1,4 @@
-"""A linear fit with several groups of terms, each under a Gaussian prior of unknown width.
+"""This module makes a linear fit with several groups of terms, each under a prior of unknown width.
 
 marginal.py averages exactly over the priors of one group. With several groups there are too many
 combinations, so this module takes the groups in turn. It weights each candidate prior of one group
@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.special import logsumexp
 
-from analysis.fits.marginal import SIZES
+from analysis.fits.marginal import SIGMAS
 from analysis.means.data import Floats
 
 # No direction's prior is narrower than this share of the widest, so that it can be inverted.
@@ -23,16 +23,16 @@ _NARROWEST = 1e-6
 class PriorGroup(NamedTuple):
     """Some neighbouring columns of the design matrix, and the priors that they may have.
 
-    A candidate has the covariance size^2 root @ root.T, for one of `roots` and one of SIZES.
+    A candidate has the covariance sigma^2 root @ root.T, for one of `roots` and one of SIGMAS.
     """
 
     columns: slice
     roots: Floats  # indexed [shape, column, any]
-    log_prior: Floats  # indexed [shape, size]
+    log_prior: Floats  # indexed [shape, sigma]
 
     def averaged(self, weights: Floats) -> Floats:
         """Return the rows of a penalty whose covariance is the weighted mean of the candidates'."""
-        covariance = np.einsum("s,sik,sjk->ij", weights @ SIZES**2, self.roots, self.roots)
+        covariance = np.einsum("s,sik,sjk->ij", weights @ SIGMAS**2, self.roots, self.roots)
         variances, directions = np.linalg.eigh(covariance)
         widths = np.sqrt(np.maximum(variances, _NARROWEST**2 * variances[-1]))
         return directions.T / widths[:, np.newaxis]
@@ -92,7 +92,7 @@ def refined_penalty(
         if np.isfinite(group.log_prior).sum() == 1:
             continue
         seen, signal = _seen_by(group, reduced, penalty)
-        log_weights = group.normalised_log_prior + _log_evidence(seen @ group.roots, signal, SIZES)
+        log_weights = group.normalised_log_prior + _log_evidence(seen @ group.roots, signal, SIGMAS)
         mixed = logsumexp(log_weights)
         rows = penalty[group.columns, group.columns] = group.averaged(np.exp(log_weights - mixed))
         as_one = _log_evidence((seen @ np.linalg.inv(rows))[np.newaxis], signal, np.ones(1))
@@ -114,9 +114,12 @@ def _seen_by(group: PriorGroup, reduced: Floats, penalty: Floats) -> tuple[Float
     return corner[:, :-1], corner[:, -1]
 
 
-def _log_evidence(designs: Floats, data: Floats, sizes: Floats) -> Floats:
-    """For data = size * design @ (unit Gaussians) + unit noise; indexed [design, size]."""
+def _log_evidence(designs: Floats, data: Floats, sigmas: Floats) -> Floats:
+    """Return the log evidence for data = sigma * design @ (unit Gaussians) + unit noise.
+
+    It is indexed [design, sigma]. This is equation 7 of docs/derivation.md.
+    """
     left, strengths, _ = np.linalg.svd(designs)
     strengths = np.pad(strengths, ((0, 0), (0, len(data) - strengths.shape[1])))
-    variances = 1 + (strengths[:, np.newaxis] * sizes[:, np.newaxis]) ** 2
+    variances = 1 + (strengths[:, np.newaxis] * sigmas[:, np.newaxis]) ** 2
     return -np.sum(np.log(variances) + (data @ left)[:, np.newaxis] ** 2 / variances, axis=-1) / 2

@@ -114,7 +114,8 @@ class Reason:
 
     @classmethod
     def of_a_flaw(cls, flaw: Flaw) -> "Reason":
-        """A geometry brings its own description, because `check` and `run` print that too."""
+        """Return the reason for a geometry's flaw, which brings its own description because `check`
+        prints that too."""
         return cls(Kind(flaw.kind), description=flaw.description, **flaw.values)
 
     def with_values(self, **values: Any) -> "Reason":

@@ -1,4 +1,4 @@
-"""Fit settings: configs/fits.yaml, the catalogue's assumptions, and what the user changes."""
+"""This module combines configs/fits.yaml, the catalogue's assumptions and the user's changes."""
 
 import difflib
 from collections.abc import Collection, Mapping, Sequence
@@ -56,6 +56,8 @@ class ModelSettings:
 
 @dataclass(frozen=True)
 class Settings:
+    """The settings of all models, which give a plan for each observable of a dataset."""
+
     rule: AcceptanceRule
     usual: Mapping[str, ModelSettings]  # by model
     changed: Mapping[str, ModelSettings] = field(default_factory=dict)
@@ -75,13 +77,15 @@ class Settings:
         return replace(self, only_paper=only_paper, overrides=overrides, notes=notes)
 
     def of_model(self, system: System) -> ModelSettings:
+        """Return the user's settings for a system's model, or else ours for the nearest model."""
         return self.changed.get(system.name) or _nearest(system.model, self.usual)
 
     def floor(self, system: System) -> int:
         return self.of_model(system).lowest_l_min
 
     def plans_for(self, dataset: Dataset) -> dict[str, FitPlan]:
-        """For all that it holds, but those of our observables that are never fitted."""
+        """Return a plan for each observable in a dataset, except those of ours that are never
+        fitted."""
         first = (name for name in self.of_model(dataset.system).ansatzes if name in dataset.means)
         plans = {
             name: self._plan(dataset, name) for name in dict.fromkeys([*first, *dataset.means])
@@ -89,6 +93,8 @@ class Settings:
         return {name: plan for name, plan in plans.items() if plan}
 
     def _plan(self, dataset: Dataset, name: str) -> FitPlan | None:
+        """Return the ansatz, the form and the assumptions for one observable, or None if it is not
+        fitted."""
         system, section, curve = (
             dataset.system,
             self.of_model(dataset.system),
@@ -118,6 +124,8 @@ class Settings:
         )
 
     def _choice(self, dataset: Dataset, name: str, is_papers: bool) -> FormChoice | None:
+        """Return whether a table's own observable is a limit or a power, as the user or else the
+        data say."""
         if (scaling := self._overrides(dataset.system, name).scaling) is not None:
             return chosen_by_the_user(None if isinstance(scaling, str) else scaling)
         curve, smallest = dataset.curve(name), self.of_model(dataset.system).smallest_size
@@ -125,10 +133,14 @@ class Settings:
         return None if is_papers else choice_for(used, self.assumption(dataset, name))
 
     def _overrides(self, system: System, name: str) -> Overrides:
+        """Return the user's choices: the command line's, then the observable's,
+        then the model's."""
         given, nothing = self.of_model(system).overrides, Overrides()
         return self.overrides.before(given.get(name, nothing)).before(given.get(None, nothing))
 
     def assumption(self, dataset: Dataset, name: str, as_a_limit: bool = False) -> Assumption:
+        """Return what the fit of an observable assumes about its corrections, after the user's
+        changes."""
         observable, system = OBSERVABLES.get(name), dataset.system
         if observable and as_a_limit:
             observable = replace(observable, trend=Trend.LIMIT)
@@ -141,14 +153,16 @@ class Settings:
 
 
 def _nearest(model: Model, usual: Mapping[str, ModelSettings]) -> ModelSettings:
-    """Its own settings, or else the first of a model that is nearest in dimension."""
+    """Return a model's own settings, or else those of the first model that is
+    nearest in dimension."""
     axes = model.geometry.axes or DEFAULT_MODEL.geometry.axes
     gaps = {name: abs(MODELS[name].geometry.axes - axes) for name in usual}
     return usual.get(model.name) or usual[min(gaps, key=gaps.__getitem__)]
 
 
 def _trend_of(name: str, curve: Curve | None) -> Trend | None:
-    """The paper's method has no test of a form, so a glance at the means picks its ansatz."""
+    """Return an observable's trend. For an unknown one it is a guess from the means, since the
+    paper's method cannot test a form."""
     if name in OBSERVABLES:
         return OBSERVABLES[name].trend
     if curve is None:
@@ -157,7 +171,11 @@ def _trend_of(name: str, curve: Curve | None) -> Trend | None:
 
 
 def read_settings(path: Path | None = None, datasets: Sequence[Dataset] = ()) -> Settings:
-    """What a user's file leaves out keeps its default. Its names must be ours or the datasets'."""
+    """Read our settings, and the user's file if there is one. What that leaves out keeps its
+    default.
+
+    Its models and observables must be ours, or those of the datasets.
+    """
     entries = read_document(packaged_folder("configs") / "fits.yaml").fields(("rule", *MODELS))
     rule = entries.pop("rule").fields(AcceptanceRule.__dataclass_fields__)
     usual = {}
@@ -187,7 +205,8 @@ def read_settings(path: Path | None = None, datasets: Sequence[Dataset] = ()) ->
 def _changed(
     section: ModelSettings, changes: Entry, datasets: Sequence[Dataset]
 ) -> tuple[ModelSettings, list[str]]:
-    """And the names that are neither ours nor the datasets'."""
+    """Return a model's settings with these changes, and the observables in them that no input
+    holds."""
     curves = {name: dataset.curve(name) for dataset in datasets for name in dataset.means}
     known = list(dict.fromkeys([_FLOOR, *OVERRIDE_KEYS, *OBSERVABLES, *curves]))
     # A file may serve several inputs, so a name that is like no other is no slip of the pen.
@@ -218,6 +237,7 @@ def _changed(
 
 
 def _popped_overrides(fields: dict[str, Entry]) -> Overrides:
+    """Take the keys of the default method out of `fields`, and return their values."""
     return Overrides._make(
         fields.pop(key).parsed(read) if key in fields else None
         for key, read in OVERRIDE_KEYS.items()
@@ -225,10 +245,12 @@ def _popped_overrides(fields: dict[str, Entry]) -> Overrides:
 
 
 def _is_like_any(name: str, known: Collection[str]) -> bool:
+    """Return whether a name is so close to a known one that it is probably misspelt."""
     return bool(difflib.get_close_matches(name.lower(), [one.lower() for one in known], n=1))
 
 
 def _rule(fields: Mapping[str, Entry]) -> AcceptanceRule:
+    """Read the rule by which the paper's method accepts a fit."""
     return AcceptanceRule(
         fields["min_p_value"].parsed(probability),
         fields["min_drop_p_value"].parsed(probability),

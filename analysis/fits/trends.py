@@ -1,4 +1,4 @@
-"""Deciding whether means against L, of an observable that we do not know, level off."""
+"""This module decides whether the means of an observable that we do not know level off with L."""
 
 import math
 
@@ -32,6 +32,8 @@ def choice_for(curve: Curve, assumption: Assumption) -> FormChoice:
 
 
 def _needs_large_corrections(power: CheckedFit) -> bool:
+    """Return whether the fitted power misses the smallest size by so much that it describes
+    nothing."""
     assert power.fit is not None
     curve, found = power.fit.curve, power.estimates
     leading = found["a0"].value * curve.sizes[0] ** found["d"].value

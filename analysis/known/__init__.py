@@ -1,1 +1,1 @@
-"""Exact and published values, for comparison only."""
+"""This folder holds exact and published values. They are only for comparison, and enter no fit."""

@@ -1,4 +1,5 @@
-"""Exact exponents of the two-dimensional random-cluster model, from their formulas."""
+"""These are the exact exponents of the two-dimensional random-cluster model,
+from their formulas."""
 
 import math
 
@@ -8,7 +9,8 @@ from campaign.catalogue.coulomb_gas import correction_exponents, coupling
 
 
 def exponents(q: float) -> dict[str, float]:
-    """Eq. (1) of Xu et al., the two-arm exponent, and the backbone."""
+    """Return the exponents by name: those of Eq. (1) of Xu et al., the backbone's, and those that
+    follow."""
     g = coupling(q)
     two_arms = correction_exponents(q)["x2"]
     cluster, backbone = 2 - (6 - g) * (g - 2) / (8 * g), backbone_dimension(16 / g)
@@ -26,7 +28,7 @@ def exponents(q: float) -> dict[str, float]:
 
 
 def backbone_dimension(kappa: float) -> float:
-    """Nolin, Qian, Sun and Zhuang, arXiv:2309.05050.
+    """Return the exact d_B of Nolin, Qian, Sun and Zhuang, arXiv:2309.05050.
 
     The equation is t sin(a) = sin(a t), with a = 8 pi / kappa. Its trivial root t = 1 crosses the
     wanted one near q = 1.55, so it is divided out.

@@ -1,4 +1,4 @@
-"""What others found, and what is exact. For comparison only: nothing here enters a fit."""
+"""This module lists what others have found, and what is exact, for each system."""
 
 import math
 from typing import NamedTuple
@@ -14,12 +14,16 @@ Key = tuple[str, str]  # observable, parameter
 
 
 class Published(NamedTuple):
+    """A value from the literature, with its source."""
+
     value: float
     error: float | None  # None for a round figure
     source: str = "Xu et al. 2014"
 
 
 class Exact(NamedTuple):
+    """An exactly known value, with the name of its exponent if it is one."""
+
     value: float
     name: str = ""
 
@@ -29,7 +33,8 @@ _WANG, _ZHANG = "Wang et al. 2013", "Zhang et al. 2021"  # arXiv:1302.0421 and 2
 
 
 def _universal(dimension: int, source: str, **known: tuple[float, float]) -> dict[str, Published]:
-    """With the exponents that follow from those by scaling."""
+    """Return some published exponents, together with those that follow from them by scaling
+    relations."""
     (thermal, thermal_error), (cluster, error) = known.pop("y_t"), known["d_F"]
     known["y_t"] = thermal, thermal_error
     known["x_2"] = dimension - thermal, thermal_error
@@ -91,6 +96,7 @@ _EXCESS_CLUSTERS = 0.8835763
 
 
 def published(system: System) -> dict[Key, Published]:
+    """Return the published results for a critical system, by observable and parameter."""
     if not system.is_critical:
         return {}
     known = _EXPONENTS.get(system.geometry.dimension or 0, {}) if system.is_percolation else {}
@@ -103,6 +109,7 @@ def published(system: System) -> dict[Key, Published]:
 
 
 def thermal_exponent(system: System) -> tuple[float, float] | None:
+    """Return the exact or published y_t with its error, if we know one."""
     if system.geometry.dimension == 2:
         return 2 - correction_exponents(system.q)["energy"], 0
     known = _EXPONENTS.get(system.geometry.dimension or 0, {}).get("y_t")
@@ -110,6 +117,8 @@ def thermal_exponent(system: System) -> tuple[float, float] | None:
 
 
 def exact(system: System) -> dict[Key, Exact]:
+    """Return the exact results for a critical system in two dimensions, by observable and
+    parameter."""
     if not (system.is_critical and system.geometry.dimension == 2):
         return {}
     known = exponents(system.q)

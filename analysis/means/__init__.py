@@ -1,1 +1,2 @@
-"""Checkpoints and tables in; means against L out."""
+"""This folder turns checkpoints and tables into means against L, or against p, ready
+to be fitted."""

@@ -1,4 +1,4 @@
-"""Means against L: what the fits start from."""
+"""These classes hold means against L, from which the fits start."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -15,6 +15,8 @@ _LEAST_POWER = 0.1
 
 
 class Mean(NamedTuple):
+    """The mean of one observable at one size, with its standard error."""
+
     value: float
     error: float
     samples: int | None = None
@@ -22,6 +24,8 @@ class Mean(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
+    """The means of one observable, by rising size."""
+
     sizes: Floats
     values: Floats
     errors: Floats
@@ -46,6 +50,8 @@ class Curve:
 
 @dataclass
 class Dataset:
+    """All that is known of one system's means, from checkpoints and tables together."""
+
     system: System
     means: dict[str, dict[int, Mean]] = field(default_factory=dict)  # by observable, then L
     covariance: dict[int, Covariance] = field(default_factory=dict)
@@ -72,7 +78,8 @@ class Dataset:
         return sorted({size for by_size in self.means.values() for size in by_size})
 
     def curve(self, observable: str, is_shifted: bool = False) -> Curve:
-        """The means that can be fitted; or what they would be at a threshold one error higher."""
+        """Return the means that can be fitted; or, if shifted, what they would be at a threshold
+        one error higher."""
         shifted = self.shifted.get(observable, {}) if is_shifted else {}
         rows = [
             (size, shifted.get(size, mean.value), mean.error)

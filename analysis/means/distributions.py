@@ -1,4 +1,5 @@
-"""The number of clusters of s sites, against s, where the lattice is too large to matter."""
+"""This module gives the number of clusters of s sites against s, where the lattice's size has no
+effect."""
 
 import math
 
@@ -15,7 +16,8 @@ _WORST_RELATIVE_ERROR = 0.1
 
 
 def density_at(dataset: Dataset, name: str, size: int, is_shifted: bool = False) -> Curve:
-    """At one L. Each bin stands at its lower end, and is divided by its width."""
+    """Return the distribution at one L. Each bin stands at its lower end, and is divided by its
+    width."""
     rows, shifted = [], dataset.shifted if is_shifted else {}
     for column, least in bin_names(name).items():
         if (mean := dataset.means.get(column, {}).get(size)) and mean.error > 0:
@@ -25,6 +27,7 @@ def density_at(dataset: Dataset, name: str, size: int, is_shifted: bool = False)
 
 
 def sizes_with(dataset: Dataset, name: str) -> list[int]:
+    """Return the trusted sizes that have both this distribution and its largest cluster."""
     held = dataset.means.get(next(iter(bin_names(name))), {}).keys()
     return sorted(
         held & dataset.means.get(DISTRIBUTIONS[name].largest, {}).keys() - dataset.untrusted_sizes
@@ -32,7 +35,10 @@ def sizes_with(dataset: Dataset, name: str) -> list[int]:
 
 
 def pooled_density(dataset: Dataset, name: str, is_shifted: bool = False) -> Curve:
-    """Average over L. If nudged, the same bins hold their means at a threshold one error higher."""
+    """Average the distribution over L, using only clusters much smaller than each lattice.
+
+    If shifted, the same bins hold their means at a threshold one error higher.
+    """
     sums: dict[float, list[float]] = {}
     for size in sizes_with(dataset, name):
         largest = dataset.means[DISTRIBUTIONS[name].largest][size].value

@@ -1,4 +1,4 @@
-"""Control variates: smaller errors from quantities whose means are known exactly.
+"""Control variates make errors smaller, by using quantities whose means are known exactly.
 
 Each observable is regressed on the controls, and its mean is corrected by the amount that their
 chance excess explains. What is left of its variance is the regression's residual.
@@ -20,18 +20,20 @@ _DEGENERATE = 1e-9
 
 
 def _weights(result: PointResult, controls: Sequence[Control]) -> Floats:
+    """Return each control's weight for each mean, indexed [control, mean]."""
     rows = [[control.weights.get(name, 0) for name in result.mean] for control in controls]
     return np.array(rows, float).reshape(len(controls), len(result.mean))
 
 
 def _excess(result: PointResult, controls: Sequence[Control]) -> tuple[Floats, Floats]:
-    """Each control's mean less its exact value, and the covariance of those."""
+    """Return each control's mean less its exact value, and the covariance of those."""
     weights = _weights(result, controls)
     excess = weights @ list(result.mean.values()) - [control.mean for control in controls]
     return excess, weights @ result.covariance @ weights.T
 
 
 def control_pulls(result: PointResult, controls: Sequence[Control]) -> dict[str, float]:
+    """Return how many errors each control's plain mean lies from its exact value."""
     excess, covariance = _excess(result, controls)
     return {
         control.name: float(gap / np.sqrt(variance))
@@ -41,7 +43,8 @@ def control_pulls(result: PointResult, controls: Sequence[Control]) -> dict[str,
 
 
 def improved(result: PointResult, controls: Sequence[Control]) -> PointResult | None:
-    """The corrected means, or None where the samples cannot fix the coefficients."""
+    """Return the means corrected by the controls, or None if the samples cannot
+    fix the regression."""
     units, count = result.independent_units, len(controls)
     excess, spread = _excess(result, controls)
     if not count or units < FEWEST_UNITS_PER_CONTROL * count or not np.all(np.diag(spread) > 0):
@@ -69,6 +72,7 @@ def improved(result: PointResult, controls: Sequence[Control]) -> PointResult | 
 
 
 def with_means(result: PointResult, means: Floats, covariance: Floats) -> PointResult:
+    """Return the same result with other means and their covariance."""
     return replace(
         result,
         mean=dict(zip(result.mean, means.tolist(), strict=True)),
@@ -78,4 +82,5 @@ def with_means(result: PointResult, means: Floats, covariance: Floats) -> PointR
 
 
 def covariance_of(result: PointResult) -> Covariance:
+    """Return the covariance of a result's means, by pairs of names."""
     return covariance_by_name(result.mean, result.covariance.tolist())

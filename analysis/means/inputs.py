@@ -1,4 +1,4 @@
-"""From checkpoints and tables to one dataset for each system."""
+"""This module reads checkpoints and tables into one dataset for each system."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -24,6 +24,8 @@ Source = Path | Results | MemoryTable
 
 @dataclass(frozen=True)
 class Inputs:
+    """What was read, with notes on anything that was assumed on the way."""
+
     paths: Sequence[Path]
     plain_means: bool
     pooled: PooledResults | None  # of all the checkpoints
@@ -34,6 +36,8 @@ class Inputs:
 def _gathered(
     sources: Sequence[Source], plain_means: bool, options: TableOptions
 ) -> tuple[Inputs, list[TableEntry]]:
+    """Read all the sources. Return the inputs without datasets so far, and the entries of the
+    tables."""
     notes: list[str] = []
     tables: list[Path | MemoryTable] = []
     checkpoints: list[Path | Results] = []
@@ -45,17 +49,18 @@ def _gathered(
             paths.append(found or source)
         else:
             tables.append(source) if isinstance(source, MemoryTable) else checkpoints.append(source)
-    pooled, table_entries = read_results(checkpoints, notes.append) if checkpoints else None, []
+    pooled, entries = read_results(checkpoints, notes.append) if checkpoints else None, []
     for path in tables:
         some, assumptions = read_table(path, options)
-        table_entries += some
+        entries += some
         notes += assumptions
-    return Inputs(paths, plain_means, pooled, [], list(dict.fromkeys(notes))), table_entries
+    return Inputs(paths, plain_means, pooled, [], list(dict.fromkeys(notes))), entries
 
 
 def read_scans(sources: Sequence[Source], options: TableOptions) -> tuple[Inputs, list[ScanData]]:
-    inputs, table_entries = _gathered(sources, False, options._replace(is_a_scan=True))
-    if not (scans := [one for one in scans_from(inputs.pooled, table_entries) if one.rows]):
+    """Read the sources as scans of p, one for each model and q."""
+    inputs, entries = _gathered(sources, False, options._replace(is_a_scan=True))
+    if not (scans := [one for one in scans_from(inputs.pooled, entries) if one.rows]):
         raise InputError("there are no samples to analyse yet, or their chains are too short")
     return inputs, scans
 
@@ -66,18 +71,18 @@ def read_inputs(
     options: TableOptions | None = None,
     threshold: Threshold | None = None,
 ) -> Inputs:
-    inputs, table_entries = _gathered(sources, plain_means, options or TableOptions())
+    """Read the sources as means against L. With a `threshold`, samples beside it are corrected to
+    it."""
+    inputs, entries = _gathered(sources, plain_means, options or TableOptions())
     pooled, notes = inputs.pooled, inputs.notes
-    if threshold and (table_entries or not pooled):
+    if threshold and (entries or not pooled):
         raise InputError("--threshold needs checkpoints: a table has no derivatives in p")
     if pooled:
         pooled, moved = at_threshold(pooled, threshold, plain_means)
         notes += moved
     datasets = datasets_of(pooled, plain_means) if pooled else {}
-    for table_entry in table_entries:
-        _add_table_entry(
-            datasets.setdefault(table_entry.system, Dataset(table_entry.system)), table_entry
-        )
+    for entry in entries:
+        _add_table_entry(datasets.setdefault(entry.system, Dataset(entry.system)), entry)
     if not datasets:
         raise InputError("there are no samples to analyse yet")
     values_of_p = Counter(system.with_p(None) for system in datasets)
@@ -91,6 +96,7 @@ def read_inputs(
 
 
 def datasets_of(pooled: PooledResults, plain_means: bool) -> dict[System, Dataset]:
+    """Return a dataset for each system in the checkpoints."""
     datasets: dict[System, Dataset] = {}
     for point, sets in pooled.points.items():
         dataset = datasets.setdefault(point.system, Dataset(point.system))
@@ -99,12 +105,15 @@ def datasets_of(pooled: PooledResults, plain_means: bool) -> dict[System, Datase
 
 
 def _doubts_about(sampled: SampleSet) -> list[str]:
+    """Return the reasons, if there are any, not to trust the errors of a set of samples."""
     units = sampled.result.independent_units
     few = [f"its errors rest on only {units} independent values"] * (units < FEWEST_UNITS_TO_FIT)
     return sampled.doubts + few
 
 
 def _add_point(dataset: Dataset, size: int, sets: list[SampleSet], plain_means: bool) -> None:
+    """Add one size's means to a dataset. A size whose errors are in doubt is listed, but not
+    fitted."""
     largest = dataset.sampled[size] = sets[0]
     if doubts := _doubts_about(largest):
         dataset.untrusted_sizes.add(size)
@@ -122,7 +131,10 @@ def _add_point(dataset: Dataset, size: int, sets: list[SampleSet], plain_means: 
 
 
 def _add_means(dataset: Dataset, size: int, sampled: SampleSet, plain_means: bool) -> None:
-    """What is there already rests on more samples, and stays."""
+    """Add the means of one set of samples, and those derived from them.
+
+    A mean that is already there rests on more samples, and stays.
+    """
     result = sampled.result
     if not plain_means and sampled.controls:
         if better := improved(result, sampled.controls):
@@ -149,13 +161,14 @@ def _add_means(dataset: Dataset, size: int, sampled: SampleSet, plain_means: boo
             dataset.shifted.setdefault(name, {}).setdefault(size, value)
 
 
-def _add_table_entry(dataset: Dataset, table_entry: TableEntry) -> None:
-    by_size = dataset.means.setdefault(table_entry.observable, {})
-    if table_entry.size in by_size or table_entry.size in dataset.sampled:
+def _add_table_entry(dataset: Dataset, entry: TableEntry) -> None:
+    """Add one mean from a table, unless the dataset already has it."""
+    by_size = dataset.means.setdefault(entry.observable, {})
+    if entry.size in by_size or entry.size in dataset.sampled:
         raise InputError(
-            f"{table_entry.place}: {table_entry.observable} at L = {table_entry.size} is given twice, and "
+            f"{entry.place}: {entry.observable} at L = {entry.size} is given twice, and "
             "whether the two are independent cannot be told. Keep one, or merge the checkpoints"
         )
-    by_size[table_entry.size] = table_entry.mean
-    if not table_entry.is_exported:
-        dataset.from_tables.add(table_entry.observable)
+    by_size[entry.size] = entry.mean
+    if not entry.is_exported:
+        dataset.from_tables.add(entry.observable)

@@ -1,4 +1,4 @@
-"""Means against p at each L: what a search for the threshold starts from."""
+"""These classes hold means against p at each L, from which a fit of the threshold starts."""
 
 import math
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ _FEWEST_EVENTS = 10
 
 
 class ScanCurve(NamedTuple):
-    """At one L, by rising p. A slope that is not known is NaN."""
+    """One observable at one L, by rising p. A slope that is not known is NaN."""
 
     p: Floats
     values: Floats
@@ -36,9 +36,11 @@ class ScanCurve(NamedTuple):
 
 @dataclass
 class ScanData:
+    """All the means of one model and q, at several values of p and L."""
+
     system: System  # with no p
     variable: str = "p"
-    # By observable and then L; each row has the fields of a Trace.
+    # By observable and then L; each row has the fields of a ScanCurve.
     rows: dict[str, dict[int, list[Sequence[float]]]] = field(default_factory=dict)
     sampled: list[SampleSet] = field(default_factory=list)
     from_tables: set[str] = field(default_factory=set)  # observables that we did not measure
@@ -51,6 +53,8 @@ class ScanData:
         return self.rows.setdefault(name, {}).setdefault(size, [])
 
     def curves(self, name: str, usable: bool = True) -> dict[int, ScanCurve]:
+        """Return an observable's curve at each size. Unless `usable` is false, points with no error
+        are left out."""
         found = {
             size: ScanCurve(*np.array(sorted(map(tuple, rows))).T)
             for size, rows in sorted(self.rows.get(name, {}).items())
@@ -59,7 +63,8 @@ class ScanData:
         return {size: one for size, one in found.items() if len(one.p)}
 
 
-def scans_from(pooled: PooledResults | None, table_entries: Sequence[TableEntry]) -> list[ScanData]:
+def scans_from(pooled: PooledResults | None, entries: Sequence[TableEntry]) -> list[ScanData]:
+    """Gather the points of checkpoints and tables into one scan for each model and q."""
     found: dict[System, ScanData] = {}
 
     def scan_of(system: System) -> ScanData:
@@ -74,7 +79,7 @@ def scans_from(pooled: PooledResults | None, table_entries: Sequence[TableEntry]
                 if name not in taken:
                     taken.add(name)
                     scan.rows_at(name, point.L).append((point.p, *row))
-    for place, system, size, name, mean, variable, is_exported in table_entries:
+    for place, system, size, name, mean, variable, is_exported in entries:
         scan = scan_of(system)
         scan.variable = variable
         scan.from_tables |= set() if is_exported else {name}
@@ -87,7 +92,11 @@ def scans_from(pooled: PooledResults | None, table_entries: Sequence[TableEntry]
 
 
 def _rows_of(point: Point, sampled: SampleSet) -> dict[str, tuple[float, ...]]:
-    """Controls that hold only at a known threshold would give the answer away, and are not used."""
+    """Return each observable's mean, error, slope and slope's error at one point.
+
+    Controls that hold only at a known threshold would give the answer away, so they are not used.
+    The error of a rare event is set to zero, which keeps it out of the fit.
+    """
     threshold = point.system.threshold
     controls = [one for one in sampled.controls if not (threshold and one in threshold.controls)]
     plain = sampled.result

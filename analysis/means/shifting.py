@@ -1,4 +1,4 @@
-"""Samples taken beside the threshold, corrected to it by their derivatives in p."""
+"""This module corrects samples that were taken beside the threshold, by their derivatives in p."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -19,7 +19,11 @@ _LONGEST_REACH = 0.05
 def at_threshold(
     pooled: PooledResults, threshold: Threshold | None, plain_means: bool
 ) -> tuple[PooledResults, list[str]]:
-    """And notes. Without a `threshold`, only a single run beside its own declared one is moved."""
+    """Return the results moved to the threshold, and a note that says how many samples were near
+    enough.
+
+    Without a `threshold`, only a single run on a user's cell is moved, to the one that it declared.
+    """
     systems = {point.system for point in pooled.points}
     if threshold is None:
         # A built-in threshold is met exactly by `p: critical`, so another p is meant as it is.
@@ -56,6 +60,8 @@ def at_threshold(
 
 
 def _moved(sampled: SampleSet, p: float, plain_means: bool) -> SampleSet | None:
+    """Return a set's means moved to p, with errors for that step; or None if it is too far from
+    there."""
     result, step = sampled.result, p - sampled.result.p
     if sampled.doubts or (step and not sampled.slopes):
         return None
@@ -71,7 +77,8 @@ def _moved(sampled: SampleSet, p: float, plain_means: bool) -> SampleSet | None:
 
 
 def _pooled(some: list[SampleSet]) -> SampleSet:
-    """One weight for all the columns of a set keeps their covariances."""
+    """Average sets of samples that were moved to the same p. One weight for all of a set's columns
+    keeps their covariances."""
     weights = np.array(
         [one.result.error["C1"] ** -2 if one.result.error["C1"] > 0 else 1e-300 for one in some]
     )

@@ -1,4 +1,4 @@
-"""From a line of a table to its cells."""
+"""This module splits a line of a table into its cells."""
 
 import csv
 import re
@@ -14,28 +14,35 @@ _NUMBER = re.compile(r"[-+]?[.,]?[0-9][0-9.,_' ]*([eEdDqQ][-+]?[0-9]+)?")
 
 
 def is_number(cell: str) -> bool:
+    """Return whether a cell looks like a number, with either decimal mark."""
     return bool(_NUMBER.fullmatch(cell))
 
 
 def is_comment(line: str) -> bool:
+    """Return whether a whole line is a comment."""
     return bool(_COMMENT_LINE.match(line))
 
 
 def is_empty(line: str) -> bool:
-    """Or only delimiters, or a rule."""
+    """Return whether a line holds nothing but delimiters, or is a horizontal rule."""
     return not line.strip(' \t,;|"-=+:')
 
 
 def uncommented(line: str) -> str:
+    """Return a line without the comment mark at its start, since a header is often a comment."""
     return re.sub(r'^\s*("?)(#+|%+|!+|//+)\s*', r"\1", line)
 
 
 def leaves_a_quote_open(line: str, delimiter: str) -> bool:
+    """Return whether a quoted cell goes on in the next line."""
     return '"' in line and _split(line + "\n", delimiter, strip=False)[-1].endswith("\n")
 
 
 def cells_of(line: str, delimiter: str, expected: int = 1) -> list[str]:
-    """Without a comment that follows the `expected` number of cells."""
+    """Return a line's cells, without any comment that follows the `expected` number of them.
+
+    Between spaces, `1.5 +- 0.1` is one cell or two, whichever gives the expected number.
+    """
     if delimiter not in " \t":
         return _without_comment(_split(line, delimiter), expected)
     by_tabs = _without_comment(_split(line, "\t"), expected)
@@ -53,15 +60,18 @@ def cells_of(line: str, delimiter: str, expected: int = 1) -> list[str]:
 
 
 def words_of(line: str) -> list[str]:
+    """Return the cells of a line in which spaces and tabs are the delimiters."""
     return _without_comment(_split(line.replace("\t", " ").strip(), " "), 1)
 
 
 def _split(line: str, delimiter: str, strip: bool = True) -> list[str]:
+    """Split a line at a delimiter, as a CSV reader does."""
     cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [""]) or [""]
     return [cell.strip() for cell in cells] if strip else cells
 
 
 def _without_comment(cells: list[str], expected: int) -> list[str]:
+    """Drop a comment that starts in the last expected cell or after it."""
     for place in range(expected - 1, len(cells)):
         if mark := _COMMENT_AFTER.search(cells[place]):
             last = cells[place][: mark.start()].strip()

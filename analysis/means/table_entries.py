@@ -1,4 +1,5 @@
-"""Means from the rows of a table. What can be read two ways is refused."""
+"""This module reads the means in the rows of a table. It refuses whatever can be read
+in two ways."""
 
 import difflib
 import re
@@ -30,7 +31,7 @@ _OUR_OBSERVABLES = {name.lower(): name for name in OBSERVABLES}
 
 
 class TableOptions(NamedTuple):
-    """What the command line says for a table that does not."""
+    """What the user says about a table that does not say it itself."""
 
     columns: str | Sequence[str] | None = None
     observable: str | None = None
@@ -38,6 +39,7 @@ class TableOptions(NamedTuple):
 
     @property
     def headings(self) -> list[str] | None:
+        """The names that --columns gives, as a list."""
         if isinstance(self.columns, str):
             between = r"\s*[,;]\s*" if re.search("[,;]", self.columns) else r"\s+"
             return re.split(between, self.columns.strip())
@@ -47,6 +49,8 @@ class TableOptions(NamedTuple):
 
 
 class TableEntry(NamedTuple):
+    """One mean from a table, with its system, its size, and the place where it stands."""
+
     place: str
     system: System
     size: int
@@ -59,7 +63,7 @@ class TableEntry(NamedTuple):
 def read_table(
     path: Path | MemoryTable, options: TableOptions
 ) -> tuple[list[TableEntry], list[str]]:
-    """The rows, and notes on what was assumed."""
+    """Return a table's entries, and notes on what was assumed about it."""
     notes: list[str] = []
     if isinstance(path, MemoryTable):
         rows = rows_of_a_memory_table(path, options.headings, options.is_a_scan)
@@ -73,37 +77,37 @@ def read_table(
         for quantity in row.layout.quantities
         if quantity.error is not None or numbers.has_error(row.cells[quantity.mean])
     }
-    table_entries: list[TableEntry] = []
+    entries: list[TableEntry] = []
     unused: dict[str | None, None] = {}
     for row in rows:
         quantities = [one for one in row.layout.quantities if (id(row.layout), one) in with_errors]
         _refuse_missing_errors(row, quantities)
         unused |= {one.name: None for one in row.layout.quantities if one not in quantities}
-        table_entries += _entries_of(
+        entries += _entries_of(
             path, row, quantities, decimal, options.observable or "mean" * options.is_a_scan
         )
-    if not table_entries:
+    if not entries:
         raise InputError(f"{path} has a header but no data")
-    if _is_exported(rows, table_entries):
-        table_entries = [table_entry._replace(is_exported=True) for table_entry in table_entries]
+    if _is_exported(rows, entries):
+        entries = [entry._replace(is_exported=True) for entry in entries]
     notes += [f"{path}: {doubt}"] if doubt else []
     notes += [f"{path}: the column {name!r} has no errors, and is not used" for name in unused]
     if options.is_a_scan:
-        return table_entries, notes
-    notes += [f"{path} {note}" for note in _assumptions(rows[0], table_entries, options)]
-    table_entries, rounded = _at_exact_thresholds(table_entries)
-    return table_entries, notes + [f"{path}: {note}" for note in rounded]
+        return entries, notes
+    notes += [f"{path} {note}" for note in _assumptions(rows[0], entries, options)]
+    entries, rounded = _at_exact_thresholds(entries)
+    return entries, notes + [f"{path}: {note}" for note in rounded]
 
 
-def _is_exported(rows: Sequence[Row], table_entries: Sequence[TableEntry]) -> bool:
-    """Whether it has the header of `percgeom export`, and all that every checkpoint holds."""
+def _is_exported(rows: Sequence[Row], entries: Sequence[TableEntry]) -> bool:
+    """Return whether a table has the header of `percgeom export`, and all that every checkpoint
+    holds."""
     has_header = all(list(row.layout.headings) == _EXPORTED_HEADINGS for row in rows)
-    return (
-        has_header and {table_entry.observable for table_entry in table_entries} >= _ALWAYS_EXPORTED
-    )
+    return has_header and {entry.observable for entry in entries} >= _ALWAYS_EXPORTED
 
 
 def _refuse_missing_errors(row: Row, usable: Sequence[Quantity]) -> None:
+    """Refuse a column without errors if it is one of our observables, or if no column has any."""
     for quantity in row.layout.quantities:
         name = quantity.name
         if quantity not in usable and (not usable or (name or "").lower() in _OUR_OBSERVABLES):
@@ -114,12 +118,11 @@ def _refuse_missing_errors(row: Row, usable: Sequence[Quantity]) -> None:
             )
 
 
-def _assumptions(
-    row: Row, table_entries: Sequence[TableEntry], options: TableOptions
-) -> Iterator[str]:
+def _assumptions(row: Row, entries: Sequence[TableEntry], options: TableOptions) -> Iterator[str]:
+    """Yield the rest of a sentence about the table for each thing that it leaves to be assumed."""
     keys, models = (
         row.layout.keys,
-        sorted({table_entry.system.name for table_entry in table_entries}),
+        sorted({entry.system.name for entry in entries}),
     )
     if "model" not in keys:
         yield f"has no model column, so {DEFAULT_MODEL.name} is assumed"
@@ -140,6 +143,7 @@ def _entries_of(
     decimal: str,
     given_name: str | None,
 ) -> Iterator[TableEntry]:
+    """Yield an entry for each observable in a row. A gap under a named column is skipped."""
     keys = row.layout.keys
     size = numbers.whole(row, keys["L"], decimal, 10**9) if "L" in keys else _size_in(path)
     system = _system(row, decimal)
@@ -154,7 +158,8 @@ def _entries_of(
 
 
 def _size_in(path: Path | MemoryTable) -> int:
-    """In L64.dat, size_64/means.dat or, if it is the only number, data64.txt."""
+    """Return the L in a file's name, as in L64.dat, size_64/means.dat, or data64.txt if it is the
+    only number."""
     if isinstance(path, MemoryTable):
         raise InputError(f"{path} has no column for L")
     for name in (path.stem, path.parent.name):
@@ -169,10 +174,13 @@ def _size_in(path: Path | MemoryTable) -> int:
 
 
 def _has(row: Row, key: str) -> bool:
+    """Return whether a row has a column for this key, and something in it."""
     return key in row.layout.keys and bool(row.cells[row.layout.keys[key]])
 
 
 def _mean(row: Row, quantity: Quantity, decimal: str) -> tuple[float, float]:
+    """Return a mean and its error, which has a column of its own or is written in
+    the mean's cell."""
     _, mean, error = quantity
     if error is not None and not numbers.has_error(row.cells[mean]):
         return numbers.real(row, mean, decimal), numbers.error_in(row, error, decimal)
@@ -182,6 +190,8 @@ def _mean(row: Row, quantity: Quantity, decimal: str) -> tuple[float, float]:
 
 
 def _name(row: Row, quantity: Quantity, given: str | None) -> str:
+    """Return the observable's name, from its heading, its row or the option. Ours are found in any
+    letter case."""
     column = row.layout.keys.get("observable")
     name = " ".join(
         (quantity.name or (given or "" if column is None else row.cells[column])).split()
@@ -197,6 +207,8 @@ def _name(row: Row, quantity: Quantity, given: str | None) -> str:
 
 
 def _system(row: Row, decimal: str) -> System:
+    """Return the model, p and q of a row. What it does not give is taken as the critical square
+    lattice's."""
     keys, name = row.layout.keys, "your table" if row.variable else DEFAULT_MODEL.name
     if "model" in keys and not (name := " ".join(row.cells[keys["model"]].lower().split())):
         raise row.error(keys["model"], "the cell is empty")
@@ -218,9 +230,10 @@ def _system(row: Row, decimal: str) -> System:
     return System(model, p, q)
 
 
-def _at_exact_thresholds(table_entries: list[TableEntry]) -> tuple[list[TableEntry], list[str]]:
-    """A threshold that is rounded or cut short counts as exact, unless it is one p of a scan."""
-    systems = {table_entry.system for table_entry in table_entries}
+def _at_exact_thresholds(entries: list[TableEntry]) -> tuple[list[TableEntry], list[str]]:
+    """Replace a p that is a rounded threshold by the exact one, unless it is one p of a scan.
+    Return notes too."""
+    systems = {entry.system for entry in entries}
     exact, notes = {}, []
     for system in sorted(filter(_is_a_short_threshold, systems)):
         if sum((one.model, one.q) == (system.model, system.q) for one in systems) == 1:
@@ -228,10 +241,11 @@ def _at_exact_thresholds(table_entries: list[TableEntry]) -> tuple[list[TableEnt
             notes.append(
                 f"p = {system.p!r} is taken as the threshold of {system.name}, {exact[system].p!r}"
             )
-    return [one._replace(system=exact.get(one.system, one.system)) for one in table_entries], notes
+    return [one._replace(system=exact.get(one.system, one.system)) for one in entries], notes
 
 
 def _is_a_short_threshold(system: System) -> bool:
+    """Return whether p is the known threshold, rounded or cut off after four decimals or more."""
     if system.p is None or system.threshold is None:
         return False
     written, threshold = Decimal(repr(system.p)), Decimal(repr(system.threshold.value))

@@ -1,4 +1,5 @@
-"""What the columns of a table are, by their headings. Each function raises ValueError."""
+"""This module works out from the headings what a table's columns are. It raises ValueError if it
+cannot."""
 
 import re
 from collections.abc import Sequence
@@ -34,6 +35,8 @@ _MEAN_OF = re.compile(r"<(.+)>|(.+?)[ _](?:mean|avg|value)|(?:mean|avg)[ _](.+)"
 
 
 class Quantity(NamedTuple):
+    """The columns of one observable's means and errors."""
+
     name: str | None  # None: a column or the command line names it
     mean: int
     error: int | None  # None: beside the mean in its cell, if anywhere
@@ -41,34 +44,41 @@ class Quantity(NamedTuple):
 
 @dataclass(frozen=True)
 class TableLayout:
+    """Which column of a table holds what."""
+
     headings: Sequence[str]
     keys: dict[str, int]  # where L is, and whichever of observable, model, p, q and samples are
     quantities: list[Quantity]
 
 
 def without_inline_errors(header: str) -> str:
-    """`mean ± error` heads one column."""
+    """Remove the second half of a heading such as `mean ± error`, which heads only one column."""
     return re.sub(rf"(?<=[\w>)]){_WITH_ITS_ERROR.pattern}", "", header, flags=re.IGNORECASE)
 
 
 def _key(heading: str) -> str:
+    """Return a heading for comparison: in lower case, without its unit, and with _ between its
+    words."""
     return "_".join(re.findall(r"[^\s_.()\[\]]+", _UNIT.sub("", heading).lower()))
 
 
 def _observable(heading: str) -> str:
+    """Return the observable that a heading names: `<M>`, `M_mean` and `avg M` all give M."""
     name = _UNIT.sub("", heading)
     match = _MEAN_OF.fullmatch(name)
     return next(filter(None, match.groups())) if match else name
 
 
 def has_size(headings: Sequence[str], is_a_scan: bool = False) -> bool:
-    """Or, in a scan, whose L may be in the file's name, a column for p."""
+    """Return whether a column is L. In a scan, whose L may be in the file's name, one for p will
+    do."""
     roles = ("L", "p") if is_a_scan else ("L",)
     return any(_ROLE_OF.get(_key(heading)) in roles for heading in headings)
 
 
 def with_p(headings: Sequence[str]) -> tuple[list[str], str]:
-    """With a temperature or the like headed p; and what it was called."""
+    """Return the headings with the scanned parameter, such as a temperature, renamed p; and its own
+    name."""
     keys = _keys_for_roles(headings)
     place = next((keys.index(name) for name in ("p", *_VARIABLES) if name in keys), None)
     if place is None:
@@ -79,7 +89,8 @@ def with_p(headings: Sequence[str]) -> tuple[list[str], str]:
 
 
 def _only_column_without_a_meaning(headings: Sequence[str]) -> int | None:
-    """In a scan, one that is neither a mean, nor an error, nor L must be what was scanned."""
+    """Return the one column that is neither a mean, an error nor L, which in a scan must be what
+    was scanned."""
     keys, measured = list(map(_key, headings)), _measured(headings)
     names = [keys[place] for place in measured]
     left = [
@@ -125,7 +136,7 @@ def _keys_for_roles(headings: Sequence[str]) -> list[str]:
 
 
 def recognised(headings: Sequence[str]) -> int:
-    """How many of the headings have a meaning. It tells a header from a title."""
+    """Return how many of the headings have a meaning. That tells a header from a title."""
     keys = list(map(_key, headings))
     names = [_key(_observable(heading)) for heading in headings]
     return sum(
@@ -135,7 +146,8 @@ def recognised(headings: Sequence[str]) -> int:
 
 
 def _is_error_of(key: str, name: str) -> bool:
-    """Whether the key joins a word for an error to the name. `sem` is no `se` of M."""
+    """Return whether a key joins a word for an error to this name, as in `m_err`. `sem` is not the
+    `se` of M."""
     if not name or name == key or name not in key or key in _NAMES["error"]:
         return False
     before, after = key.removesuffix(name).rstrip("_"), key.removeprefix(name).lstrip("_")
@@ -143,6 +155,8 @@ def _is_error_of(key: str, name: str) -> bool:
 
 
 def layout_of(headings: Sequence[str], needed: str = "L") -> TableLayout:
+    """Return the layout of a table that has one column of means, or a column
+    for each observable."""
     keys = _keys_for_roles(headings)
     found = {role: _place_of(role, headings, keys) for role in _NAMES if role != "error"}
     places = {role: place for role, place in found.items() if place is not None}
@@ -159,6 +173,7 @@ def layout_of(headings: Sequence[str], needed: str = "L") -> TableLayout:
 
 
 def _place_of(role: str, headings: Sequence[str], keys: Sequence[str]) -> int | None:
+    """Return the column that has a role, such as L, or None. Two candidates are refused."""
     first = [place for place, key in enumerate(keys) if key == _NAMES[role][0]]
     places = first or [place for place, key in enumerate(keys) if key in _NAMES[role]]
     if len(places) > 1:
@@ -168,6 +183,7 @@ def _place_of(role: str, headings: Sequence[str], keys: Sequence[str]) -> int | 
 
 
 def _error_of_all(headings: Sequence[str], keys: Sequence[str], mean: int) -> int | None:
+    """Return the column of errors in a table with one column of means, if it has one."""
     if "error" not in keys and any(re.match("sys", key) for key in keys):
         raise ValueError("there is a systematic error too; head the error to fit with `error`")
     named = (place for place, key in enumerate(keys) if _is_error_of(key, keys[mean]))
@@ -179,6 +195,7 @@ def _error_of_all(headings: Sequence[str], keys: Sequence[str], mean: int) -> in
 
 
 def _refuse_deviations(headings: Sequence[str], keys: Sequence[str]) -> None:
+    """Refuse a heading such as `std`, which may or may not be the error of the mean."""
     for heading, key in zip(headings, keys, strict=True):
         if key in _DEVIATIONS or set(key.split("_")) & set(_DEVIATIONS):
             raise ValueError(
@@ -188,7 +205,8 @@ def _refuse_deviations(headings: Sequence[str], keys: Sequence[str]) -> None:
 
 
 def _named_errors(name: str, headings: Sequence[str]) -> list[int]:
-    """Letter case matters only if it tells two observables apart, such as m and M."""
+    """Return the columns that are named as this observable's error. Letter case matters only if it
+    tells two observables apart, such as m and M."""
     has_twin = any(other != name and other.lower() == name.lower() for other in headings)
     as_written = re.compile(rf"^{re.escape(name)}|{re.escape(name)}\W*$")
     return [
@@ -199,7 +217,8 @@ def _named_errors(name: str, headings: Sequence[str]) -> list[int]:
 
 
 def _quantities(headings: Sequence[str], keys: Sequence[str], taken: set[int]) -> list[Quantity]:
-    """One column for each observable. A plain `err` belongs to the column before it."""
+    """Pair each observable's column with its errors. A plain `err` belongs to the
+    column before it."""
     names = {
         place: _observable(heading)
         for place, heading in enumerate(headings)

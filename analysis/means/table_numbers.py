@@ -1,4 +1,5 @@
-"""The numbers of a table: which mark is decimal, and means written with their errors."""
+"""This module reads the numbers of a table, with either decimal mark, and with errors in any
+notation."""
 
 import math
 import re
@@ -25,12 +26,14 @@ _FEWEST_IN_A_FIXED_FORMAT = 4
 
 
 class Marks(NamedTuple):
+    """A file's decimal mark, and a note if it had to be assumed."""
+
     decimal: str
     note: str | None = None
 
 
 def _runs(rows: Sequence[Row]) -> Iterator[tuple[Row, int, str]]:
-    """Every run of digits and marks in the columns that may have decimals."""
+    """Yield every run of digits, points and commas in the columns that may have decimals."""
     for row in rows:
         keys, columns = row.layout.keys, []
         for quantity in row.layout.quantities:
@@ -42,11 +45,13 @@ def _runs(rows: Sequence[Row]) -> Iterator[tuple[Row, int, str]]:
 
 
 def _other(mark: str) -> str:
+    """Return the comma for the point, and the point for the comma."""
     return "." if mark == "," else ","
 
 
 def marks_of(rows: Sequence[Row]) -> Marks:
-    """One decimal mark for the whole file, shown by a number that can be read only one way."""
+    """Return the one decimal mark of a file, as shown by a number that can be read in
+    only one way."""
     proof: dict[str, tuple[Row, str]] = {}
     doubtful: dict[str, tuple[Row, int, str]] = {}
     groups_digits, runs = False, list(_runs(rows))
@@ -76,6 +81,8 @@ def marks_of(rows: Sequence[Row]) -> Marks:
 def _marks_without_proof(
     delimiter: str, doubtful: dict[str, tuple[Row, int, str]], runs: list[str]
 ) -> Marks:
+    """Decide the mark of a file in which every number with one could also be in thousands, as 1.024
+    can."""
     # Semicolons come from the countries where a point parts thousands.
     if not doubtful or (doubtful.keys() == {"."} and delimiter != ";"):
         return Marks(".")
@@ -89,16 +96,18 @@ def _marks_without_proof(
 
 
 def _unclear(run: str) -> str:
+    """Return the clause that says why such a number is unclear."""
     return f"in {run!r}, {run[-4]!r} could mark decimals or thousands"
 
 
 def _mixed(run: str, earlier: str, earlier_row: Row, row: Row) -> str:
+    """Return the clause that says that two numbers have different decimal marks."""
     where = "the same row" if earlier_row is row else earlier_row.place.rpartition(", ")[2]
     return f"{run!r} has another decimal mark than {earlier!r} in {where}"
 
 
 def _standard(text: str, decimal: str) -> str:
-    """With a decimal point, no grouping, and `e` before an exponent."""
+    """Rewrite a cell with a decimal point, no grouping of digits, and `e` before an exponent."""
 
     def ungrouped(run: re.Match[str]) -> str:
         grouped = _GROUPED.fullmatch(run[0])
@@ -109,10 +118,12 @@ def _standard(text: str, decimal: str) -> str:
 
 
 def has_error(text: str) -> bool:
+    """Return whether a cell holds an error too, as 1.23(4) and 1.23 +- 0.04 do."""
     return bool(re.search(rf"[0-9.]\s*({PLUS_MINUS}\s*[0-9.,]|\([0-9][0-9.,]*\))", text))
 
 
 def _real(text: str) -> float:
+    """Read a number in that standard form, or raise ValueError."""
     if not text:
         raise ValueError("the cell is empty")
     if set(text) == {"*"}:
@@ -121,6 +132,7 @@ def _real(text: str) -> float:
 
 
 def real(row: Row, column: int, decimal: str) -> float:
+    """Read the number in one of a row's columns."""
     try:
         return _real(_standard(row.cells[column], decimal))
     except ValueError as error:
@@ -128,6 +140,7 @@ def real(row: Row, column: int, decimal: str) -> float:
 
 
 def error_in(row: Row, column: int, decimal: str) -> float:
+    """Read the error in one of a row's columns. It may be NaN, but not negative."""
     text = re.sub(rf"^{PLUS_MINUS}\s*", "", row.cells[column])
     if text.lower() == "nan":  # as exported for a single sample
         return math.nan
@@ -138,12 +151,14 @@ def error_in(row: Row, column: int, decimal: str) -> float:
 
 
 def _not_negative(error: float) -> float:
+    """Return an error, or raise ValueError if it is negative."""
     if error < 0:
         raise ValueError("it is negative")
     return error
 
 
 def mean_with_error(row: Row, column: int, decimal: str) -> tuple[float, float]:
+    """Read a cell that holds both a mean and its error."""
     try:
         mean, error = _parted(_standard(row.cells[column], decimal))
         return _real(mean), _not_negative(_real(error))
@@ -152,6 +167,7 @@ def mean_with_error(row: Row, column: int, decimal: str) -> tuple[float, float]:
 
 
 def _parted(text: str) -> tuple[str, str]:
+    """Split 1.23(4), (1.23 +- 0.04)e5 or 1.23 +- 0.04 into the texts of the mean and the error."""
     if (match := _IN_BRACKETS.fullmatch(text)) and not (match[2] and match[4]):
         mean, error, exponent = match[1], match[3], match[2] or match[4]
         if "." not in error:  # it counts in units of the mean's last digit
@@ -166,6 +182,7 @@ def _parted(text: str) -> tuple[str, str]:
 
 
 def whole(row: Row, column: int, decimal: str, most: int) -> int:
+    """Read a positive integer, such as L, in one of a row's columns."""
     text = row.cells[column]
     if _COULD_BE_THOUSANDS.fullmatch(text):
         # 1.024 is whole only as thousands. 16.000 is whole both ways, so the file's mark decides.

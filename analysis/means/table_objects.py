@@ -1,4 +1,5 @@
-"""Tables that are held in memory: a data frame, a dict of columns or a structured array.
+"""This module takes tables that are held in memory: data frames, dicts of columns, structured
+arrays.
 
 Their cells are turned into text, so that one set of rules reads them and files alike.
 """
@@ -14,6 +15,8 @@ from campaign.terminal.errors import InputError
 
 
 class MemoryTable(NamedTuple):
+    """Such a table, with its cells as text."""
+
     name: str  # for messages
     headings: list[str]
     rows: list[list[str]]
@@ -23,12 +26,14 @@ class MemoryTable(NamedTuple):
 
 
 def is_a_table(given: Any) -> bool:
+    """Return whether an object is one of those kinds. pandas is recognised without importing it."""
     has_fields = isinstance(given, np.ndarray) and given.dtype.names is not None
     return isinstance(given, Mapping) or hasattr(given, "columns") or has_fields
 
 
 def memory_table(given: Any, name: str) -> MemoryTable:
-    """A single value, such as the name of a model, stands for a whole column."""
+    """Convert such an object. A single value, such as the name of a model, stands for a whole
+    column."""
     if any(level is not None for level in getattr(getattr(given, "index", None), "names", ())):
         given = given.reset_index(drop=set(given.index.names) <= set(given.columns))
     keys = given.dtype.names if isinstance(given, np.ndarray) else getattr(given, "columns", given)
@@ -47,6 +52,7 @@ def memory_table(given: Any, name: str) -> MemoryTable:
 
 
 def _column(name: str, key: object, values: Any) -> list[str] | str:
+    """Return a column's cells as text, or the text of a single value."""
     if (
         isinstance(values, str)
         or not isinstance(values, Iterable)
@@ -63,7 +69,8 @@ def _column(name: str, key: object, values: Any) -> list[str] | str:
 
 
 def _text(cell: Any) -> str:
-    """Numbers get an exponent, so that 1.234 cannot be taken for a thousand and more."""
+    """Return a cell as text. A float gets an exponent, so that 1.234 cannot be read as one thousand
+    and more."""
     if cell is None or cell is np.ma.masked or str(cell) == "<NA>":
         return ""
     if isinstance(cell, Real) and not isinstance(cell, Integral):

@@ -1,4 +1,5 @@
-"""The header and the rows of a table, however people and programs have laid it out."""
+"""This module finds the header and the rows of a table, however people and programs have laid it
+out."""
 
 import csv
 import functools
@@ -31,6 +32,8 @@ _MOST_HEADINGS = 500
 
 @dataclass(frozen=True)
 class Row:
+    """One row's cells, with the layout that gives them their meaning."""
+
     place: str
     cells: list[str]
     layout: TableLayout
@@ -42,12 +45,16 @@ class Row:
 
 
 class _Line(NamedTuple):
+    """A line of the file that is not empty, with its number."""
+
     number: int
     text: str
 
 
 @dataclass(frozen=True)
 class _Header:
+    """A line of headings, and the delimiter of the rows under it."""
+
     place: str
     headings: list[str]
     delimiter: str
@@ -55,6 +62,7 @@ class _Header:
 
     @functools.cached_property
     def named(self) -> int:
+        """The number of columns up to the last one with a heading."""
         return max(place for place, heading in enumerate(self.headings) if heading) + 1
 
     @functools.cached_property
@@ -66,13 +74,15 @@ class _Header:
 
     @property
     def is_usable(self) -> bool:
+        """Whether the headings make a valid layout with some means in it."""
         try:
             return bool(self.layout.quantities)
         except InputError:
             return False
 
     def over(self, line: str) -> "_Header | None":
-        """This header, with the delimiter by which `line` is a row of it; None if it is not."""
+        """Return this header with the delimiter by which `line` is a row of it, or None if it is no
+        such row."""
         size = next(
             place for place, one in enumerate(self.headings) if has_size([one], bool(self.variable))
         )
@@ -113,6 +123,7 @@ def read_rows(
 
 
 def _header(place: str, headings: list[str], delimiter: str, is_a_scan: bool) -> _Header:
+    """Return a header. In a scan, the scanned parameter's column is renamed p."""
     if not is_a_scan:
         return _Header(place, headings, delimiter, None)
     headings, variable = with_p(headings)
@@ -120,11 +131,13 @@ def _header(place: str, headings: list[str], delimiter: str, is_a_scan: bool) ->
 
 
 def _has_three_columns(lines: Sequence[_Line]) -> bool:
+    """Return whether the first line of numbers has three cells."""
     first = next(filter(_looks_like_data, lines), _Line(0, ""))
     return any(len(cells.cells_of(first.text, delimiter)) == 3 for delimiter in cells.DELIMITERS)
 
 
 def _candidate(path: Path, line: _Line, is_a_scan: bool) -> _Header | None:
+    """Return a line as a header, split in the way that gives the most known headings; or None."""
     text = without_inline_errors(_LABELS.sub("", cells.uncommented(line.text)))
     splits = {
         d: cells.words_of(text) if d == " " else cells.cells_of(text, d) for d in cells.DELIMITERS
@@ -143,7 +156,8 @@ def _candidate(path: Path, line: _Line, is_a_scan: bool) -> _Header | None:
 
 
 def _headers(path: Path, lines: Sequence[_Line], is_a_scan: bool) -> dict[int, _Header]:
-    """By their place in `lines`. Files that were joined have several, and need not agree."""
+    """Return the headers by their place in `lines`. Files that were joined have several, which need
+    not agree."""
     headers: dict[int, _Header] = {}
     misfits: list[tuple[int, _Header]] = []
     following, next_row = {}, ""
@@ -170,6 +184,7 @@ def _headers(path: Path, lines: Sequence[_Line], is_a_scan: bool) -> dict[int, _
 
 
 def _looks_like_data(line: _Line) -> bool:
+    """Return whether a line is mostly numbers, and no comment."""
     words = re.split(r"[\s,;|]+", line.text.strip(" |"))
     numbers = sum(cells.is_number(word.strip('"').partition("(")[0]) for word in words)
     return not cells.is_comment(line.text) and numbers >= max(2, len(words) / 2)
@@ -178,6 +193,7 @@ def _looks_like_data(line: _Line) -> bool:
 def rows_of_a_memory_table(
     table: MemoryTable, columns: Sequence[str] | None, is_a_scan: bool
 ) -> list[Row]:
+    """Return the rows of a table that is held in memory. `columns` stands in for its headings."""
     header = _header(table.name, table.headings, ",", is_a_scan)
     if columns is not None:
         header = _given(columns, is_a_scan)
@@ -190,6 +206,7 @@ def rows_of_a_memory_table(
 
 
 def _given(columns: Sequence[str], is_a_scan: bool) -> _Header:
+    """Return the header that --columns gives, or refuse it if it lacks L or p."""
     header = _header("--columns", list(columns), " ", is_a_scan)
     if not has_size(header.headings, is_a_scan):
         name = "p" if is_a_scan else "L"
@@ -213,6 +230,8 @@ def _replaced(
 
 
 def _first_row(path: Path, lines: Sequence[_Line], header: _Header) -> tuple[int, _Header]:
+    """Return the place of the first row that suits a given header, and the header with its
+    delimiter."""
     for index, line in enumerate(lines):
         if cells.is_comment(line.text):
             continue
@@ -227,6 +246,7 @@ def _first_row(path: Path, lines: Sequence[_Line], header: _Header) -> tuple[int
 
 
 def _no_header(path: Path, lines: Sequence[_Line], is_a_scan: bool) -> InputError:
+    """Return the error for a table in which no header was found, with advice."""
     if is_a_scan:
         return InputError(
             f"{path}: expected a header such as L,p,mean,error. For a table without one, say what "
@@ -243,6 +263,7 @@ def _no_header(path: Path, lines: Sequence[_Line], is_a_scan: bool) -> InputErro
 
 
 def _rows(path: Path, lines: Sequence[_Line], headers: dict[int, _Header]) -> Iterator[Row]:
+    """Yield each row under the latest header above it."""
     first = min(headers)
     header = headers[first]
     for line in lines[: first + 1]:
@@ -270,6 +291,7 @@ def _rows(path: Path, lines: Sequence[_Line], headers: dict[int, _Header]) -> It
 
 
 def _checked(place: str, found: list[str], header: _Header) -> list[str]:
+    """Return a row's cells, or refuse it if their number does not match the header."""
     if len(found) < header.named or any(found[header.named :]):
         is_split = len(found) > header.named and header.delimiter == ","
         hint = "; is a decimal comma splitting a number?" if is_split else ""

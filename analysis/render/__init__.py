@@ -1,1 +1,1 @@
-"""Tables, figures and the report."""
+"""This folder presents the results: as English, tables, figures and a report."""

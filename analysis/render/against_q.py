@@ -1,4 +1,4 @@
-"""The figure that spans systems: the random-cluster model's dimensions against q."""
+"""This figure shows the dimensions of the random-cluster model against q."""
 
 from collections.abc import Sequence
 
@@ -11,6 +11,7 @@ from campaign.catalogue.observables import OBSERVABLES
 
 
 def dimensions_against_q(system_fits: Sequence[SystemFit]) -> Plot | None:
+    """Draw the fitted dimensions over the exact curves, or return None if no system has a q."""
     critical = [s for s in system_fits if s.system.has_q and s.system.is_critical]
     if not critical:
         return None

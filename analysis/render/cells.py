@@ -1,4 +1,5 @@
-"""What a report says of the lattice: the user's own cell, in words and drawn, and its threshold."""
+"""This module describes the lattice in a report: the user's own cell, and the threshold that was
+used."""
 
 import itertools
 from collections.abc import Collection
@@ -16,6 +17,7 @@ _DEPTH = (0.45, 0.3)
 
 
 def lattice_notes(system: System, sizes: Collection[int]) -> list[str]:
+    """Return a sentence on the user's cell, and one on the threshold, where each applies."""
     notes, threshold = [], system.threshold
     if own_cell := system.geometry.own_cell:
         cell = as_mapping(own_cell)

@@ -32,6 +32,7 @@ _OFF_CRITICAL = (
 
 
 def reasons_in_words(verdict: Verdict) -> str:
+    """Return the sentences of a verdict's reasons, joined by semicolons."""
     return "; ".join(map(sentence, verdict.reasons))
 
 
@@ -41,6 +42,7 @@ def verdict_in_words(verdict: Verdict) -> str:
 
 
 def _assumption_in_words(assumption: Assumption, variable: str = "L") -> str:
+    """Return both assumptions behind an error, each with its reason."""
     (low, high), reason = assumption.usual_amplitudes, assumption.amplitudes.reason
     return (
         f"errors assume no correction slower than {variable}^-{assumption.exponent:.3g} "
@@ -50,6 +52,7 @@ def _assumption_in_words(assumption: Assumption, variable: str = "L") -> str:
 
 
 def _form_in_words(choice: FormChoice) -> str:
+    """Return a clause such as "fitted as a limit, because ..."."""
     form = "a limit" if choice.behaviour is Behaviour.LIMIT else "a power of L"
     return f"fitted as {form}, {sentence(choice.reason)}"
 
@@ -67,6 +70,7 @@ def method_of(result: Result) -> str:
 
 
 def _method_of_a_collapse(observable: str, fit: ObservableThreshold) -> str:
+    """Say which sizes a data collapse used, in which form, and on what assumptions."""
     sizes, scaling = ", ".join(map(str, fit.collapse.model.curves)), fit.collapse.model.scaling
     method = f"a data collapse of {observable} at L = {sizes}, {_form_in_words(fit.choice)}"
     method += f"; {_assumption_in_words(scaling.assumption)}"
@@ -110,6 +114,7 @@ def notes_on(system_fit: SystemFit) -> list[str]:
 
 
 def _notes_on_an_observable(system_fit: SystemFit, name: str, fit: ObservableFit) -> list[str]:
+    """Return notes on how an observable's form was chosen, on sizes left out, and on outliers."""
     dataset, notes = system_fit.dataset, []
     if fit.choice:
         notes.append(f"{name} is {_form_in_words(fit.choice)}")
@@ -135,6 +140,7 @@ def notes_on_a_threshold(threshold_fit: ThresholdFit) -> list[str]:
 
 
 def note_on_a_scan(scan: Scan) -> str:
+    """Return the note that points from `fit` to `threshold`."""
     first, last = (scan.system_fits[end].system.p for end in (0, -1))
     return (
         f"{scan.system} is scanned at {len(scan.system_fits)} values of p, from {first:g} to "

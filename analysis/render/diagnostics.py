@@ -1,4 +1,5 @@
-"""Figures that show whether the fits can be believed."""
+"""These figures show whether the fits can be believed. Each function returns None if it has no
+data."""
 
 from typing import Any
 
@@ -13,6 +14,7 @@ _OPEN = points(1) | {"markerfacecolor": "white"}
 
 
 def residuals(system_fit: SystemFit) -> Plot | None:
+    """Draw each observable's means less their fit, in units of their errors."""
     shown = {
         name: observable_fit
         for name, observable_fit in system_fit.fits.items()
@@ -32,6 +34,7 @@ def residuals(system_fit: SystemFit) -> Plot | None:
 
 
 def _plot_residuals(axes: Any, observable_fit: ObservableFit) -> None:
+    """Draw one observable's residuals, with open symbols for the sizes that were left out."""
     curve, fit = observable_fit.curve, observable_fit.shown_fit
     assert fit is not None
     pulls, used = (curve.values - fit.at(curve.sizes)) / curve.errors, fit.uses(curve.sizes)
@@ -46,6 +49,8 @@ def _plot_residuals(axes: Any, observable_fit: ObservableFit) -> None:
 
 
 def _exponents(system_fit: SystemFit) -> list[Comparison]:
+    """Return the results that get a panel: the exponents, and those of a
+    table's own observables."""
     return [
         row
         for row in system_fit.comparisons()
@@ -54,6 +59,7 @@ def _exponents(system_fit: SystemFit) -> list[Comparison]:
 
 
 def _mark_results(axes: Any, row: Comparison) -> None:
+    """Draw a result as a band, and any exact value as a dashed line."""
     assert row.ours is not None
     value, error = row.ours.value, row.ours.error
     axes.axhspan(value - error, value + error, color="0.88", zorder=-1)
@@ -63,10 +69,12 @@ def _mark_results(axes: Any, row: Comparison) -> None:
 
 
 def _on_the_dashed_line(rows: list[Comparison]) -> str:
+    """Return the caption's sentence about that line, if any panel has one."""
     return " A dashed line is the exact value." * any(row.exact for row in rows)
 
 
 def assumption(system_fit: SystemFit) -> Plot | None:
+    """Draw each exponent against the slowest correction that its fit allows."""
     rows = [
         r
         for r in _exponents(system_fit)
@@ -99,6 +107,7 @@ def assumption(system_fit: SystemFit) -> Plot | None:
 
 
 def stability(system_fit: SystemFit) -> Plot | None:
+    """Draw each exponent of the paper's method against the smallest size that is fitted."""
     rows = [
         r
         for r in _exponents(system_fit)

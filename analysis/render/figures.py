@@ -1,4 +1,5 @@
-"""The paper's Figs. 3 to 6. Each function gives None where the data cannot make its figure."""
+"""These are the paper's Figs. 3 to 6. Each function returns None if the data cannot make its
+figure."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -31,7 +32,10 @@ _CLASS_OF = {"rho_n": "nonbridge", "rho_b": "branch", "rho_j": "junction"}
 
 
 def _with_data(system_fit: SystemFit, *names: str) -> dict[str, ObservableFit]:
-    """Without small sizes that are not fitted, which would take up most of an axis in 1/L."""
+    """Return the fits of those observables that have means.
+
+    Small sizes that are not fitted are dropped, because they would take up most of an axis in 1/L.
+    """
     shown = {}
     for name in names:
         if (observable_fit := system_fit.fits.get(name)) and len(
@@ -46,12 +50,14 @@ def _with_data(system_fit: SystemFit, *names: str) -> dict[str, ObservableFit]:
 
 
 def _power(value: float) -> str:
+    """Return an exponent as a simple fraction, such as 5/4, or else in decimals."""
     fraction = Fraction(value).limit_denominator(100)
     is_simple = abs(fraction - value) < 1e-9 and fraction.denominator % 5
     return str(fraction) if is_simple else f"{value:.5g}"
 
 
 def _smooth_sizes(observable_fit: ObservableFit) -> Floats:
+    """Return many sizes over the fitted range, to draw a fit as a line."""
     assert observable_fit.best_fit is not None
     used = observable_fit.curve.sizes[observable_fit.best_fit.uses(observable_fit.curve.sizes)]
     return np.geomspace(used[0], used[-1], 200)
@@ -71,6 +77,8 @@ def _correction(observable_fit: ObservableFit) -> float:
 
 
 def densities(system_fit: SystemFit) -> Plot | None:
+    """Draw the three bond densities against the power of L with which they
+    approach their limits."""
     fits = _with_data(system_fit, *_CLASS_OF)
     if not fits:
         return None
@@ -101,6 +109,7 @@ def densities(system_fit: SystemFit) -> Plot | None:
 def _plot_rescaled(
     axes: Any, observable_fit: ObservableFit, dimension: float, index: int, name: str
 ) -> None:
+    """Draw the means over L^dimension, and their fit, against the leading correction."""
     curve, decay = observable_fit.curve, _correction(observable_fit)
     scale = curve.sizes**-dimension
     axes.errorbar(
@@ -113,6 +122,7 @@ def _plot_rescaled(
 
 
 def leaf_free(system_fit: SystemFit) -> Plot | None:
+    """Draw the largest leaf-free cluster, divided by its power of L."""
     dimension = exact(system_fit.system).get(("C_lf", "d")) or system_fit.estimate("C_lf", "d")
     if not (dimension and _with_data(system_fit, "C_lf")):
         return None
@@ -127,6 +137,7 @@ def leaf_free(system_fit: SystemFit) -> Plot | None:
 
 
 def backbone(system_fit: SystemFit) -> Plot | None:
+    """Draw the largest bridge-free cluster, divided by three powers of L about the fitted one."""
     if (estimate := system_fit.estimate("C_bf", "d")) is None:
         return None
     figure = new_figure(COLUMN_INCHES, 2.7)
@@ -144,7 +155,8 @@ def backbone(system_fit: SystemFit) -> Plot | None:
 
 
 def own(system_fit: SystemFit) -> Plot | None:
-    """Those of optional groups and a table's own, shown as the clusters or densities are."""
+    """Draw the observables of optional groups and of a user's table, as the clusters or densities
+    are."""
     fits = _with_data(system_fit, *further_observables(system_fit))
     if not fits:
         return None
@@ -167,6 +179,7 @@ def own(system_fit: SystemFit) -> Plot | None:
 
 
 def hulls(system_fit: SystemFit) -> Plot | None:
+    """Draw the longest loops against L, on log axes."""
     fits = _with_data(system_fit, "H_lf", "H_bf")
     if not fits or any(
         np.any(observable_fit.curve.values <= 0) for observable_fit in fits.values()

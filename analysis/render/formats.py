@@ -1,4 +1,4 @@
-"""A table as plain text, Markdown, CSV, LaTeX or HTML."""
+"""This module writes a table as plain text, Markdown, CSV, LaTeX or HTML."""
 
 import csv
 import io
@@ -19,20 +19,24 @@ _DOCUMENT = r"""\documentclass{article}
 
 
 def _padded(lines: list[list[str]]) -> list[list[str]]:
+    """Pad the cells so that each column has one width."""
     widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
     return [list(map(str.ljust, line, widths)) for line in lines]
 
 
 def as_text(table: Table) -> str:
+    """Return a table for the terminal, without its caption."""
     lines = [[cell.plain for cell in row] for row in (table.header, *table.rows)]
     return "\n".join("  ".join(line).rstrip() for line in _padded(lines))
 
 
 def _markdown(text: str) -> str:
+    """Escape the characters that Markdown would take as markup."""
     return re.sub(r"[\\`*|<>\[\]&~$]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])", r"\\\g<0>", text)
 
 
 def markdown_grid(table: Table) -> str:
+    """Return a table in Markdown, without its caption."""
     header, *rows = _padded(
         [[_markdown(c.plain) for c in row] for row in (table.header, *table.rows)]
     )
@@ -41,10 +45,12 @@ def markdown_grid(table: Table) -> str:
 
 
 def as_markdown(table: Table) -> str:
+    """Return a table in Markdown, under its caption."""
     return f"{_markdown(table.caption)}\n\n{markdown_grid(table)}"
 
 
 def as_csv(table: Table) -> str:
+    """Return a table as CSV, in which no text can pass for a spreadsheet's formula."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
         [cell.plain if cell.is_number else for_spreadsheet(cell.plain) for cell in row]
@@ -54,7 +60,7 @@ def as_csv(table: Table) -> str:
 
 
 def as_latex(table: Table) -> str:
-    """Needs no package."""
+    """Return a table in LaTeX that needs no package."""
     header, *rows = (
         " & ".join(c.latex for c in row) + r" \\" for row in (table.header, *table.rows)
     )
@@ -72,6 +78,8 @@ def as_latex(table: Table) -> str:
 
 
 def as_html(table: Table) -> str:
+    """Return a table as an HTML figure."""
+
     def line(cells: list[Text], tag: str) -> str:
         return "<tr>" + "".join(f"<{tag}>{cell.html}</{tag}>" for cell in cells) + "</tr>\n"
 
@@ -82,6 +90,7 @@ def as_html(table: Table) -> str:
 
 
 def write_tables(tables: list[Table], folder: Path) -> None:
+    """Write each table in three formats, and one LaTeX document with them all."""
     for suffix, form in (("tex", as_latex), ("md", as_markdown), ("csv", as_csv)):
         # A table from an earlier analysis must not pass for one of this.
         for name in TABLE_NAMES:
@@ -92,5 +101,6 @@ def write_tables(tables: list[Table], folder: Path) -> None:
 
 
 def notes_of(notes: Sequence[str], kind: str = "") -> str:
+    """Return notes as an HTML list, with `kind` as a further CSS class."""
     items = "".join(f"<li>{prose(note).html}</li>" for note in notes)
     return f'<ul class="notes {kind}">{items}</ul>' if notes else ""

@@ -1,4 +1,4 @@
-"""Every figure of an analysis, written to disk."""
+"""This module makes all the figures of an analysis, and writes them to disk."""
 
 import gc
 from collections.abc import Callable, Sequence
@@ -32,6 +32,8 @@ _PICTURE_SEED = 0
 
 
 class Image(NamedTuple):
+    """A figure that has been written, with what the report needs to show it."""
+
     system: System | None  # None if it spans several
     path: Path
     caption: str
@@ -39,10 +41,13 @@ class Image(NamedTuple):
 
 
 def plots_of(system_fit: SystemFit) -> dict[str, Plot | None]:
+    """Return the figures of one system, by name. One that cannot be made is None."""
     return {name: make(system_fit) for name, make in _FIGURES.items()}
 
 
 def spanning_plots(system_fits: Sequence[SystemFit]) -> dict[str, Plot | None]:
+    """Return the figures that show several systems: the dimensions against q, and
+    scans against p."""
     plots, scans = {"dimensions": dimensions_against_q(system_fits)}, scans_among(system_fits)
     for number, scan in enumerate(scans, 1):
         for name, plot in against_p(
@@ -60,6 +65,11 @@ def write_gallery(
     pictures: bool,
     only_results: bool,
 ) -> list[Image]:
+    """Write the figures of all systems, each into its folder.
+
+    With `pictures`, a sample is drawn too. With `only_results`, a scan's points that are not
+    critical get none.
+    """
     images = write_plots(None, spanning_plots(system_fits), out)
     for system_fit, folder in zip(system_fits, folders, strict=True):
         if only_results and system_fit.dataset.is_in_a_scan and not system_fit.has_results:
@@ -79,6 +89,7 @@ def write_gallery(
 
 
 def write_plots(system: System | None, plots: dict[str, Plot | None], parent: Path) -> list[Image]:
+    """Write figures as PDF and PNG, and remove older files of those that could not be made."""
     folder, images = parent / "figures", []
     for name, plot in plots.items():
         if plot is None:

@@ -1,4 +1,4 @@
-"""The words and forms that a report uses, so that it can be read without the manual."""
+"""The glossary explains the words that a report uses, so that it can be read without the manual."""
 
 from collections.abc import Sequence
 
@@ -53,10 +53,13 @@ _CONTROLS = {
 
 
 def definition_of(name: str) -> str:
+    """Return what an observable is, in a phrase."""
     return OBSERVABLES[name].definition if name in OBSERVABLES else "from your table"
 
 
 def glossary(system_fits: Sequence[SystemFit]) -> Table:
+    """Return the glossary of a fit's report, with only the observables and controls
+    that it shows."""
     shown = {name: definition_of(name) for system_fit in system_fits for name in system_fit.fits}
     named = {
         row.exact.name
@@ -80,6 +83,7 @@ def glossary(system_fits: Sequence[SystemFit]) -> Table:
 
 
 def threshold_glossary(observables: Sequence[str]) -> Table:
+    """Return the glossary of a threshold's report."""
     terms = {
         name: _TERMS[name]
         for name in ("L", "corrections", "amplitude", "1.643 3(15)", "stat., sys.")

@@ -1,4 +1,4 @@
-"""The CSV files beside the tables: every number, at full precision."""
+"""This module writes the CSV files that hold every number at full precision."""
 
 import csv
 import json
@@ -26,6 +26,7 @@ Rows = Iterator[list[object]]
 
 
 def _means(system_fit: SystemFit) -> Rows:
+    """Yield the rows of means.csv for one system."""
     for name, by_size in system_fit.dataset.means.items():
         if name not in OBSERVABLES or OBSERVABLES[name].is_counted or OBSERVABLES[name].group:
             for size, mean in sorted(by_size.items()):
@@ -33,6 +34,7 @@ def _means(system_fit: SystemFit) -> Rows:
 
 
 def _fits(system_fit: SystemFit) -> Rows:
+    """Yield the rows of fits.csv: every fit of the paper's method, and what was made of it."""
     for name, observable_fit in system_fit.fits.items():
         for cutoffs in observable_fit.cutoff_fits:
             for fit, objection in zip(cutoffs.fits, cutoffs.objections, strict=True):
@@ -56,6 +58,7 @@ def _fits(system_fit: SystemFit) -> Rows:
 
 
 def _assumptions(system_fit: SystemFit) -> Rows:
+    """Yield the rows of assumptions.csv: the constrained fits under each slowest correction."""
     for name, observable_fit in system_fit.fits.items():
         for fit in observable_fit.checked_fit.alternatives if observable_fit.checked_fit else ():
             quality = fit.posterior.chi2, fit.freedom, fit.posterior.log_evidence
@@ -91,6 +94,7 @@ FILES = (*_OF_A_STUDY, *RESULT_FILES)
 
 
 def write_all(system_fits: Sequence[SystemFit], folder: Path) -> None:
+    """Write all the CSV files of a fit."""
     for name, (rows_of, header) in _OF_A_STUDY.items():
         rows = (
             [system_fit.system.name, system_fit.system.p, system_fit.system.q, *row]
@@ -104,7 +108,8 @@ def write_all(system_fits: Sequence[SystemFit], folder: Path) -> None:
 
 
 def write_results(results: Sequence[Result], folder: Path) -> None:
-    """estimates.csv has only the numbers, in its released columns; results.csv has everything."""
+    """Write estimates.csv, which has only the numbers, and results.csv, which has
+    the verdicts too."""
     numbers = (as_row(result) for result in results if result.estimate)
     rows = ([row[column] for column in _ESTIMATE_COLUMNS] for row in numbers)
     _write(folder / "estimates.csv", _ESTIMATE_COLUMNS, rows)
@@ -112,6 +117,7 @@ def write_results(results: Sequence[Result], folder: Path) -> None:
 
 
 def _write(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    """Write one CSV file."""
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(header)
@@ -120,7 +126,7 @@ def _write(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) 
 
 
 def _cell(value: object) -> object:
-    """A list is written as JSON, and text so that no spreadsheet takes it for a formula."""
+    """Return a list as JSON, and text in a form that no spreadsheet takes for a formula."""
     if isinstance(value, list):
         return json.dumps(value)
     return for_spreadsheet(value) if isinstance(value, str) else value

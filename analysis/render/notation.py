@@ -1,4 +1,5 @@
-"""Text that can be set as plain text, LaTeX or HTML, and numbers as 1.643 36(10)."""
+"""This module sets text and numbers, such as 1.643 36(10), in plain text, LaTeX and
+HTML at once."""
 
 import html
 import math
@@ -31,6 +32,8 @@ _LARGEST_WHOLE_ERROR = 35.5
 
 
 class Text(NamedTuple):
+    """The same text in each of the three formats."""
+
     plain: str
     latex: str
     html: str
@@ -38,7 +41,7 @@ class Text(NamedTuple):
 
 
 def words(text: str) -> Text:
-    """Anyone's text: it stays text in every format."""
+    """Return anyone's text, escaped so that it stays text in every format."""
     latex = "".join(
         _LATEX_SPECIALS.get(c, c) if " " <= c <= "~" else f"(U+{ord(c):04X})" for c in text
     )
@@ -46,6 +49,7 @@ def words(text: str) -> Text:
 
 
 def symbol(name: str) -> Text:
+    """Return the name of an observable or a parameter as mathematics. Any other name stays text."""
     if (latex := latex_of(name)) is None:
         return words(name)
     markup = latex
@@ -55,6 +59,7 @@ def symbol(name: str) -> Text:
 
 
 def _set(part: str) -> Text:
+    """Return one part of a sentence: a power of L, a symbol or plain words."""
     if not re.fullmatch(_POWER, part):
         return symbol(part)
     sign, exponent = "-" * (part[2] == "-"), symbol(part[2:].lstrip("-"))
@@ -63,12 +68,13 @@ def _set(part: str) -> Text:
 
 
 def prose(text: str) -> Text:
-    """A sentence in which the names of observables and parameters are set as symbols."""
+    """Return a sentence in which the names of observables and parameters are set as symbols."""
     parts = [_set(part) for part in re.split(rf"({_POWER}|(?<!\w)\w+)", text)]
     return Text(text, "".join(part.latex for part in parts), "".join(part.html for part in parts))
 
 
 def joined(*parts: Text) -> Text:
+    """Return the parts with spaces between them."""
     plain, latex, markup = (
         " ".join(str(part[form]) for part in parts).strip() for form in range(3)
     )
@@ -76,7 +82,7 @@ def joined(*parts: Text) -> Text:
 
 
 def number(digits: str) -> Text:
-    """Decimals are grouped in threes."""
+    """Return a number that is already formatted, with its decimals grouped in threes."""
     grouped = re.sub(r"(?<=\.)[0-9]+", lambda run: " ".join(re.findall("...?|.", run[0])), digits)
     power = r"e\+?(-?)0*([0-9]+)"
     latex = re.sub(power, r"\\times10^{\1\2}", grouped.replace(" ", r"\,"))
@@ -85,7 +91,11 @@ def number(digits: str) -> Text:
 
 
 def measured(value: float, error: float) -> Text:
-    """The error has one digit, or two if it begins below 3.55 (the Particle Data Group's rule)."""
+    """Return a value with its error in brackets.
+
+    The error has one digit, or two if it begins below 3.55, which is the Particle Data Group's
+    rule.
+    """
     if not error > 0:
         return number(f"{value:.6g}")
     fixed = f"{ufloat(value, error):fS}"
@@ -94,7 +104,7 @@ def measured(value: float, error: float) -> Text:
 
 
 def quoted(value: float, error: float | None) -> Text:
-    """A published value, with the digits that its authors gave."""
+    """Return a published value, with the digits that its authors gave."""
     if error is None:
         return number(f"{value:.2f}")
     significant = 2 if f"{error:e}".startswith("1") else 1
@@ -102,9 +112,10 @@ def quoted(value: float, error: float | None) -> Text:
 
 
 def rounded(value: float | None, style: str) -> Text:
+    """Return a number in one of Python's formats. None and NaN give an empty cell."""
     return words("") if value is None or math.isnan(value) else number(format(value, style))
 
 
 def for_spreadsheet(text: str) -> str:
-    """A spreadsheet would run text that begins like a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,4 +1,4 @@
-"""What every HTML page has. A page needs no other file."""
+"""This module writes what every HTML report has. A report needs no other file."""
 
 import base64
 from collections.abc import Mapping, Sequence
@@ -20,6 +20,7 @@ from campaign.terminal.version import VERSION
 def write_page(
     path: Path, inputs: Inputs, sections: Sequence[str], terms: Table, facts: Mapping[str, str]
 ) -> None:
+    """Write a page with these sections, a glossary, and where the data came from."""
     page = Template(Path(__file__).with_suffix(".html").read_text(encoding="utf-8")).substitute(
         title=escape(inputs.pooled.name if inputs.pooled else inputs.paths[0].stem),
         sections="\n".join(sections),
@@ -30,6 +31,7 @@ def write_page(
 
 
 def gallery_of(images: Sequence[Image]) -> str:
+    """Return figures as HTML, with the images inside it."""
     figures = [
         f'<figure class="{"wide" if image.is_wide else "narrow"}"><img alt="{image.path.stem}" '
         f'src="data:image/png;base64,{base64.b64encode(image.path.read_bytes()).decode()}">'
@@ -40,6 +42,7 @@ def gallery_of(images: Sequence[Image]) -> str:
 
 
 def _provenance(inputs: Inputs, further: Mapping[str, str]) -> str:
+    """Return the HTML that says which inputs, seeds and versions gave the results."""
     facts = {
         "analysed": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         "with": f"percgeom {VERSION}, numpy {version('numpy')}, scipy {version('scipy')}",
@@ -58,6 +61,7 @@ def _provenance(inputs: Inputs, further: Mapping[str, str]) -> str:
 
 
 def _runs(pooled: PooledResults) -> Table:
+    """Return a table of the runs that made the checkpoints."""
     rows = [
         [
             run["started"],

@@ -1,4 +1,5 @@
-"""The paper's Figs. 1 and 2: a configuration, coloured by bond class."""
+"""These are the paper's Figs. 1 and 2, which show a configuration coloured by the classes of its
+bonds."""
 
 from typing import Any
 
@@ -29,11 +30,13 @@ def random_bonds(system: System, seed: int, size: int | None) -> list[Classified
 
 
 def pictures_of(small: ClassifiedBonds, large: ClassifiedBonds) -> list[Plot]:
+    """Draw the classes and loops of one configuration, and the largest cluster of another."""
     has_loops = max(small.bonds.shape[1:]) <= MAX_SIZE_WITH_LOOPS
     return [*([_classes_and_loops(small)] if has_loops else []), _largest_cluster(large)]
 
 
 def _on_the_page(lattice: Lattice, sites: Any, cells: Any) -> Floats:
+    """Return the positions of some sites, given their numbers in the cell and their cells."""
     assert lattice.drawing is not None
     origins = np.array([lattice.drawing.on_the_page(s, (0, 0)) for s in range(lattice.cell.sites)])
     axes = (
@@ -43,7 +46,8 @@ def _on_the_page(lattice: Lattice, sites: Any, cells: Any) -> Floats:
 
 
 def _ends(lattice: Lattice, bonds: NDArray[np.bool_]) -> list[Any]:
-    """For each bond: its start, its cell, its end, and that one's cell on the unrolled lattice."""
+    """Return, for all present bonds: the starts, their cells, the ends, and their cells on the
+    unrolled lattice."""
     found = np.argwhere(bonds)
     starts, ends, offsets = (
         np.array(part)[found[:, 0]] for part in zip(*lattice.cell.bonds, strict=True)
@@ -52,7 +56,7 @@ def _ends(lattice: Lattice, bonds: NDArray[np.bool_]) -> list[Any]:
 
 
 def _segments(lattice: Lattice, bonds: NDArray[np.bool_]) -> Floats:
-    """A bond across the seam is drawn as two halves."""
+    """Return a line for each bond. A bond across a seam is drawn as two halves."""
     starts, cells, ends, reached = _ends(lattice, bonds)
     here, there = _on_the_page(lattice, starts, cells), _on_the_page(lattice, ends, reached)
     wraps = np.any(reached % bonds.shape[1:] != reached, axis=1, keepdims=True)
@@ -62,7 +66,8 @@ def _segments(lattice: Lattice, bonds: NDArray[np.bool_]) -> Floats:
 
 
 def _loop_arcs(given: ClassifiedBonds) -> Floats:
-    """Two arcs round the middle of each edge: along it if it is occupied, across it if not."""
+    """Return the loops as two arcs at each edge: along it if it holds a bond, and across
+    it if not."""
     lattice, degree = given.lattice, max(given.lattice.cell.degrees)
     around, turns = np.zeros((lattice.cell.sites, degree, 2)), lattice.directions_of_bonds()
     for (start, end, offset), (out, back) in zip(lattice.cell.bonds, turns, strict=True):
@@ -87,6 +92,7 @@ def _loop_arcs(given: ClassifiedBonds) -> Floats:
 
 
 def _canvas(lattice: Lattice) -> tuple[Any, Any]:
+    """Return an empty figure and its axes, in the proportions of the lattice."""
     is_square = lattice.drawing is not None and lattice.drawing.degrees == 90
     figure = new_figure(COLUMN_INCHES, COLUMN_INCHES * (1.08 if is_square else 0.7))
     axes = figure.subplots()
@@ -98,6 +104,7 @@ def _canvas(lattice: Lattice) -> tuple[Any, Any]:
 def _draw_classes(
     axes: Any, lattice: Lattice, classes: NDArray[np.uint8], styles: dict[int, dict[str, Any]]
 ) -> None:
+    """Draw the bonds in a colour for each class, with a legend."""
     for value, name in _CLASS_NAMES.items():
         segments = list(_segments(lattice, classes == value))
         look = {"color": CLASS_COLOURS[name], **styles[value]}
@@ -112,14 +119,17 @@ def _draw_classes(
 
 
 def _sites_across(given: ClassifiedBonds) -> float:
+    """Return roughly how many sites lie across the picture, which sets the width of its lines."""
     return float(max(given.bonds.shape[1:]) * given.lattice.cell.sites**0.5)
 
 
 def _torus(given: ClassifiedBonds) -> str:
+    """Return the caption's words for the lattice's size."""
     return f"a torus with L = {' by '.join(map(str, dict.fromkeys(given.bonds.shape[1:])))}"
 
 
 def _classes_and_loops(given: ClassifiedBonds) -> Plot:
+    """Draw all sites, bonds and loops of a small configuration."""
     figure, axes = _canvas(given.lattice)
     width = 16 / _sites_across(given)
     loops = LineCollection(list(_loop_arcs(given)), color="0.45", linewidth=width / 4, label="loop")
@@ -137,6 +147,7 @@ def _classes_and_loops(given: ClassifiedBonds) -> Plot:
 
 
 def _largest_cluster(given: ClassifiedBonds) -> Plot:
+    """Draw only the bonds of the largest cluster."""
     shape = (given.lattice.cell.sites, *given.bonds.shape[1:])
     starts, cells, ends, reached = _ends(given.lattice, given.bonds)
     a, b = (

@@ -1,4 +1,4 @@
-"""The report of a fit."""
+"""This module writes the HTML report of a fit."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -31,7 +31,8 @@ def write_report(
     system_fits: Sequence[SystemFit],
     images: Sequence[Image],
 ) -> None:
-    """A point of a scan that is not critical has no section of its own."""
+    """Write the report, with a section for each system. A scan's points that are not critical have
+    none."""
     fitted = [system_fit for system_fit in system_fits if system_fit.has_results]
     shown = [
         system_fit
@@ -54,9 +55,8 @@ def write_report(
     for system_fit in shown:
         name, body = escape(str(system_fit.system)), _system(system_fit, images)
         if len(system_fits) > 1:
-            sections.append(
-                f"<details><summary>{name}: {_count_of_verdicts(system_fit)}</summary>{body}</details>"
-            )
+            heading = f"{name}: {_count_of_verdicts(system_fit)}"
+            sections.append(f"<details><summary>{heading}</summary>{body}</details>")
         else:
             sections += [f"<h3>{name}</h3>", body]
     rule = ", ".join(f"{key} = {value}" for key, value in vars(settings.rule).items())
@@ -64,6 +64,7 @@ def write_report(
 
 
 def _count_of_verdicts(system_fit: SystemFit) -> str:
+    """Return text such as "12 sound, 1 use with care", for the heading of a folded section."""
     if not system_fit.has_results:
         return "not critical"
     counts = Counter(verdict_on(system_fit, row).reliability for row in system_fit.comparisons())
@@ -71,6 +72,7 @@ def _count_of_verdicts(system_fit: SystemFit) -> str:
 
 
 def _system(system_fit: SystemFit, images: Sequence[Image]) -> str:
+    """Return one system's section: its results, notes, figures and tables."""
     own = [image for image in images if image.system == system_fit.system]
     lattice = lattice_notes(system_fit.system, system_fit.dataset.sizes)
     if not system_fit.has_results:

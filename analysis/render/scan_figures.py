@@ -1,4 +1,4 @@
-"""A scan's observables against p."""
+"""These figures show a scan's observables against p."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,7 @@ from campaign.catalogue.observables import OBSERVABLES, Per, Trend
 
 
 def _page_of(name: str) -> str | None:
+    """Return the name of the figure on which an observable belongs, or None if it is not shown."""
     one = OBSERVABLES.get(name)
     if one is None or one.group:
         return None if one and one.trend is None else "further"
@@ -19,7 +20,8 @@ def _page_of(name: str) -> str | None:
 
 
 def against_p(datasets: Sequence[Dataset]) -> dict[str, Plot | None]:
-    """The datasets are those of one scan, by rising p."""
+    """Draw each observable against p, with a curve for each L. The datasets must be in
+    order of p."""
     names = list(dict.fromkeys(name for dataset in datasets for name in dataset.means))
     sizes = sorted(
         {size for dataset in datasets for means in dataset.means.values() for size in means}

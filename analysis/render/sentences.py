@@ -83,7 +83,8 @@ SENTENCES: dict[Kind, str | tuple[str, ...]] = {
     Kind.RUN_MORE_SIZES: "{count} more size(s) at least",
     Kind.RUN_LARGER_SIZES: "larger sizes",
     Kind.RUN_MORE_AND_LARGER_SIZES: "larger sizes, and more of them",
-    Kind.RUN_A_LARGER_LATTICE: "a larger L, since only clusters much smaller than the lattice count",
+    Kind.RUN_A_LARGER_LATTICE: "a larger L, since only clusters much smaller than the lattice "
+    "count",
     Kind.RUN_MORE_SAMPLES: "more samples, above all at the small sizes",
     Kind.RUN_A_SIZE_AGAIN: "L = {size:.0f} with a new seed, to test its error; if it stands, sizes "
     "above {largest:.0f}, and a scan of p to test the threshold",
@@ -131,7 +132,8 @@ def names_in(part: str) -> set[str]:
 
 
 def _as_text(value: Any) -> Any:
-    """Numbers stay as they are, because each sentence chooses their digits."""
+    """Return a value as it stands in a sentence. A number stays as it is, since the sentence
+    chooses its digits."""
     if isinstance(value, Reason):
         return sentence(value)
     if isinstance(value, Estimate):

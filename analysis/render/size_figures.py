@@ -1,4 +1,4 @@
-"""The distributions of cluster sizes, scaled so that all L fall on one curve."""
+"""This figure shows the distributions of cluster sizes, scaled so that all L fall on one curve."""
 
 import numpy as np
 
@@ -12,6 +12,7 @@ _LEAST_SHOWN = 8
 
 
 def distributions(system_fit: SystemFit) -> Plot | None:
+    """Draw each distribution that was measured, or return None if none was."""
     names = [name for name in DISTRIBUTIONS if sizes_with(system_fit.dataset, name)]
     if not names:
         return None

@@ -1,6 +1,6 @@
-"""The look of every figure: sized for a journal's columns, and legible in grey.
+"""This module gives every figure its look: sized for a journal's columns, and legible in grey.
 
-The only importer of matplotlib.
+No other module imports matplotlib.
 """
 
 import contextlib
@@ -44,17 +44,22 @@ _SETTINGS: Any = {
 
 
 def use_everywhere() -> None:
+    """Set our style for the whole process, as the subcommands do."""
     mpl.rcParams.update(_SETTINGS)
 
 
 def styled() -> contextlib.AbstractContextManager[None]:
-    """For a caller whose own settings must stay as they are."""
+    """Return a context in which our style holds, for a caller whose own settings must stay as they
+    are."""
     return mpl.rc_context(_SETTINGS)
 
 
 class Figure(matplotlib.figure.Figure):
+    """A matplotlib figure that needs no pyplot."""
+
     def _repr_png_(self) -> bytes:
-        """A notebook shows other figures only once pyplot has started."""
+        """Return the image for a notebook, which would otherwise show a figure only once pyplot has
+        started."""
         image = io.BytesIO()
         with styled():
             self.savefig(image, format="png", dpi=150)
@@ -62,19 +67,22 @@ class Figure(matplotlib.figure.Figure):
 
 
 class Plot(NamedTuple):
+    """A figure with its caption, and the name of its file."""
+
     name: str
     caption: str
     figure: Figure
 
 
 def new_figure(width: float, height: float) -> Figure:
+    """Return an empty figure of this size in inches."""
     return Figure(figsize=(width, height), layout="constrained")
 
 
 def panels(
     count: int, width: float = PAGE_INCHES / 3, height: float = 1.6
 ) -> tuple[Figure, list[Any]]:
-    """So many axes of about that size, in rows as wide as a page."""
+    """Return a figure with so many axes of about this size, in rows as wide as a page."""
     columns = min(count, int(PAGE_INCHES / width + 0.01))
     rows = -(-count // columns)
     figure = new_figure(width * columns, 0.2 + height * rows)
@@ -82,7 +90,7 @@ def panels(
 
 
 def points(index: int = 0) -> dict[str, Any]:
-    """Options for `errorbar`."""
+    """Return the options of `errorbar` for the data set with this index."""
     return {
         "color": COLOURS[index % len(COLOURS)],
         "marker": MARKERS[index % len(MARKERS)],
@@ -94,19 +102,21 @@ def points(index: int = 0) -> dict[str, Any]:
 
 
 def shades(count: int) -> list[Any]:
-    """For curves of rising L."""
+    """Return colours for curves of rising L."""
     return list(mpl.colormaps["viridis"](np.linspace(0.85, 0, count)))
 
 
 def curve_of_a_size(
     axes: Any, x: Floats, y: Floats, errors: Floats | None, size: int, colour: Any, **style: Any
 ) -> None:
+    """Draw one size's points, labelled with L."""
     style = {"marker": "o", "markersize": 2, "elinewidth": 0.6} | style
     axes.errorbar(x, y, errors, color=colour, label=f"$L = {size}$", **style)
 
 
 def legend_above(figure: Figure, axes: Any, columns: int) -> None:
-    """Outside the axes, where it can hide no data. Of very many sizes it names every few."""
+    """Put the legend above the axes, where it can hide no data. Of very many sizes it names every
+    few."""
     handles, labels = axes.get_legend_handles_labels()
     step = -(-len(handles) // _MOST_IN_A_LEGEND) or 1
     figure.legend(
@@ -131,10 +141,12 @@ def frame(axes: Any, values: Floats, errors: Floats) -> None:
 
 
 def label(name: str) -> str:
+    """Return a name for an axis: as mathematics if it is one of ours, and otherwise as text."""
     return f"${latex}$" if (latex := latex_of(name)) else name.replace("$", r"\$")
 
 
 def size_axis(axes: Any, name: str = "$L$") -> None:
+    """Make the horizontal axis one of sizes, in powers of two."""
     axes.set_xscale("log", base=2)
     axes.xaxis.set_major_formatter(ScalarFormatter())
     axes.xaxis.set_minor_locator(NullLocator())

@@ -1,4 +1,4 @@
-"""The tables that open a report: each result with its verdict, and several systems at a glance."""
+"""These tables open a report: each result with its verdict, and several systems at a glance."""
 
 from collections.abc import Sequence
 
@@ -12,6 +12,7 @@ from analysis.studies.verdicts import Reliability, verdict_on
 
 
 def printed_results(system_fit: SystemFit) -> list[Result]:
+    """Return the results of a system that are shown, with or without an estimate."""
     return [result_of(system_fit, row) for row in system_fit.comparisons()]
 
 
@@ -30,13 +31,14 @@ def results_table(system_fit: SystemFit) -> Table:
 
 
 def _known_values(row: Comparison) -> list[Text]:
+    """Return the cells for a result's exact and published values."""
     exact = [rounded(row.exact.value, ".8g")] if row.exact else []
     exact += [words("="), symbol(row.exact.name)] if row.exact and row.exact.name else []
     return [joined(*exact), quoted(*row.published[:2]) if row.published else words("")]
 
 
 def summary_table(system_fits: Sequence[SystemFit]) -> Table:
-    """The dimensions of several systems."""
+    """Return a table of the dimensions, with a row for each system."""
     found = [{r.observable: r for r in s.comparisons() if r.parameter == "d"} for s in system_fits]
     names = list(dict.fromkeys(name for rows in found for name in rows))
     by_q = len(
@@ -59,6 +61,7 @@ def summary_table(system_fits: Sequence[SystemFit]) -> Table:
 
 
 def _cell(system_fit: SystemFit, row: Comparison | None) -> Text:
+    """Return a dimension with its pull to the exact value, and a ? if it is in doubt."""
     if row is None or row.ours is None:
         return words("no estimate" if row else "")
     pull = [] if row.pull_to_exact is None else [words(f"[{row.pull_to_exact:+.1f}]")]

@@ -1,4 +1,4 @@
-"""How observables and parameters are written in mathematics."""
+"""This module says how observables and parameters are written in mathematics."""
 
 from campaign.catalogue.observables import OBSERVABLES
 
@@ -23,4 +23,5 @@ _PARAMETERS = {
 
 
 def latex_of(name: str) -> str | None:
+    """Return the LaTeX for one of our names, or None for any other."""
     return OBSERVABLES[name].symbol if name in OBSERVABLES else _PARAMETERS.get(name)

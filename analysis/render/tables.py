@@ -1,4 +1,4 @@
-"""What the tables hold."""
+"""This module fills the tables of a fit. formats.py writes them out."""
 
 from typing import NamedTuple
 
@@ -28,6 +28,8 @@ _BLANK = words("")
 
 
 class Table(NamedTuple):
+    """Cells that can be written in any format, with a caption and the name of their file."""
+
     name: str
     caption: str
     header: list[Text]
@@ -39,6 +41,7 @@ class Table(NamedTuple):
 
 
 def tables_of(system_fit: SystemFit) -> list[Table]:
+    """Return all the tables of one system that are not empty."""
     listed = {name for _, _, names in _FIT_TABLES for name in names}
     others = ("others", "Other fits", tuple(name for name in system_fit.fits if name not in listed))
     fits = [_fit_table(system_fit, *contents) for contents in (*_FIT_TABLES, others)]
@@ -48,6 +51,7 @@ def tables_of(system_fit: SystemFit) -> list[Table]:
 
 
 def _comparison_row(row: Comparison) -> list[Text]:
+    """Return a result's cells: our value and errors, and the known values with their pulls."""
     return [
         symbol(row.observable),
         symbol(row.parameter),
@@ -63,6 +67,7 @@ def _comparison_row(row: Comparison) -> list[Text]:
 
 
 def comparison_table(system_fit: SystemFit, chosen: list[Comparison] | None = None) -> Table:
+    """Return the final estimates beside the published and exact values."""
     comparisons = system_fit.comparisons() if chosen is None else chosen
     ours = ["observable", "parameter", "ours", "stat.", "sys."]
     header = [*ours, "published", "pull", "exact", "", "pull"]
@@ -83,10 +88,13 @@ def comparison_table(system_fit: SystemFit, chosen: list[Comparison] | None = No
 
 
 def _systematic(error: float) -> Text:
+    """Return the cell of a systematic error, which says "unknown" for NaN."""
     return rounded(error, ".1e") if error >= 0 else words("unknown")
 
 
 def _fit_table(system_fit: SystemFit, name: str, title: str, observables: tuple[str, ...]) -> Table:
+    """Return the accepted fits of the paper's method for some observables, as in its Tables I to
+    III."""
     cutoff_fits = {
         key: system_fit.fits[key].cutoff_fits[0]
         for key in observables
@@ -113,25 +121,27 @@ def _fit_table(system_fit: SystemFit, name: str, title: str, observables: tuple[
         f"{', '.join(names)}: {fixed_ansatz}" for fixed_ansatz, names in fixed.items()
     )
     caption = (
-        f"{title} for {system_fit.system} by the paper's method, with statistical errors. The first "
-        f"row of each observable is the preferred fit. Ansatzes: {ansatzes}."
+        f"{title} for {system_fit.system} by the paper's method, with statistical errors. The "
+        f"first row of each observable is the preferred fit. Ansatzes: {ansatzes}."
     )
     header = [words("observable"), *map(symbol, columns), symbol("L_min/DF/chi2")]
     return Table(name, caption, header, rows)
 
 
 def _parameter(fit: AnsatzFit, name: str) -> Text:
+    """Return one parameter's cell. It is empty if the ansatz does not use that parameter."""
     if name not in fit.fixed_ansatz.in_use:
         return _BLANK
     return measured(fit.values[name], fit.errors.get(name, 0))
 
 
 def own_observables(system_fit: SystemFit) -> tuple[str, ...]:
+    """Return the names of the observables that come from a user's table, and are not ours."""
     return tuple(name for name in system_fit.dataset.means if name not in OBSERVABLES)
 
 
 def further_observables(system_fit: SystemFit) -> tuple[str, ...]:
-    """Those of the optional groups, and a table's own."""
+    """Return the names of the observables of optional groups, and those of a user's own."""
     optional = (name for name, one in OBSERVABLES.items() if one.group and one.trend)
     return (
         *(name for name in optional if name in system_fit.dataset.means),
@@ -140,6 +150,7 @@ def further_observables(system_fit: SystemFit) -> tuple[str, ...]:
 
 
 def means_table(system_fit: SystemFit, names: tuple[str, ...]) -> Table:
+    """Return the means of some observables, with a row for each size."""
     means, correlation_times = system_fit.dataset.means, system_fit.dataset.correlation_times
     shown = [name for name in names if name in means]
     rows = []
@@ -167,6 +178,7 @@ def means_table(system_fit: SystemFit, names: tuple[str, ...]) -> Table:
 
 
 def checks_table(system_fit: SystemFit) -> Table:
+    """Return the test of each control against its exact mean."""
     rows = [
         [
             words(check.name),

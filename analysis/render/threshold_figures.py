@@ -1,4 +1,4 @@
-"""The figures of a search for the threshold: the crossing, the collapse and its residuals."""
+"""These are the figures of a threshold: the crossing, the data collapse and its residuals."""
 
 from typing import Any
 
@@ -24,6 +24,7 @@ _WIDTHS_SHOWN, _ERRORS_SHOWN = 0.25, (4, 25)
 
 
 def threshold_figures(threshold_fit: ThresholdFit) -> dict[str, Plot | None]:
+    """Return the figures by name. If there is no threshold, only the scan itself is drawn."""
     cell = cell_figure(threshold_fit.scan.system)
     if threshold_fit.best is None:
         return {
@@ -42,11 +43,13 @@ def threshold_figures(threshold_fit: ThresholdFit) -> dict[str, Plot | None]:
 
 
 def _colours(threshold_fit: ThresholdFit) -> dict[int, Any]:
+    """Return a colour for each size."""
     sizes = list(threshold_fit.scan.curves(threshold_fit.observable, usable=False))
     return dict(zip(sizes, shades(len(sizes)), strict=True))
 
 
 def _plot_scan(axes: Any, threshold_fit: ThresholdFit, d: float, **style: Any) -> None:
+    """Draw every size's curve against p, divided by L^d."""
     colours = _colours(threshold_fit)
     for size, curve in threshold_fit.scan.curves(threshold_fit.observable, usable=False).items():
         values, errors = curve.values / size**d, curve.errors / size**d
@@ -55,10 +58,12 @@ def _plot_scan(axes: Any, threshold_fit: ThresholdFit, d: float, **style: Any) -
 
 
 def _scaled_name(threshold_fit: ThresholdFit, d: float) -> str:
+    """Return the label of the observable divided by L^d."""
     return f"$L^{{{-d:.4g}}}$ " * bool(d) + label(threshold_fit.observable)
 
 
 def _scan_alone(threshold_fit: ThresholdFit) -> Plot:
+    """Draw a scan that gives no threshold."""
     figure = new_figure(COLUMN_INCHES, 3)
     axes = figure.subplots()
     _plot_scan(axes, threshold_fit, 0)
@@ -69,6 +74,7 @@ def _scan_alone(threshold_fit: ThresholdFit) -> Plot:
 
 
 def _crossing(threshold_fit: ThresholdFit, fit: Collapse) -> Plot:
+    """Draw the whole scan, and beside it a close-up of the crossing with the fitted curves."""
     figure, p_c, d = new_figure(PAGE_INCHES, 3), fit.estimates["p_c"], fit.best.d
     whole, near = figure.subplots(1, 2)
     _plot_scan(whole, threshold_fit, d)
@@ -95,11 +101,13 @@ def _crossing(threshold_fit: ThresholdFit, fit: Collapse) -> Plot:
 
 
 def _set_scaled_axis(axes: Any, threshold_fit: ThresholdFit, fit: Collapse) -> None:
+    """Label the horizontal axis with the scaling variable."""
     variable = label(threshold_fit.scan.variable)
     axes.set_xlabel(f"({variable} $-$ threshold) $L^{{{fit.best.y_t:.3g}}}$")
 
 
 def _collapse(threshold_fit: ThresholdFit, fit: Collapse) -> Plot:
+    """Draw the fitted points against the scaling variable."""
     figure, (p_c, y_t, d), colours = new_figure(COLUMN_INCHES, 3), fit.best, _colours(threshold_fit)
     axes = figure.subplots()
     for size, curve in fit.model.curves.items():
@@ -118,6 +126,7 @@ def _collapse(threshold_fit: ThresholdFit, fit: Collapse) -> Plot:
 
 
 def _residuals(threshold_fit: ThresholdFit, fit: Collapse) -> Plot:
+    """Draw each fitted point less its fit, in units of its error."""
     figure, colours = new_figure(COLUMN_INCHES, 3), _colours(threshold_fit)
     axes = figure.subplots()
     for size, curve in fit.model.curves.items():

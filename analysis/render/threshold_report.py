@@ -1,4 +1,4 @@
-"""The HTML page of a search for the threshold."""
+"""This module writes the HTML report of a threshold."""
 
 from collections.abc import Sequence
 from html import escape
@@ -9,15 +9,14 @@ from analysis.render.cells import lattice_notes
 from analysis.render.descriptions import (
     method_of,
     notes_on_a_threshold,
-    verdict_in_words,
 )
 from analysis.render.formats import as_html, notes_of
 from analysis.render.gallery import write_plots
 from analysis.render.glossary import threshold_glossary
-from analysis.render.notation import prose
 from analysis.render.page import gallery_of, write_page
 from analysis.render.threshold_figures import threshold_figures
 from analysis.render.threshold_tables import cross_checks, results_table, threshold_table
+from analysis.render.verdict_tables import in_colour
 from analysis.studies.results import results_of_a_threshold
 from analysis.studies.threshold_fit import ThresholdFit
 
@@ -29,6 +28,7 @@ def write_threshold_report(
     folders: Sequence[Path],
     advice: Sequence[str],
 ) -> None:
+    """Write the report and its figures. `advice` has the line about each scan's next campaign."""
     sections = [notes_of(inputs.notes)]
     for threshold_fit, folder, following in zip(threshold_fits, folders, advice, strict=True):
         verdict, tables = results_of_a_threshold(threshold_fit)[0].verdict, []
@@ -43,7 +43,7 @@ def write_threshold_report(
             notes.insert(0, f"Method: {method_of(results_of_a_threshold(threshold_fit)[0])}.")
         sections += [
             f"<h3>The threshold of {escape(str(threshold_fit.scan.system))}</h3>",
-            f'<p class="{verdict.reliability.name.lower()}">{prose(verdict_in_words(verdict)).html}</p>',
+            f"<p>{in_colour(verdict).html}</p>",
             *(as_html(table) for table in tables if table.rows),
             notes_of(notes, "method"),
             gallery_of(write_plots(None, threshold_figures(threshold_fit), folder)),

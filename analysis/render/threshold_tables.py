@@ -1,4 +1,4 @@
-"""The tables of a search for the threshold."""
+"""These are the tables of a threshold."""
 
 from analysis.render.notation import measured, prose, rounded, symbol, words
 from analysis.render.tables import Table
@@ -15,6 +15,7 @@ _MEANINGS = {
 
 
 def threshold_table(threshold_fit: ThresholdFit) -> Table:
+    """Return the estimates of the observable that decides, beside any known values."""
     rows = []
     for name, ours in (threshold_fit.best.estimates if threshold_fit.best else {}).items():
         known = threshold_fit.known().get(name)
@@ -32,10 +33,12 @@ def threshold_table(threshold_fit: ThresholdFit) -> Table:
 
 
 def results_table(threshold_fit: ThresholdFit) -> Table:
+    """Return those estimates with their verdicts."""
     return verdict_table(results_of_a_threshold(threshold_fit))
 
 
 def cross_checks(threshold_fit: ThresholdFit) -> Table:
+    """Return p_c and y_t from each observable. The table has no rows if only one gave them."""
     rows = [
         [
             symbol(name),

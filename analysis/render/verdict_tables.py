@@ -1,4 +1,5 @@
-"""Results beside their verdicts: for the terminal, for reports and notebooks, and as rows."""
+"""This module sets results beside their verdicts, for the terminal, reports, notebooks and CSV
+rows."""
 
 from collections.abc import Callable, Sequence
 
@@ -60,6 +61,7 @@ def _as_plain_data(value: object) -> object:
 
 
 def in_colour(verdict: Verdict) -> Text:
+    """Return a verdict that has its colour in HTML."""
     text = prose(verdict_in_words(verdict))
     return text._replace(
         html=f'<span class="{verdict.reliability.name.lower()}">{text.html}</span>'
@@ -67,7 +69,7 @@ def in_colour(verdict: Verdict) -> Text:
 
 
 def verdict_table(results: Sequence[Result], show: Callable[[Verdict], Text] = in_colour) -> Table:
-    """A column that would be empty is left out."""
+    """Return results with their verdicts. A column that would be empty is left out."""
     columns = {
         "result": [joined(symbol(r.parameter), words("of"), symbol(r.observable)) for r in results],
         "ours": [_measured(r.estimate) for r in results],
@@ -85,11 +87,13 @@ def verdict_table(results: Sequence[Result], show: Callable[[Verdict], Text] = i
 
 
 def _measured(estimate: Estimate | None) -> Text:
+    """Return an estimate with its total error, or an empty cell."""
     return measured(estimate.value, estimate.error) if estimate else words("")
 
 
 def verdicts_as_text(results: Sequence[Result]) -> str:
-    """Reasons are long and often shared, so they are numbered and stand below the table."""
+    """Return that table for the terminal. Reasons are long and often shared, so they are numbered,
+    and stand below it."""
     numbers: dict[str, int] = {}
 
     def numbered(verdict: Verdict) -> Text:

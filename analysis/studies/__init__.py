@@ -1,1 +1,2 @@
-"""The fits of one system, beside what is known."""
+"""This folder gathers the fits of one system, compares them with what is known,
+and gives verdicts."""

@@ -1,5 +1,8 @@
-"""Each number together with its verdict and its method. Every output is made from these records,
-so that the terminal, the files, Python and the report cannot say different things."""
+"""A result is one number together with its verdict and the fit that it came from.
+
+Every output is made from these records, so that the terminal, the files, Python and the report
+cannot say different things.
+"""
 
 from typing import NamedTuple
 
@@ -14,6 +17,8 @@ from campaign.catalogue.systems import System
 
 
 class Result(NamedTuple):
+    """One parameter of one observable."""
+
     system: System
     observable: str
     parameter: str
@@ -26,6 +31,7 @@ class Result(NamedTuple):
 
 
 def result_of(system_fit: SystemFit, row: Comparison) -> Result:
+    """Return the result for one row of a system's comparisons."""
     observable_fit = system_fit.fits[row.observable]
     checked_fit = observable_fit.checked_fit_of(row.parameter)
     shift = observable_fit.shifts.get(row.parameter)

@@ -1,4 +1,4 @@
-"""Systems that differ only in p."""
+"""This module groups the fitted systems that differ only in p."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,11 +9,14 @@ from campaign.catalogue.systems import System
 
 
 class Scan(NamedTuple):
+    """The fits of one model and q at several values of p."""
+
     system: System  # with no p
     system_fits: list[SystemFit]  # by rising p
 
 
 def scans_among(system_fits: Sequence[SystemFit]) -> list[Scan]:
+    """Return the scans that these fits belong to."""
     members = defaultdict(list)
     for system_fit in system_fits:
         if system_fit.dataset.is_in_a_scan:

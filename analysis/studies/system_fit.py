@@ -1,4 +1,4 @@
-"""The whole analysis of one system: every observable fitted, and compared with what is known."""
+"""This module fits every observable of one system, and compares the results with what is known."""
 
 import functools
 import math
@@ -28,6 +28,8 @@ _LEADING = ("d", "rho0")  # the results for an observable of the user's own
 
 
 class Comparison(NamedTuple):
+    """Our estimate of one parameter, beside its published and its exact value."""
+
     observable: str
     parameter: str
     ours: Estimate | None
@@ -36,12 +38,14 @@ class Comparison(NamedTuple):
 
     @property
     def pull_to_exact(self) -> float | None:
+        """Our value less the exact one, in units of our error."""
         if not (self.ours and self.exact):
             return None
         return (self.ours.value - self.exact.value) / self.ours.error
 
     @property
     def pull_to_published(self) -> float | None:
+        """Our value less the published one, in units of their combined error."""
         if not (self.ours and self.published and self.published.error):
             return None
         gap = self.ours.value - self.published.value
@@ -62,6 +66,8 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SystemFit:
+    """The fits of all observables of one system, by name."""
+
     dataset: Dataset
     fits: dict[str, ObservableFit]
     lowest_l_min: int
@@ -73,7 +79,8 @@ class SystemFit:
 
     @property
     def has_results(self) -> bool:
-        """A p that stands alone on a lattice with no known threshold is taken to be meant as it."""
+        """Whether the fits mean anything. They do at a known threshold, and at a single p if none
+        is known."""
         is_known = self.system.threshold is not None
         return self.system.is_critical or not (is_known or self.dataset.is_in_a_scan)
 
@@ -85,6 +92,7 @@ class SystemFit:
     def _known(
         self,
     ) -> tuple[dict[literature.Key, literature.Published], dict[literature.Key, literature.Exact]]:
+        """The published and the exact values."""
         return literature.published(self.system), literature.exact(self.system)
 
     def comparison(self, observable: str, parameter: str) -> Comparison:
@@ -92,7 +100,8 @@ class SystemFit:
         return Comparison(*key, self.estimate(*key), published.get(key), exact.get(key))
 
     def comparisons(self) -> list[Comparison]:
-        """Those of the results that are printed, whether or not they have an estimate."""
+        """Return the comparisons of the results that are printed, whether or not they have an
+        estimate."""
         keys = [(name, key) for name, one in OBSERVABLES.items() for key in one.results]
         keys.sort(key=lambda key: _ORDER.index(key[1]))
         keys += [(name, key) for name in self.fits if name not in OBSERVABLES for key in _LEADING]
@@ -103,6 +112,7 @@ class SystemFit:
         ]
 
     def checks(self) -> list[Check]:
+        """Return the test of each control, summed over all sizes."""
         return [
             Check(name, sum(pull**2 for pull in pulls), len(pulls))
             for name, pulls in self.dataset.control_pulls.items()
@@ -122,7 +132,8 @@ class SystemFit:
 
 
 def fit_system(dataset: Dataset, settings: Settings, advance: ReportProgress = ignore) -> SystemFit:
-    """`advance` counts in observables."""
+    """Fit all observables of a dataset. `advance` is told of the progress, in units of one
+    observable."""
     fits = {
         name: fit_observable(dataset, name, plan, settings, advance)
         for name, plan in settings.plans_for(dataset).items()

@@ -1,4 +1,5 @@
-"""What a scan shows of the threshold's place when no fit succeeds. It is often nothing.
+"""If no fit succeeds, a scan may still show on which side the threshold lies. Often it shows
+nothing.
 
 Only our own observables on a well-shaped lattice can show it, because only for them do we know what
 they do on each side of a threshold.
@@ -21,11 +22,15 @@ _CRITICAL_GROWTH = (0.6, 0.97)
 
 
 class ThresholdBounds(NamedTuple):
+    """What a scan shows of the threshold's place."""
+
     bracket: tuple[float, float] | None = None  # two scanned values, with the threshold between
     side: int = 0  # 1 if it lies above the scanned range, and -1 if below
 
 
 def threshold_bounds(scan: ScanData) -> ThresholdBounds:
+    """Return two values of p that enclose the threshold, or else the side of the scan on which it
+    lies."""
     is_misshapen = bool(scan.system.geometry.flaws(scan.sizes))
     if is_misshapen or scan.from_tables or len(scan.sizes) < 2:
         return ThresholdBounds()
@@ -55,7 +60,8 @@ def _bracket(steps: list[ScanCurve]) -> tuple[float, float] | None:
 
 
 def _dies_out(small: ScanCurve, large: ScanCurve, end: int) -> bool:
-    """Whether wrapping dies out with L at the last p; with `end` 0, its absence at the first."""
+    """Return whether wrapping dies out with L at the last p; or, if `end` is 0, saturates at the
+    first."""
     ends = [(one.p[end], one.values[end], one.errors[end]) for one in (small, large)]
     (p, before, error_before), (its_p, after, error_after) = ends
     if end == 0:
@@ -65,6 +71,8 @@ def _dies_out(small: ScanCurve, large: ScanCurve, end: int) -> bool:
 
 
 def _side_by_the_largest_cluster(scan: ScanData) -> int:
+    """Return the side from how C1 grows with L: too slowly for a threshold, or as the whole
+    lattice."""
     curves, dimension = scan.curves("C1", usable=False), scan.system.geometry.dimension
     if len(curves) < 2 or not dimension:
         return 0

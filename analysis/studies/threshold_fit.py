@@ -127,6 +127,7 @@ class ThresholdFit:
 
 
 def _pull(one: Estimate, other: Estimate) -> float:
+    """Return the distance between two estimates, in units of their combined error."""
     return abs(one.value - other.value) / math.hypot(one.error, other.error)
 
 
@@ -170,7 +171,8 @@ def _observables_to_try(scan: ScanData, observable: str | None) -> list[str]:
 
 
 def _fitted(scan: ScanData, name: str, overrides: Overrides) -> ObservableThreshold:
-    """Fit one observable in the form that the user gives, that theory gives, or that the data do."""
+    """Fit one observable in the form that the user gives, that theory gives, or that
+    the data do."""
     system, curves, entry = scan.system, scan.curves(name), OBSERVABLES.get(name)
     is_ours = name not in scan.from_tables
     assumed = overrides.applied_to(system.assumption(entry, is_ours))

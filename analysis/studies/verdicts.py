@@ -8,12 +8,16 @@ from analysis.studies.system_fit import ERRORS_OF_A_DISAGREEMENT, Comparison, Sy
 
 
 class Reliability(enum.Enum):
+    """The three verdicts, with the words that are printed for them."""
+
     SOUND = "sound"
     DOUBTFUL = "use with care"
     MISSING = "no estimate"
 
 
 class Verdict(NamedTuple):
+    """Whether a result can be quoted, with the reasons."""
+
     reliability: Reliability
     reasons: list[Reason]
 

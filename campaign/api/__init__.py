@@ -1,1 +1,2 @@
-"""What `import campaign` offers."""
+"""This folder holds the functions that `import campaign` offers, and the checks
+on their arguments."""

@@ -1,4 +1,4 @@
-"""From a user's arrays to a configuration, or to a plain reason why not."""
+"""This module turns a user's arrays into a configuration, or says plainly why it cannot."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -26,6 +26,7 @@ def configuration_from(
     sites: ArrayLike | None = None,
     periodic: Periodic = True,
 ) -> Configuration:
+    """Check the arguments of `measure`, and return the configuration that they describe."""
     if bonds is None and sites is None:
         raise InputError("give bonds, or sites, or both")
     present, occupied = _booleans("bonds", bonds), _booleans("sites", sites)
@@ -61,6 +62,7 @@ def configuration_from(
 
 
 def checked_groups(observables: Any) -> list[str]:
+    """Return the names of optional groups in lower case. One name may stand for a list of one."""
     is_several = isinstance(observables, Iterable) and not isinstance(observables, str)
     groups = [str(group).lower() for group in (observables if is_several else [observables])]
     for group in groups:
@@ -70,6 +72,7 @@ def checked_groups(observables: Any) -> list[str]:
 
 
 def _booleans(name: str, given: ArrayLike | None) -> Booleans | None:
+    """Return an array as booleans, or refuse it if it holds anything but two truth values."""
     if given is None:
         return None
     try:
@@ -87,6 +90,7 @@ def _booleans(name: str, given: ArrayLike | None) -> Booleans | None:
 
 
 def _named(lattice: str | Mapping[str, Any]) -> Lattice:
+    """Return the lattice that the user gave by its name or as a cell."""
     if isinstance(lattice, str):
         if lattice.lower() not in LATTICES:
             raise InputError(unknown("lattice", lattice, LATTICES))
@@ -98,6 +102,7 @@ def _named(lattice: str | Mapping[str, Any]) -> Lattice:
 
 
 def _guessed(bonds: Booleans | None, sites: Booleans | None) -> Lattice:
+    """Return the lattice that the arrays' shapes suggest: square, triangular or (hyper)cubic."""
     if bonds is not None:
         shape, dimension = bonds.shape, bonds.ndim - 1
         if shape[:1] == (3,) and dimension == 2:
@@ -117,6 +122,8 @@ def _guessed(bonds: Booleans | None, sites: Booleans | None) -> Lattice:
 
 
 def _periodic_axes(lattice: Lattice, shape: tuple[int, ...], periodic: Periodic) -> list[bool]:
+    """Return whether each axis is periodic, after checking that its side is long
+    enough for that."""
     flags = np.array(periodic, object)
     if flags.shape not in ((), (len(shape),)) or not all(flag in (0, 1) for flag in flags.flat):
         raise InputError(
@@ -133,7 +140,7 @@ def _periodic_axes(lattice: Lattice, shape: tuple[int, ...], periodic: Periodic)
 
 
 def _inside(lattice: Lattice, shape: tuple[int, ...], wraps: list[bool]) -> Booleans:
-    """The bonds that cross no open boundary."""
+    """Return a mask of the bonds that cross no open boundary."""
     inside = np.ones((len(lattice.cell.bonds), *shape), bool)
     for plane, bond in zip(inside, lattice.cell.bonds, strict=True):
         for axis, step in enumerate(bond.offset):

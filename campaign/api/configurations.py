@@ -1,4 +1,4 @@
-"""One configuration, as plain arrays."""
+"""A configuration is one sample, held as plain arrays of booleans."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,8 @@ from campaign.sampling.streams import open_stream
 
 @dataclass(frozen=True)
 class Configuration:
-    """Open boundaries are periodic ones that no bond crosses."""
+    """The bonds and sites of one sample. An open boundary is a periodic one that
+    no bond crosses."""
 
     lattice: Lattice
     bonds: Booleans  # only those that count
@@ -27,6 +28,7 @@ class Configuration:
         return batch_of(self.bonds, self.sites)
 
     def classes(self) -> NDArray[np.uint8]:
+        """Return each bond's class: 0 if it is empty, 1 branch, 2 junction, 3 nonbridge."""
         batch, kernel = batch_of(self.bonds), GeneralKernel(self.lattice, BASICS)
         kernel.measure(batch)
         alive, nonbridges = kernel.core_and_nonbridges(batch)
@@ -45,7 +47,7 @@ def first_sample(point: Point, seed: int) -> Configuration:
 
 
 def at_far_ends(lattice: Lattice, values: NDArray[np.generic]) -> NDArray[np.generic]:
-    """From a value for each site to that at the end of each bond."""
+    """Given a value for each site, return the value at the far end of each bond."""
     axes = tuple(range(lattice.dimension))
     return np.array(
         [np.roll(values[end], np.negative(step), axes) for _, end, step in lattice.cell.bonds]
@@ -53,7 +55,7 @@ def at_far_ends(lattice: Lattice, values: NDArray[np.generic]) -> NDArray[np.gen
 
 
 def joined(lattice: Lattice, sites: Booleans) -> Booleans:
-    """The bonds with both their ends among `sites`."""
+    """Return the bonds that have both their ends among `sites`."""
     return np.logical_and(
         sites[[bond.start for bond in lattice.cell.bonds]], at_far_ends(lattice, sites)
     )

@@ -1,4 +1,4 @@
-"""The clusters of a single configuration, as arrays."""
+"""This module gives the clusters of a single configuration, as arrays of labels."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,10 +17,24 @@ from campaign.geometry.lowlevel.planes import pack_planes
 
 @dataclass(frozen=True, kw_only=True)
 class Labels:
-    """Clusters are numbered from 1 in the order of their first sites, and 0 is a vacant site.
+    """The clusters of one configuration, as `label` returns them.
 
-    A site that has lost its bonds is a cluster of its own. Sizes are indexed by label, so
-    `full_sizes[full]` is the size of each site's cluster.
+    Clusters are numbered from 1 in the order of their first sites, as `scipy.ndimage.label` numbers
+    them. A vacant site has the label 0. An occupied site that has lost all its bonds is a cluster
+    of its own.
+
+    Attributes:
+        full: The label of each site's cluster.
+        leaf_free: The labels after the branches are deleted.
+        bridge_free: The labels after the junctions are deleted too.
+        full_sizes, leaf_free_sizes, bridge_free_sizes: The number of sites with each label. So
+            `full_sizes[full]` is the size of each site's cluster.
+
+    Example:
+        >>> import percgeom
+        >>> labels = percgeom.label(sites=[[1, 1, 0, 1]], periodic=False)
+        >>> labels.full_sizes[labels.full].tolist()
+        [[2, 2, 0, 1]]
     """
 
     full: NDArray[np.int32]
@@ -38,10 +52,26 @@ def label(
     observables: Iterable[str] = (),
     periodic: Periodic = True,
 ) -> Labels:
-    """Each site's cluster. The arguments are those of `measure`; `observables` has no effect.
+    """Number the full, the leaf-free and the bridge-free clusters of one configuration.
 
-    The arrays are shaped like `sites`. Without it, they have an axis for the sites of a cell only
-    if there are several.
+    Args:
+        bonds, lattice, sites, periodic: They describe the configuration, as for `measure`.
+        observables: It has no effect, and is there so that one call suits both functions.
+
+    Returns:
+        Labels. Its arrays are shaped like `sites`. Without `sites`, they have a first axis for the
+        sites of a cell only if a cell has several.
+
+    Raises:
+        InputError: If the arrays do not describe a configuration.
+
+    Example:
+        >>> import percgeom
+        >>> labels = percgeom.label(sites=[[1, 1, 1], [1, 1, 0]], periodic=False)
+        >>> labels.full.tolist()
+        [[1, 1, 1], [1, 1, 0]]
+        >>> labels.bridge_free.tolist()  # the square keeps its bonds, and the corner is cut off
+        [[1, 1, 2], [1, 1, 0]]
     """
     checked_groups(observables)
     given = configuration_from(bonds, lattice, sites, periodic)

@@ -1,4 +1,5 @@
-"""The loops of a planar configuration whose sides differ, which the tuned kernels do not take.
+"""This module measures the loops of a planar array with unequal sides, which the kernel cannot
+take.
 
 Corner (site, d) lies just before the site's direction d, going round it. A loop goes from there to
 the next corner of the same site, or, if that bond is present, of the site at its far end.
@@ -13,7 +14,7 @@ from campaign.geometry.batch import Booleans
 
 
 def loop_counts(given: Configuration) -> dict[str, int]:
-    """In the units of the tuned kernels."""
+    """Return the observables of loops, in the units in which the planar kernel counts them."""
     classes, lattice = given.classes(), given.lattice
     assert lattice.loop_divisor is not None
     counts = {}
@@ -32,7 +33,8 @@ def loop_counts(given: Configuration) -> dict[str, int]:
 
 
 def _loops(lattice: Lattice, bonds: Booleans) -> tuple[NDArray[np.int32], Booleans]:
-    """The loop of each corner; and for each bond, whether one loop runs along both its sides."""
+    """Return the loop of each corner; and for each bond, whether one loop runs along both its
+    sides."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

@@ -1,4 +1,5 @@
-"""Measuring a single configuration, given as arrays, with the kernels of a run."""
+"""This module measures a single configuration, given as arrays, with the same kernels as a
+campaign."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -38,12 +39,38 @@ def measure(
     observables: Iterable[str] = (),
     periodic: Periodic = True,
 ) -> dict[str, float]:
-    """Every observable of one configuration, by name.
+    """Measure the bond classes, the largest clusters and the loops of one configuration.
 
-    `bonds[k][x]` says whether bond k of cell x is there, and `sites[s][x]` whether its site s is
-    occupied; `sites` alone means site percolation. `lattice` is a name, or a cell such as
-    {"sites": 1, "bonds": [[0, 0, [1, 0]], [0, 0, [0, 1]]]}; without it, the shapes pick square,
-    triangular or cubic. `observables` names optional groups. `periodic` is for all axes, or each.
+    A bridge is a bond whose deletion splits its cluster. It is a branch if one of the two parts is
+    a tree, and a junction otherwise. All other bonds are nonbridges.
+
+    Args:
+        bonds: Booleans, where `bonds[k][x]` says whether bond k of the cell at x is present. On the
+            square lattice the shape is (2, L0, L1), and bond k leads along axis k. By default all
+            bonds between occupied sites are present.
+        lattice: A name such as "kagome", or a cell such as
+            `{"sites": 1, "bonds": [[0, 0, [1, 0]], [0, 0, [0, 1]]]}`, in which each bond is [from,
+            to, offset in cells]. By default the shapes choose square, triangular or (hyper)cubic.
+        sites: Booleans, where `sites[s][x]` says whether site s of the cell at x is occupied. With
+            one site per cell, a plain image will do. By default all sites are occupied.
+        observables: Optional groups to measure too: "wrapping", "clusters", "paths" or "sizes".
+        periodic: Whether the boundaries are periodic, for all axes or for each.
+
+    Returns:
+        A dict of numbers. `rho_b`, `rho_j` and `rho_n` are the branches, junctions and nonbridges
+        per lattice edge. `C1` is the number of sites in the largest cluster. `C_lf` is that
+        without the branches, and `C_bf`, the backbone, is that without any bridges. On the
+        built-in planar lattices `H_lf` and `H_bf` are the longest loops round those clusters.
+        docs/observables.md defines all the keys.
+
+    Raises:
+        InputError: If the arrays do not describe a configuration.
+
+    Example:
+        >>> import percgeom
+        >>> found = percgeom.measure(sites=[[1, 1, 1], [1, 1, 0]], periodic=False)
+        >>> found["C1"], found["C_bf"]
+        (5, 4)
     """
     groups, given = checked_groups(observables), configuration_from(bonds, lattice, sites, periodic)
     geometry = _GivenGeometry(given.lattice, given.bonds.shape[1:], given.edges)
@@ -63,15 +90,31 @@ def classify(
     observables: Iterable[str] = (),
     periodic: Periodic = True,
 ) -> NDArray[np.uint8]:
-    """The class of each bond, indexed [k][x]: 0 empty, 1 branch, 2 junction, 3 nonbridge.
+    """Say which bonds of one configuration are branches, junctions and nonbridges.
 
-    The arguments are those of `measure`; `observables` has no effect.
+    Args:
+        bonds, lattice, sites, periodic: They describe the configuration, as for `measure`.
+        observables: It has no effect, and is there so that one call suits both functions.
+
+    Returns:
+        An array that is indexed like `bonds`. It holds 0 for no bond, 1 for a branch (a bridge
+        with a tree on one side), 2 for a junction (any other bridge) and 3 for a nonbridge.
+
+    Raises:
+        InputError: If the arrays do not describe a configuration.
+
+    Example:
+        >>> import percgeom
+        >>> classes = percgeom.classify(sites=[[1, 1, 1], [1, 1, 0]], periodic=False)
+        >>> classes[1].tolist()  # the bonds from each site to the next in its row
+        [[3, 1, 0], [3, 0, 0]]
     """
     checked_groups(observables)
     return configuration_from(bonds, lattice, sites, periodic).classes()
 
 
 def _counts(given: Configuration, names: list[str]) -> dict[str, int]:
+    """Return the kernels' integers for these observables."""
     lattice, shape, counts = given.lattice, given.bonds.shape[1:], {}
     if len(set(shape)) > 1 or not lattice.min_size <= shape[0] <= lattice.max_size:
         # The tuned kernels need equal sides.

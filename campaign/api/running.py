@@ -1,4 +1,4 @@
-"""Running a campaign from Python."""
+"""This module runs a campaign from Python, on the threads of the calling process."""
 
 import contextlib
 import dataclasses
@@ -31,11 +31,33 @@ def run(
     seed: int | None = None,
     time_limit: float | str | None = None,
 ) -> Results:
-    """Run or resume a campaign file, or a mapping with its keys, and return what `load` does.
+    """Draw and measure the samples of a campaign, or resume it, on this machine's cores.
 
-    `output` is the checkpoint. By default it is results/NAME.h5, where NAME is that of the file, or
-    the mapping's key `name`, or else "campaign". An existing checkpoint is resumed. All local cores
-    are used unless `cores` says otherwise. An interrupt saves, and is then raised.
+    An interrupt saves the work so far, and is then raised. The samples are the same as those of
+    `percgeom run`, on any number of cores.
+
+    Args:
+        campaign: The path of a campaign file, or a mapping with its keys. `model`, `seed` and
+            `sizes` are required, and p is the threshold unless `p` is given. `sizes` maps each L
+            to its number of samples. docs/campaigns.md lists all the keys.
+        output: The checkpoint, which is resumed if it exists. By default it is results/NAME.h5,
+            where NAME is that of the file, or the mapping's key `name`, or else "campaign".
+        cores: The number of threads. By default there is one for each core.
+        seed: It replaces the campaign's seed.
+        time_limit: Save and return, with a warning, after so many seconds, or such as "30m".
+
+    Returns:
+        Results, as `load` returns them.
+
+    Raises:
+        InputError: If the campaign is not valid, or the output holds some other campaign.
+
+    Example:
+        >>> import percgeom
+        >>> keys = {"model": "square-bond", "seed": 1, "sizes": {8: 1000, 16: 1000}}
+        >>> results = percgeom.run(keys, "small.h5")
+        >>> round(results.points[1].mean["rho_n"], 2)  # nonbridges per edge, at L = 16
+        0.26
     """
     if isinstance(campaign, Mapping):
         plan = campaign_from(campaign)
@@ -66,6 +88,7 @@ def run(
 
 
 def _path(name: str, given: Any) -> Path:
+    """Return an argument as a path, or refuse it by its name."""
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"{name} must be a path, not {type(given).__name__}")
     return Path(given)

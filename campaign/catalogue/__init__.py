@@ -1,1 +1,1 @@
-"""What exists, as plain data. Nothing here loads numba or NumPy."""
+"""This folder says what exists: lattices, models, systems and observables. It never loads numba."""

@@ -1,4 +1,4 @@
-"""Unit cells, from which lattices are built."""
+"""A unit cell lists the sites and bonds that repeat to make a lattice."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -7,7 +7,7 @@ Offset = tuple[int, ...]
 
 
 class Bond(NamedTuple):
-    """Joins site `start` of cell x to site `end` of cell x + offset."""
+    """A bond that joins site `start` of the cell at x to site `end` of the cell at x + offset."""
 
     start: int
     end: int
@@ -19,11 +19,13 @@ class Bond(NamedTuple):
 
     @property
     def mirrored(self) -> "Bond":
-        """In axis 0."""
+        """The same bond, reflected in axis 0."""
         return self._replace(offset=(-self.offset[0], *self.offset[1:]))
 
 
 class Cell(NamedTuple):
+    """The number of sites in a cell, and the bonds that start in it."""
+
     sites: int
     bonds: tuple[Bond, ...]
 
@@ -44,13 +46,15 @@ class Cell(NamedTuple):
 
 
 def cell_of(sites: int, *bonds: tuple[int, int, Offset]) -> Cell:
+    """Return a cell from its number of sites, and a (start, end, offset) for each bond."""
     return Cell(sites, tuple(Bond(*bond) for bond in bonds))
 
 
 def bravais(*steps: Offset) -> Cell:
-    """One site to a cell."""
+    """Return the cell with one site, and a bond along each of these steps."""
     return cell_of(1, *((0, 0, step) for step in steps))
 
 
 def unit_steps(dimension: int) -> list[Offset]:
+    """Return the offset of the next cell along each axis."""
     return [tuple(int(i == axis) for i in range(dimension)) for axis in range(dimension)]

@@ -1,4 +1,4 @@
-"""Into what components a lattice falls when all its bonds are present, and what they span.
+"""This module finds the components into which a lattice falls when all its bonds are present.
 
 Walk along the bonds from one site until you reach the same site of another cell. The offsets that
 can be reached in this way are the periods of that site's component. In a connected lattice they are
@@ -25,7 +25,7 @@ class Part(NamedTuple):
 
     @property
     def copies(self) -> int:
-        """How many components interleave, if the periods span all dimensions."""
+        """The number of components that interleave, if the periods span all dimensions."""
         return _volume(self.periods)
 
 
@@ -63,6 +63,7 @@ def components_on_a_torus(parts: Iterable[Part], size: int, dimension: int) -> i
 
 
 def _combined(vector: Offset, factor: int, other: Offset) -> Offset:
+    """Return vector + factor * other."""
     return tuple(own + factor * step for own, step in zip(vector, other, strict=True))
 
 
@@ -80,4 +81,5 @@ def _echelon_form(vectors: Iterable[Offset], dimension: int) -> tuple[Offset, ..
 
 
 def _volume(echelon: tuple[Offset, ...]) -> int:
+    """Return the size of the determinant of vectors in echelon form."""
     return abs(math.prod(next(step for step in vector if step) for vector in echelon))

@@ -1,4 +1,7 @@
-"""Controls: weighted sums of columns whose means are known exactly, at every L."""
+"""A control is a weighted sum of observables whose mean is known exactly, at every L.
+
+Controls test the samples, and serve as control variates that make the other means more precise.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,25 +9,33 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Control:
+    """The weights of the observables in the sum, and its exact mean."""
+
     name: str
     weights: Mapping[str, float]
     mean: float
 
 
 def bond_density(mean: float) -> Control:
+    """Return the control for the share of edges that hold a bond, of whatever class."""
     return Control("bond_density", {"rho_b": 1, "rho_j": 1, "rho_n": 1}, mean)
 
 
 def site_density(mean: float) -> Control:
+    """Return the control for the share of sites that are occupied."""
     return Control("site_density", {"rho_s": 1}, mean)
 
 
 def lone_sites(mean: float) -> Control:
+    """Return the control for the share of sites that are occupied and have no bond."""
     return Control("lone_sites", {"n_1": 1}, mean)
 
 
 def bridge_identity(p: float, q: float) -> Control:
-    """bonds - (1 - p)(1 - q) bridges = p: Elci, Weigel and Fytas, arXiv:1509.00668."""
+    """Return the control bonds - (1 - p)(1 - q) bridges, whose mean per edge is p.
+
+    The identity is that of Elci, Weigel and Fytas, arXiv:1509.00668.
+    """
     bridge = 1 - (1 - p) * (1 - q)
     return Control("bridge_identity", {"rho_b": bridge, "rho_j": bridge, "rho_n": 1}, p)
 

@@ -1,4 +1,4 @@
-"""What a fit assumes about the corrections to scaling of each model, and why.
+"""This module says what a fit assumes about the corrections to scaling of each model, and why.
 
 A correction multiplies a mean by 1 + a L^-y. An error bar rests on two assumptions: how small the
 exponent y may be, and how large the amplitude a usually is.

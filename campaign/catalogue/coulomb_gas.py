@@ -1,18 +1,20 @@
-"""Correction exponents of the two-dimensional random-cluster model, which fits may assume."""
+"""The Coulomb gas gives the correction exponents of the two-dimensional random-cluster model."""
 
 import math
 
 
 def coupling(q: float) -> float:
-    """The Coulomb-gas coupling g = 16 / kappa."""
+    """Return the Coulomb-gas coupling g = 16 / kappa at the critical point of this q."""
     return 4 * math.acos(-math.sqrt(q) / 2) / math.pi
 
 
 def _red_dimension(g: float) -> float:
+    """Return the fractal dimension of the red bonds at the coupling g."""
     return (4 - g) * (4 + 3 * g) / (8 * g)
 
 
 def correction_exponents(q: float) -> dict[str, float]:
+    """Return the exponents y of corrections L^-y, by the names that fit settings use for them."""
     g = coupling(q)
     two_arms = 2 - _red_dimension(g)
     return {

@@ -12,6 +12,8 @@ DEFAULT_CHAINS = 16
 
 
 class Dynamics(NamedTuple):
+    """One algorithm, with what must be known of it before its code is loaded."""
+
     method: str
     algorithm: str  # the module and the class
     bytes_per_site: int = 0  # that it needs beside the kernels' memory
@@ -20,10 +22,12 @@ class Dynamics(NamedTuple):
 
 
 def _sweeny_burn_in(_q: float, size: int) -> int:
+    """Return 16 sweeps for each binary digit of L, since the chain hardly slows down with L."""
     return 16 * size.bit_length()
 
 
 def _chayes_machta_burn_in(q: float, size: int) -> int:
+    """Return a number of sweeps that grows with L as the autocorrelation time does."""
     sweeps = 16 * q * size ** max(0.25, (q - 1) / 3)
     # It is rounded up to a power of two, so that no library's last bit can change it.
     return int(2 ** math.ceil(math.log2(sweeps) + 1e-9))

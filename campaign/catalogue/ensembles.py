@@ -19,6 +19,8 @@ from campaign.catalogue.observables import Observable
 
 @dataclass(frozen=True)
 class Ensemble:
+    """A way of drawing configurations, at one cluster weight q."""
+
     q: float = 1.0
 
     elements: ClassVar[Elements] = Elements.BOND  # what is occupied at random
@@ -73,6 +75,8 @@ class Percolation(Ensemble):
 
 
 class BondPercolation(Percolation):
+    """Every site is occupied, and each bond is present with probability p."""
+
     def _probabilities(self, p: float) -> tuple[float, float]:
         return 1, p
 

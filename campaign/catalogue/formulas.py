@@ -1,6 +1,7 @@
-"""Observables that are functions of the means at one L: each gives its value and its gradient.
+"""These observables are functions of the means at one L.
 
-A formula raises KeyError if the means lack what it needs.
+Each function returns its value, and its derivative by each mean that it uses. It raises KeyError if
+one of those means is missing.
 """
 
 from collections.abc import Callable, Mapping
@@ -13,10 +14,12 @@ EDGES = "number of edges"
 
 
 def pseudobridge_count(means: Means) -> Result:
+    """Return N_pb, the number of pseudobridges in a sample."""
     return means[EDGES] * means["rho_pb"], {"rho_pb": means[EDGES]}
 
 
 def branch_share(means: Means) -> Result:
+    """Return the share of the occupied bonds that are branches."""
     occupied = means["rho_b"] + means["rho_j"] + means["rho_n"]
     share = means["rho_b"] / occupied
     slope = -share / occupied
@@ -24,10 +27,12 @@ def branch_share(means: Means) -> Result:
 
 
 def burnt_share(means: Means) -> Result:
+    """Return the share of the largest cluster that is lost with the branches."""
     kept = means["C_lf"] / means["C1"]
     return 1 - kept, {"C_lf": -1 / means["C1"], "C1": kept / means["C1"]}
 
 
 def moment_ratio(means: Means) -> Result:
+    """Return Q1, the mean of the square of C1 over the square of its mean."""
     ratio = means["C1_squared"] / means["C1"] ** 2
     return ratio, {"C1_squared": 1 / means["C1"] ** 2, "C1": -2 * ratio / means["C1"]}

@@ -64,7 +64,7 @@ class Geometry:
 
     @property
     def features(self) -> set[Needs]:
-        """What it offers of the things that some observables need."""
+        """The things that it offers, of those that some observables need."""
         return {Needs.NOTHING}
 
     def divisors(self, size: int) -> dict[Per, int]:
@@ -171,6 +171,7 @@ class Torus(Geometry):
         has_loops = self.lattice.loop_divisor is not None
         offers = {
             Needs.NOTHING: True,
+            Needs.BONDS: True,
             Needs.LOOPS: has_loops,
             Needs.SITES: self.lattice.counts_sites,
             Needs.FACES: self.lattice.counts_faces,

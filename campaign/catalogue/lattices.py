@@ -1,4 +1,7 @@
-"""The built-in lattices: their cells, thresholds and limits. Each threshold makes a model."""
+"""These are the built-in lattices, with their cells, thresholds and limits.
+
+A lattice gives a bond or a site model for each threshold that it has.
+"""
 
 import enum
 import math
@@ -19,16 +22,17 @@ class Elements(enum.Enum):
 
 
 class Threshold(NamedTuple):
-    """Random streams are keyed by p, so a released value must keep its last bit."""
+    """A critical value of p. Random streams depend on p, so a released value must keep its last
+    bit."""
 
     value: float
     error: float  # zero if it is exact
     source: str
-    controls: tuple[Control, ...] = ()  # that hold there, and only there
+    controls: tuple[Control, ...] = ()  # those that hold there, and only there
 
 
 class KernelFamily(enum.Enum):
-    """What measures the default observables."""
+    """The kernel that measures a lattice's default observables."""
 
     PLANAR = enum.auto()
     CUBIC = enum.auto()
@@ -39,25 +43,28 @@ Position = tuple[float, float]
 
 
 class Drawing(NamedTuple):
-    """How a planar lattice lies on the page: its axes' angle, and its sites in units of those."""
+    """How a planar lattice lies on the page: the angle between its axes, and its sites'
+    coordinates."""
 
     degrees: float
     sites: tuple[Position, ...] = ((0, 0),)
 
     def on_the_page(self, site: int, cell: tuple[int, ...]) -> Position:
+        """Return the Cartesian position of a site of some cell."""
         a, b = (x + step for x, step in zip(self.sites[site], cell, strict=True))
         angle = math.radians(self.degrees)
         return a + b * math.cos(angle), b * math.sin(angle)
 
 
 class BytesPerSite(NamedTuple):
-    """Resident bytes a site, as measured."""
+    """The resident memory of the kernels, as measured. Denser configurations need more."""
 
     at_bond_threshold: float
     at_site_threshold: float
     at_any_p: float
 
     def at(self, threshold: Elements | None) -> float:
+        """Return the figure for the bond or the site threshold; or for None, that for any p."""
         if threshold is None:
             return self.at_any_p
         return self.at_bond_threshold if threshold is Elements.BOND else self.at_site_threshold
@@ -68,17 +75,21 @@ _GENERAL_BYTES_PER_SITE = BytesPerSite(12, 12, 28)
 
 @dataclass(frozen=True)
 class Lattice:
+    """An infinite periodic lattice, and how our kernels treat it."""
+
     name: str
     cell: Cell
     bond: Threshold | None = field(default=None, compare=False)
     site: Threshold | None = field(default=None, compare=False)
     kernel: KernelFamily = KernelFamily.GENERAL
-    kernel_limit: int = MOST_SITES  # on L
+    kernel_limit: int = MOST_SITES  # the largest L that its kernel takes
     bytes_per_site: BytesPerSite = _GENERAL_BYTES_PER_SITE
-    loop_divisor: int | None = None  # of the kernel's count of a loop; None if there are no loops
+    loop_divisor: int | None = (
+        None  # turns the kernel's count into a loop's length; None if it has none
+    )
     drawing: Drawing | None = None
-    counts_sites: bool = True
-    counts_faces: bool = False
+    counts_sites: bool = True  # its site model stores the number of occupied sites
+    counts_faces: bool = False  # its models store the size of the largest dual cluster
     is_self_dual: bool = False
 
     @property
@@ -87,7 +98,7 @@ class Lattice:
 
     @property
     def min_size(self) -> int:
-        """Below it two bonds would join the same sites."""
+        """The smallest L. Below it, two bonds would join the same sites."""
         return max(3, 2 * max(self.cell.reach) + 1)
 
     @property
@@ -96,7 +107,8 @@ class Lattice:
         return min(self.kernel_limit, size - (self.cell.sites * size**self.dimension > MOST_SITES))
 
     def directions_of_bonds(self) -> list[tuple[int, int]]:
-        """Each bond's number among the directions of its start, and of its end, going round."""
+        """Return, for each bond, its place in the order of angles round its start, and round its
+        end."""
         assert self.drawing is not None
         arcs = [arc for bond in self.cell.bonds for arc in (bond, bond.reversed)]
         angles = {}

@@ -1,4 +1,4 @@
-"""Where the sites of a cell lie, worked out from its bonds alone, and what follows from that.
+"""This module works out where the sites of a cell lie, from its bonds alone.
 
 A cell gives no positions. We put each site at the mean position of its neighbours, as if the bonds
 were springs, and then choose the metric in which the lattice conducts equally well in all
@@ -23,6 +23,8 @@ _JITTER = 1e-7
 
 
 class Layout(NamedTuple):
+    """Positions for the sites of a cell, and the shape of the cell in space."""
+
     sites: _Floats  # indexed [site, axis], in cells
     axes: _Floats  # each row is the step from one cell to the next along an axis, in space
 
@@ -49,6 +51,7 @@ def layout_of(cell: Cell, part: Part) -> Layout:
 
 
 def _balanced_positions(cell: Cell) -> _Floats:
+    """Return the positions that make the sum of the squared bond lengths least."""
     incidence = np.zeros((len(cell.bonds), cell.sites))
     for row, bond in zip(incidence, cell.bonds, strict=True):
         row[bond.end] += 1
@@ -58,6 +61,7 @@ def _balanced_positions(cell: Cell) -> _Floats:
 
 
 def _steps(sites: _Floats, bonds: list[Bond]) -> _Floats:
+    """Return the vector along each bond, in units of cells."""
     return np.array([sites[bond.end] + bond.offset - sites[bond.start] for bond in bonds])
 
 

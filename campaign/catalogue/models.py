@@ -43,10 +43,10 @@ class Model:
         return max(1, _SITES_PER_BLOCK // max(256, self.geometry.sites(size)))
 
     def columns(self, size: int, groups: Collection[str] = ()) -> tuple[Column, ...]:
-        """Return what the kernels count at this size: the default columns, and those of `groups`."""
+        """Return what the kernels count at this size: the default columns, and
+        those of `groups`."""
         features, divisors = self.geometry.features, self.geometry.divisors(size)
-        if self.ensemble.elements is not Elements.SITE:
-            features -= {Needs.SITES}
+        features -= {Needs.BONDS if self.ensemble.elements is Elements.SITE else Needs.SITES}
         return tuple(
             Column(one.name, divisors[one.per], one.is_reported)
             for one in OBSERVABLES.values()
@@ -55,7 +55,8 @@ class Model:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Every task that MPI sends holds its model, so the pickle is made and read only once."""
+        """Pickle the model as bytes that are made only once, because every MPI
+        message holds one."""
         return _unpickled, (self._pickled,)
 
     @functools.cached_property
@@ -65,6 +66,7 @@ class Model:
 
 @functools.lru_cache
 def _unpickled(data: bytes) -> Model:
+    """Rebuild a model. The cache makes that quick for all messages after the first."""
     return Model(*pickle.loads(data))
 
 

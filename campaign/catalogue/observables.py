@@ -1,4 +1,4 @@
-"""Everything that is measured, in the order of a checkpoint's columns."""
+"""This is the list of everything that is measured, in the order of a checkpoint's columns."""
 
 import enum
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from campaign.catalogue import formulas
 
 
 class Per(enum.Enum):
-    """Kernels count in integers; a count is divided by the number of these."""
+    """What a count is divided by. Kernels count in integers, so that sums are exact."""
 
     SAMPLE = enum.auto()
     SITE = enum.auto()
@@ -19,41 +19,46 @@ class Per(enum.Enum):
 
 
 class Needs(enum.Enum):
+    """What a system must offer for an observable to be measured on it."""
+
     NOTHING = enum.auto()
-    LOOPS = enum.auto()
-    SITES = enum.auto()
-    FACES = enum.auto()
-    NO_LOOPS_IN_A_PLANE = enum.auto()
+    BONDS = enum.auto()  # the bonds are what is drawn, so kernels get `batch.bonds`
+    SITES = enum.auto()  # the sites are, so kernels get `batch.sites`
+    LOOPS = enum.auto()  # it is one of the built-in planar lattices
+    FACES = enum.auto()  # the size of its dual clusters is counted
+    NO_LOOPS_IN_A_PLANE = enum.auto()  # it is some other two-dimensional lattice
 
 
 class Trend(enum.Enum):
-    """How a mean goes with L at the threshold, and so the parameters that its fit is for."""
+    """How a mean depends on L at the threshold. The value names the parameters of its fit."""
 
-    POWER = ("d",)
-    DECAY = ("y1",)  # to zero
-    APPROACH = ("y1", "rho0")  # to a limit, as a power that is of interest too
-    LIMIT = ("rho0",)
-    EXCESS = ("rho0", "b")  # a limit, plus b over the number of sites
-    DISTRIBUTION = ("tau",)  # a power of the cluster size, not of L
+    POWER = ("d",)  # a0 L^d
+    DECAY = ("y1",)  # a1 L^-y1
+    APPROACH = ("y1", "rho0")  # rho0 + a1 L^-y1, where the exponent is of interest too
+    LIMIT = ("rho0",)  # rho0 + corrections
+    EXCESS = ("rho0", "b")  # rho0 + b / the number of sites
+    DISTRIBUTION = ("tau",)  # a1 s^-tau in the cluster size s, where tau is the Fisher exponent
 
 
 @dataclass(frozen=True)
 class Observable:
+    """One quantity: how it is written, measured and fitted."""
+
     name: str
     symbol: str  # in LaTeX
-    definition: str
+    definition: str  # for the glossary of a report
     _: KW_ONLY
     per: Per = Per.SAMPLE
     trend: Trend | None = None  # None: it is not fitted
     exponent: str | None = None  # the critical exponent that its d, or else its y1, should be
-    has_known_amplitude: bool = False
-    is_bridge_free: bool = False
-    is_local: bool = False  # a density of bonds that their surroundings decide
+    has_known_amplitude: bool = False  # its a0 is printed, to be compared with the literature
+    is_bridge_free: bool = False  # such observables have a slow correction of their own
+    is_local: bool = False  # it is a density of bonds whose class depends on their surroundings
     group: str | None = None  # None: it is always measured
     needs: Needs = Needs.NOTHING
-    is_reported: bool = True  # or it only serves a control or a formula
+    is_reported: bool = True  # or else it only serves a control or a formula
     formula: formulas.Formula | None = None  # None: a kernel counts it
-    spread: float | None = None  # from p = 0 to 1, if it steps up at the threshold
+    spread: float | None = None  # how far it rises from p = 0 to 1, if it steps up at the threshold
     least_size: int = 0  # of the clusters in a bin of a distribution
 
     @property
@@ -316,6 +321,8 @@ _PATHS = Observable(
 
 
 class Distribution(NamedTuple):
+    """A distribution of cluster sizes, which is stored as one observable for each bin."""
+
     of: str
     symbol: str
     largest: str  # the observable that is its largest cluster
@@ -330,11 +337,12 @@ DISTRIBUTIONS = {
 
 
 def bin_names(distribution: str) -> dict[str, int]:
-    """With the least size in each; a bin ends where the next begins."""
+    """Return the name of each bin of a distribution, with the smallest cluster size in it."""
     return {f"{distribution}_{2**power}": 2**power for power in range(31)}
 
 
 def _sizes() -> Iterator[Observable]:
+    """Yield each distribution, followed by its bins."""
     for name, (of, symbol, _, exponent) in DISTRIBUTIONS.items():
         definition = f"{of} of s sites, for each lattice site"
         yield Observable(
@@ -371,10 +379,11 @@ OBSERVABLES = {
 
 
 def group_names() -> list[str]:
+    """Return the optional groups that a campaign file may ask for."""
     return list(dict.fromkeys(one.group for one in OBSERVABLES.values() if one.group))
 
 
 def groups_of(names: list[str]) -> list[str]:
-    """The optional groups that some of these columns belong to."""
+    """Return the optional groups to which some of these observables belong."""
     held = {OBSERVABLES[name].group for name in names if name in OBSERVABLES}
     return [group for group in group_names() if group in held]

@@ -1,4 +1,4 @@
-"""A user's own lattice: the checks on its cell, and the kernel that suits it."""
+"""This module checks a user's own cell, and finds the kernel that suits it."""
 
 import math
 from collections.abc import Mapping
@@ -15,13 +15,16 @@ MOST_PLACES = 2**16
 
 
 class CellError(ValueError):
+    """A cell is not valid. If one bond is to blame, `bond` says which."""
+
     def __init__(self, cause: str, bond: int | None = None) -> None:
         super().__init__(cause)
         self.bond = bond  # its place in the list
 
 
 def checked_cell(given: Any) -> Cell:
-    """From {"sites": n, "bonds": [[start, end, offset], ...]}."""
+    """Return the cell for {"sites": n, "bonds": [[start, end, offset], ...]},
+    or raise CellError."""
     if not isinstance(given, Mapping) or given.keys() != {"sites", "bonds"}:
         raise CellError("a cell has the two keys 'sites' and 'bonds'")
     if not _is_whole(given["sites"]) or not 1 <= given["sites"] <= MOST_SITES:
@@ -47,20 +50,25 @@ def checked_cell(given: Any) -> Cell:
 
 
 def _is_whole(value: Any) -> bool:
+    """Return whether a value is an integer, and not a truth value."""
     return isinstance(value, Integral) and not isinstance(value, bool)
 
 
 def _is_list(value: Any) -> bool:
+    """Return whether a value is a list, a tuple or an array."""
     return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
 
 
 def _plain(value: Any) -> Any:
+    """Return a value as nested lists of Python integers, as JSON and messages need it."""
     if _is_list(value):
         return list(map(_plain, value))
     return int(value) if _is_whole(value) else value
 
 
 def _checked_bond(written: Any, sites: int, earlier: Mapping[Bond, None]) -> Bond:
+    """Return one bond, or raise CellError with the rest of a sentence that starts
+    "the bond ..."."""
     is_triple = _is_list(written) and len(written) == 3 and _is_list(written[2])
     if not is_triple or not all(map(_is_whole, (*written[:2], *written[2]))):
         raise CellError("must be [from, to, offset] in whole numbers, such as [0, 1, [-1, 0]]")
@@ -83,11 +91,15 @@ def _checked_bond(written: Any, sites: int, earlier: Mapping[Bond, None]) -> Bon
 
 
 def as_mapping(cell: Cell) -> dict[str, Any]:
+    """Return a cell in the form that `checked_cell` reads."""
     return {"sites": cell.sites, "bonds": _plain(cell.bonds)}
 
 
 def containing_lattice(cell: Cell) -> tuple[Lattice, bool] | None:
-    """The planar lattice of which this one is a part, and whether it is mirrored in axis 0."""
+    """Return the built-in planar lattice that contains this one, if one does.
+
+    The second result says whether the cell must be mirrored in axis 0 to fit into it.
+    """
     for container in LATTICES.values():
         if container.kernel is KernelFamily.PLANAR and container.cell == cell:
             return container, False
@@ -101,6 +113,7 @@ def containing_lattice(cell: Cell) -> tuple[Lattice, bool] | None:
 
 
 def own_lattice(name: str, cell: Cell) -> Lattice:
+    """Return the lattice of a user's cell, with the faster planar kernel if that can take it."""
     lattice = Lattice(name, cell)
     if found := containing_lattice(cell):
         limit, memory = found[0].kernel_limit, found[0].bytes_per_site

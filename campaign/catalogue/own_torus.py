@@ -58,7 +58,7 @@ class OwnTorus(Torus):
 
     @property
     def has_balanced_rank(self) -> bool:
-        """That follows from duality, which needs one connected planar lattice."""
+        """Whether duality applies, which takes one connected planar lattice."""
         from campaign.catalogue.layout import is_planar
 
         return self.is_connected and self.axes == 2 and is_planar(self.own_cell, self._parts[0])
@@ -71,7 +71,7 @@ class OwnTorus(Torus):
         return components_on_a_torus(self._spanning_parts, size, self.axes)
 
     def scales_alike(self, size: int, other: int) -> bool:
-        """Two sizes do not if the lattice falls into more components at one of them."""
+        """Return whether the lattice falls into equally many spanning components at both sizes."""
         return self._spanning_components(size) == self._spanning_components(other)
 
     def summary(self, sizes: Collection[int]) -> str:
@@ -82,6 +82,8 @@ class OwnTorus(Torus):
         return summary
 
     def why_no_threshold(self) -> Flaw | None:
+        """Return a flaw if the lattice falls into planes, chains or finite pieces, or
+        is a chain."""
         if self.spanned == self.axes > 1:
             return None
         shapes = _SHAPES.get(self.spanned, f"layers of {self.spanned} dimensions")
@@ -100,6 +102,7 @@ class OwnTorus(Torus):
         return Flaw("too_few_dimensions", description, {"spanned": self.spanned})
 
     def doubts(self, sizes: Collection[int]) -> list[Flaw]:
+        """Return the flaws of a very elongated cell, and of sizes with different components."""
         doubts = []
         if (layout := self.layout) and (elongation := layout.elongation) > _VERY_ELONGATED:
             description = (
@@ -118,6 +121,7 @@ class OwnTorus(Torus):
         return doubts
 
     def remarks(self, sizes: Collection[int]) -> list[str]:
+        """Return a remark if the lattice is disconnected at any of these sizes."""
         if not self.dimension or set(self._components(sizes).values()) <= {1}:
             return []
         return [
@@ -130,6 +134,7 @@ class OwnTorus(Torus):
         return {size: components_on_a_torus(self._parts, size, self.axes) for size in sizes}
 
     def _components_in_words(self, sizes: Collection[int]) -> str:
+        """Return text such as "2 components at these sizes"."""
         counts = self._components(sizes)
         fewest, most = (pick(counts, key=counts.__getitem__) for pick in (min, max))
         least = f"{counts[fewest]} component{'s' * (counts[fewest] > 1)}"

@@ -22,9 +22,11 @@ class Derived(NamedTuple):
     gradient: Mapping[str, float]  # its derivative by each mean that it depends on
 
     def covariance_with(self, mean: str, covariance: Covariance) -> float:
+        """Return the covariance of this observable with one of the means."""
         return sum(slope * covariance[name, mean] for name, slope in self.gradient.items())
 
     def error(self, covariance: Covariance) -> float:
+        """Return the standard error that follows from the covariance of the means."""
         slopes = self.gradient.items()
         variance = sum(a * b * covariance[one, other] for one, a in slopes for other, b in slopes)
         return math.sqrt(max(variance, 0))

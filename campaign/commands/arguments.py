@@ -1,4 +1,4 @@
-"""The verbs of the sampling stage, and their arguments."""
+"""This module lists the subcommands of the sampling stage, and their arguments."""
 
 from argparse import ArgumentParser
 from pathlib import Path
@@ -11,18 +11,21 @@ _CHECKPOINT = "a checkpoint, or the campaign file that made it"
 
 
 def _nothing(_parser: ArgumentParser) -> None:
-    pass
+    """Add no argument."""
 
 
 def _config(parser: ArgumentParser) -> None:
+    """Add the argument that names a campaign file."""
     parser.add_argument("config", type=Path, help="the campaign file")
 
 
 def _checkpoint(parser: ArgumentParser) -> None:
+    """Add the argument that names a checkpoint."""
     parser.add_argument("file", type=Path, help=_CHECKPOINT)
 
 
 def _run(parser: ArgumentParser) -> None:
+    """Add the arguments of `run`."""
     _config(parser)
     parser.add_argument(
         "--output", type=Path, metavar="FILE.h5", help="default: results/ and the config's name"
@@ -43,6 +46,7 @@ def _run(parser: ArgumentParser) -> None:
 
 
 def _status(parser: ArgumentParser) -> None:
+    """Add the arguments of `status`."""
     _checkpoint(parser)
     parser.add_argument(
         "--steps", action="store_true", help="print only the number of samples and sweeps done"
@@ -50,16 +54,19 @@ def _status(parser: ArgumentParser) -> None:
 
 
 def _merge(parser: ArgumentParser) -> None:
+    """Add the arguments of `merge`."""
     parser.add_argument("files", type=Path, nargs="+", help=_CHECKPOINT)
     parser.add_argument("--output", type=Path, metavar="FILE.h5", required=True)
 
 
 def _strip(parser: ArgumentParser) -> None:
+    """Add the arguments of `strip`."""
     _checkpoint(parser)
     parser.add_argument("--output", type=Path, metavar="FILE.h5", required=True)
 
 
 def _example(parser: ArgumentParser) -> None:
+    """Add the argument of `example`."""
     parser.add_argument("directory", type=Path, nargs="?", default=Path())
 
 

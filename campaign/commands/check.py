@@ -1,4 +1,4 @@
-"""`check`: read a campaign file, and print what it was taken to mean."""
+"""The subcommand `check` reads a campaign file, and prints what it was taken to mean."""
 
 import argparse
 
@@ -6,6 +6,7 @@ from campaign.reading.config import read_campaign
 
 
 def main(arguments: argparse.Namespace) -> int:
+    """Print the campaign's seed, cell, observables and points."""
     campaign = read_campaign(arguments.config)
     print(f"{campaign.name}: seed {campaign.seed}")
     if cell := campaign.model.geometry.own_cell:

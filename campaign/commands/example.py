@@ -1,4 +1,4 @@
-"""`example`: write out campaign files, fit settings and job scripts to start from."""
+"""The subcommand `example` writes campaign files, fit settings and job scripts to start from."""
 
 import argparse
 import shutil
@@ -8,6 +8,7 @@ from campaign.terminal.packaged import packaged_folder
 
 
 def main(arguments: argparse.Namespace) -> int:
+    """Copy the packaged files, without replacing any that exist."""
     for folder in ("configs", "jobs"):
         for source in sorted(path for path in packaged_folder(folder).iterdir() if path.is_file()):
             target = arguments.directory / folder / source.name

@@ -1,4 +1,4 @@
-"""`export`: plain means as CSV, at full precision."""
+"""The subcommand `export` prints a checkpoint's plain means as CSV, at full precision."""
 
 import argparse
 import csv
@@ -14,6 +14,7 @@ COLUMNS = ("model", "p", "q", "L", "observable", "samples", "mean", "error")
 
 
 def main(arguments: argparse.Namespace) -> int:
+    """Print a row for each reported observable at each point that has samples."""
     checkpoint = read_checkpoint(find_checkpoint(arguments.file), warn)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(COLUMNS)

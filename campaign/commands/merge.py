@@ -1,4 +1,4 @@
-"""`merge`: several checkpoints into one."""
+"""The subcommand `merge` combines several checkpoints of one model into one."""
 
 import argparse
 
@@ -13,6 +13,7 @@ from campaign.terminal.errors import InputError
 
 
 def main(arguments: argparse.Namespace) -> int:
+    """Write the merged checkpoint, and say how many samples were repeated or are missing."""
     paths = list(map(find_checkpoint, arguments.files))
     inputs = [read_checkpoint(path, warn) for path in paths]
     if len({point.system.model for checkpoint in inputs for point in checkpoint.points}) > 1:

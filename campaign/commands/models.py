@@ -1,4 +1,4 @@
-"""`models`: what is built in, with thresholds, sources and limits."""
+"""The subcommand `models` lists the built-in models, with their thresholds, sources and limits."""
 
 import argparse
 import math
@@ -14,10 +14,11 @@ from campaign.catalogue.systems import System
 
 
 def main(_arguments: argparse.Namespace) -> int:
+    """Print the models, the optional groups, and the limits on a user's cell."""
     headings = (
         "model",
         "dimension",
-        "sites a cell",
+        "sites per cell",
         "neighbours",
         "L",
         "loops",
@@ -42,14 +43,15 @@ def main(_arguments: argparse.Namespace) -> int:
         members = (n for n, one in OBSERVABLES.items() if one.group == group and one.trend)
         print(f"  {group}: {', '.join(members)}")
     print(
-        f"\nA lattice of your own may have {own_cells.MOST_DIMENSIONS} dimensions, {own_cells.MOST_SITES} "
-        f"sites a cell, {own_cells.MOST_NEIGHBOURS} neighbours a site, and bonds "
-        f"{own_cells.LONGEST_OFFSET} cells long."
+        f"\nA lattice of your own may have up to {own_cells.MOST_DIMENSIONS} dimensions, "
+        f"{own_cells.MOST_SITES} sites per cell, {own_cells.MOST_NEIGHBOURS} neighbours per site, "
+        f"and bonds that are {own_cells.LONGEST_OFFSET} cells long."
     )
     return 0
 
 
 def _written(threshold: Threshold) -> str:
+    """Return a threshold as text such as 0.24881182(10)."""
     if not threshold.error:
         return f"{threshold.value:.12g}, exact"
     decimals = max(len(repr(threshold.value)) - 2, -math.floor(math.log10(threshold.error)))

@@ -1,4 +1,4 @@
-"""`plan`: core-hours and memory, before asking for them."""
+"""The subcommand `plan` estimates a campaign's core-hours and memory, before they are asked for."""
 
 import argparse
 
@@ -12,9 +12,10 @@ from campaign.sampling.memory import bytes_for_chains, bytes_per_rank, in_words
 
 
 def main(arguments: argparse.Namespace) -> int:
+    """Time the kernels on this machine, and print the cost of each point."""
     campaign = read_campaign(arguments.config)
     table, total = Table(box=None, pad_edge=False), 0.0
-    for heading in ("p", "q", "L", "samples", "ns a site", "core-hours", ""):
+    for heading in ("p", "q", "L", "samples", "ns per site", "core-hours", ""):
         table.add_column(heading, justify="right")
     for point, cost in costs_of(campaign).items():
         hours = core_seconds(campaign, point, cost) / 3600
@@ -30,11 +31,12 @@ def main(arguments: argparse.Namespace) -> int:
         )
     Console(width=200, highlight=False).print(table)
     print(f"total: {_rounded(total)} core-hours on this processor")
-    print(f"memory: {in_words(bytes_per_rank(campaign))} a rank")
+    print(f"memory: {in_words(bytes_per_rank(campaign))} per rank")
     if (extra := bytes_for_chains(campaign)) > 1e6:
         print(f"the master needs {in_words(extra)} more, for the chains' configurations")
     return 0
 
 
 def _rounded(hours: float) -> str:
+    """Return a number of hours to three digits, without an exponent for a large one."""
     return f"{hours:.0f}" if hours >= 100 else f"{hours:.3g}"

@@ -1,4 +1,4 @@
-"""`run`: start MPI, then become the master or a worker."""
+"""The subcommand `run` starts MPI, and then becomes the master or a worker."""
 
 import argparse
 import atexit
@@ -18,6 +18,7 @@ from campaign.terminal.launcher import exit_unless_rank_zero
 
 
 def main(arguments: argparse.Namespace) -> int:
+    """Take this process through a whole run, and return the job's exit status."""
     stop_request = StopSignals(arguments.time_limit)
     try:
         with watched(stop_request, arguments.start_timeout or SECONDS_TO_START):
@@ -46,6 +47,8 @@ def main(arguments: argparse.Namespace) -> int:
 def _run_as_master_or_worker(
     communicator: Communicator, arguments: argparse.Namespace, stop_request: StopRequest
 ) -> Exit:
+    """Play this rank's part. Each part imports only what it needs, so that
+    workers start quickly."""
     if communicator.rank == MASTER:
         from campaign.parallel.job import run_master
 

@@ -1,4 +1,4 @@
-"""`status`: how far a campaign has come, what a sample costs, and how long the rest will take."""
+"""The subcommand `status` shows how far a campaign has come, and how long the rest will take."""
 
 import argparse
 import math
@@ -17,6 +17,7 @@ from campaign.terminal.progress import percent
 
 
 def main(arguments: argparse.Namespace) -> int:
+    """Print the progress and the cost of each point, or only the number of steps done."""
     checkpoint = read_checkpoint(find_checkpoint(arguments.file), warn)
     if arguments.steps:
         print(sum(series.steps_done for series in checkpoint.every_series))
@@ -36,13 +37,17 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def _share_done(records: list[PointRecord]) -> float:
+    """Return the share of the work that is done, counting each step by its number of sites."""
     every = [(record.sites, series) for record in records for series in record.series.values()]
     left = sum(sites * series.steps_left for sites, series in every)
     return 1 - left / max(1, sum(sites * series.steps_wanted for sites, series in every))
 
 
 def _seconds_left(point: Point, checkpoint: Checkpoint) -> float:
-    """A point that has not begun costs, for each site, what the nearest size that has does."""
+    """Return the CPU time that a point still needs, or NaN if nothing has been timed yet.
+
+    A point that has not begun is taken to cost, per site, what the nearest timed size does.
+    """
     record = checkpoint.points[point]
     if not (steps := sum(series.steps_left for series in record.series.values())):
         return 0
@@ -59,6 +64,7 @@ def _seconds_left(point: Point, checkpoint: Checkpoint) -> float:
 
 
 def _time_left(checkpoint: Checkpoint, seconds: float) -> str:
+    """Return the line that gives the remaining time, in core-hours and on the clock."""
     if math.isnan(seconds):
         return "time left: not known before the first samples; `plan` estimates it"
     ranks = checkpoint.runs[-1]["ranks"] if checkpoint.runs else 1
@@ -69,11 +75,12 @@ def _time_left(checkpoint: Checkpoint, seconds: float) -> str:
 
 
 def _table(checkpoint: Checkpoint, seconds_left: dict[Point, float]) -> Table:
+    """Return the table with a row for each point."""
     results = {point: estimate(point, record) for point, record in checkpoint.points.items()}
     table = Table("model", box=None, pad_edge=False)
     has_chains = any(result.tau for result in results.values())
     headings = ["p", "q", "L", "samples", "target", "done"] + ["tau"] * has_chains
-    for heading in [*headings, "time a sample", "core-time left"]:
+    for heading in [*headings, "time per sample", "core-time left"]:
         table.add_column(heading, justify="right")
     for point, record in checkpoint.points.items():
         tau, left = longest_correlation_time(results[point]), seconds_left[point]

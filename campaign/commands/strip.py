@@ -1,4 +1,4 @@
-"""`strip`: a copy of a checkpoint that does not say where it was made."""
+"""The subcommand `strip` copies a checkpoint without anything that says where it was made."""
 
 import argparse
 
@@ -10,6 +10,7 @@ from campaign.terminal.console import say, warn
 
 
 def main(arguments: argparse.Namespace) -> int:
+    """Write the copy, and say what was removed."""
     source = find_checkpoint(arguments.file)
     checkpoint = read_checkpoint(source, warn)
     hosts = {host for run in checkpoint.runs for host in run["hosts"]}

@@ -1,1 +1,5 @@
-"""Numba kernels: what is measured on a configuration."""
+"""This folder measures configurations, with a subfolder for each numba kernel.
+
+measurement.py chooses the kernels for a list of observables. planar/ and cubic/ are tuned to their
+lattices, general/ takes any unit cell, and lowlevel/ holds the tools that they share.
+"""

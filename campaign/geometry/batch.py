@@ -1,7 +1,9 @@
-"""Configurations as the kernels take them: bit planes, with a bit for each unit cell.
+"""A batch holds several configurations in the form that the kernels take.
 
-Cells are numbered in C order and cut into rows of `width`. Cell x of row r is bit x % 64 of word
-(x // 64) * rows + r, as in planes.py. A whole lattice may be one row.
+That form is the bit plane, which has one bit for each unit cell. There is a plane for each bond of
+the cell, or for each site. Cells are numbered in C order and cut into rows of `width`. Cell x of
+row r is bit x % 64 of word (x // 64) * rows + r, as lowlevel/planes.py shows. A whole lattice may
+be one row.
 """
 
 import math
@@ -18,7 +20,8 @@ Booleans = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Batch:
-    """With no `bonds`, occupied neighbours are joined. With no `sites`, all are occupied."""
+    """Some samples of one size. Without `bonds`, occupied neighbours are joined. Without `sites`,
+    all sites are occupied."""
 
     shape: tuple[int, ...]  # cells along each axis
     width: int
@@ -33,16 +36,17 @@ class Batch:
         return next(len(planes) for planes in (self.bonds, self.sites) if planes is not None)
 
     def after(self, skipped: int) -> "Batch":
+        """Return the batch without its first samples."""
         bonds, sites = (None if one is None else one[skipped:] for one in (self.bonds, self.sites))
         return replace(self, bonds=bonds, sites=sites)
 
     def unpacked(self, planes: Planes) -> Booleans:
-        """One sample's planes, indexed [plane, *cell]."""
+        """Return one sample's planes as booleans, indexed [plane, *cell]."""
         return np.array([unpack(plane, self.width).reshape(self.shape) for plane in planes])
 
 
 def batch_of(bonds: Booleans | None, sites: Booleans | None = None) -> Batch:
-    """One configuration, from arrays indexed [plane, *cell]."""
+    """Return a batch of one configuration, from arrays that are indexed [plane, *cell]."""
     shape = next(array.shape[1:] for array in (bonds, sites) if array is not None)
     packed = (None if one is None else pack_planes(one)[np.newaxis] for one in (bonds, sites))
     return Batch(shape, shape[-1], *packed)

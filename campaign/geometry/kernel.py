@@ -1,4 +1,4 @@
-"""What the Python side of a kernel provides."""
+"""A kernel counts some of the observables. This module says what its Python class must provide."""
 
 from collections.abc import Collection, Mapping
 from typing import ClassVar
@@ -16,7 +16,11 @@ WRAPPING = ("R_x", "R_any", "R_all", "R_rank")
 
 
 class Kernel:
-    """Counts some columns. It keeps the memory of the largest size that it has met."""
+    """The Python side of a kernel, which prepares memory and calls the compiled code.
+
+    A subclass lists the names of what it can count in `observables`, and implements `measure`. It
+    keeps the memory of the largest size that it has met.
+    """
 
     observables: ClassVar[tuple[str, ...]]
 
@@ -25,11 +29,14 @@ class Kernel:
         self.laps: Buffer | None = None  # for benchmarks; see stopwatch.py
 
     def measure(self, batch: Batch) -> Counts:
-        """At least the wanted columns."""
+        """Return, for at least each requested observable, an array with an integer
+        for each sample."""
         raise NotImplementedError
 
 
 class SiteCounter(Kernel):
+    """Counts the occupied sites. NumPy is fast enough for that."""
+
     observables = ("rho_s",)
 
     def measure(self, batch: Batch) -> Counts:
@@ -37,12 +44,17 @@ class SiteCounter(Kernel):
 
 
 def occupied_sites(batch: Batch) -> NDArray[np.int64]:
+    """Return the number of occupied sites in each sample."""
     assert batch.sites is not None
     return np.bitwise_count(batch.sites).sum(axis=(1, 2), dtype=np.int64)
 
 
 def wrapping_counts(axes: NDArray[np.int64], dimension: int) -> Counts:
-    """From a bit for each wrapped axis, and after those a bit for a rank of two."""
+    """Return the wrapping observables of each sample.
+
+    Bit k of a sample's entry in `axes` says that axis k is wrapped. In two dimensions, bit 2 says
+    that clusters wrap in two independent directions.
+    """
     wrapped = np.bitwise_count(axes & (1 << dimension) - 1).astype(np.int64)
     counts = (
         wrapped,

@@ -1,4 +1,4 @@
-"""A gauge measures a list of columns on one lattice, with as few instruments as it can."""
+"""A measurement counts a list of observables on one lattice, with as few kernels as it can."""
 
 from collections.abc import Sequence
 
@@ -17,17 +17,20 @@ _TUNED: dict[KernelFamily, type[Kernel]] = {
     KernelFamily.PLANAR: PlanarKernel,
     KernelFamily.CUBIC: CubicKernel,
 }
-# Those that work on any lattice.
+# These kernels work on any lattice. The kernel of a new observable goes here.
 KERNELS: list[type[Kernel]] = [SiteCounter, GeneralKernel]
 
 
 def _worth(kind: type[Kernel], left: set[str]) -> tuple[bool, int]:
-    """The planar kernels are so much faster that they count whatever they can."""
+    """Rank a kernel by how many of the observables that are left it counts. The planar kernel is so
+    much faster that it comes first whenever it counts any."""
     offered = left.intersection(kind.observables)
     return kind is PlanarKernel and bool(offered), len(offered)
 
 
 class Measurement:
+    """The kernels that together count the observables with these names."""
+
     def __init__(self, lattice: Lattice, names: Sequence[str]) -> None:
         self.names = list(names)
         tuned = [_TUNED[lattice.kernel]] if lattice.kernel in _TUNED else []
@@ -41,7 +44,7 @@ class Measurement:
             left -= requested
 
     def measure(self, batch: Batch, names: Sequence[str] | None = None) -> NDArray[np.int64]:
-        """Counts indexed [sample, column], of all its columns or of some."""
+        """Return counts indexed [sample, column], for all of the names or only for some."""
         counts = {
             name: column
             for kernel in self.kernels

@@ -1,1 +1,1 @@
-"""How configurations are drawn: independently, or by one of the Markov chains."""
+"""This folder draws configurations: independently, or by one of the Markov chains."""

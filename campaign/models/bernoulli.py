@@ -1,4 +1,8 @@
-"""Biased coins, 64 at a time, from NumPy's PCG64DXSM, whose steps are repeated here for speed."""
+"""This module draws random bits that are set with probability p, 64 at a time.
+
+The random words are those of NumPy's generator PCG64DXSM. Its steps are repeated here in compiled
+code, because a call into NumPy for each word would be too slow.
+"""
 
 import contextlib
 from collections.abc import Iterator
@@ -20,7 +24,8 @@ _MULTIPLIER = np.uint64(0xDA94_2042_E4DD_58B5)
 
 @contextlib.contextmanager
 def state_of(stream: np.random.PCG64DXSM) -> Iterator[GeneratorState]:
-    """The stream goes on from where the kernels leave the source."""
+    """Lend a generator's state to compiled code. Afterwards the generator goes on from where that
+    stopped."""
     state = stream.state
     numbers = state["state"]
     words = *divmod(numbers["state"], 2**64), *divmod(numbers["inc"], 2**64)
@@ -32,6 +37,8 @@ def state_of(stream: np.random.PCG64DXSM) -> Iterator[GeneratorState]:
 
 @intrinsic
 def _high_product(_context: Any, _a: Any, _b: Any) -> Any:
+    """Return the high 64 bits of the 128-bit product of two words."""
+
     def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         wide = ir.IntType(128)
         product = builder.mul(*(builder.zext(argument, wide) for argument in arguments))
@@ -45,6 +52,7 @@ _high_word_of_product: Any = _high_product
 
 @inline
 def random_word(generator: GeneratorState) -> Word:
+    """Advance the generator, and return its next 64 random bits."""
     high, low = generator[0], generator[1]
     next_low = generator[1] = low * _MULTIPLIER + generator[3]
     carried = _high_word_of_product(low, _MULTIPLIER) + np.uint64(next_low < generator[3])
@@ -55,6 +63,7 @@ def random_word(generator: GeneratorState) -> Word:
 
 @inline
 def random_fraction(generator: GeneratorState) -> float:
+    """Return a uniform random number from 0 to just below 1."""
     return (random_word(generator) >> 11) * 2.0**-53
 
 
@@ -81,6 +90,7 @@ def draw_bits(generator: GeneratorState, p: float, requested: Word) -> Word:
 def _fill(
     generator: GeneratorState, p: float, words: Buffer, planes: int, rows: int, size: int
 ) -> None:
+    """Fill so many bit planes, leaving the bits past each row's last column zero."""
     word = 0
     for _ in range(planes):
         for x in range(0, size, 64):
@@ -93,7 +103,7 @@ def _fill(
 def draw_planes(
     stream: np.random.PCG64DXSM, p: float, planes: int, rows: int, size: int
 ) -> NDArray[np.uint64]:
-    """Bit planes, indexed [plane, word], whose bits are set with probability p."""
+    """Return bit planes, indexed [plane, word], in which each bit is set with probability p."""
     words = np.empty((planes, rows * -(-size // 64)), np.uint64)
     with state_of(stream) as generator:
         _fill(generator, float(p), Buffer(words), planes, rows, size)

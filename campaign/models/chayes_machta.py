@@ -1,4 +1,4 @@
-"""The Chayes-Machta algorithm, for q > 1.
+"""This is the Chayes-Machta algorithm for the random-cluster model with q > 1.
 
 Each cluster takes one of floor(q) active colours, each with probability 1/q, or else stays
 inactive. Edges inside an active colour are then drawn afresh as percolation. For integer q this is
@@ -37,6 +37,8 @@ from campaign.models.square_chain import SquareChain
 
 @typed_once
 class _Workspace(NamedTuple):
+    """The present bonds, their clusters, and the colour of each cluster and site."""
+
     south: Buffer
     east: Buffer
     links: Links
@@ -47,6 +49,7 @@ class _Workspace(NamedTuple):
 
 
 def _new_workspace(grid: Grid) -> _Workspace:
+    """Return the arrays for a chain on this grid."""
     colours = new_buffer(most_labels(grid), np.int8)
     south, east, low, high = (new_plane(grid) for _ in range(4))
     return _Workspace(south, east, new_links(grid), new_clusters(grid), colours, low, high)
@@ -54,12 +57,14 @@ def _new_workspace(grid: Grid) -> _Workspace:
 
 @inline
 def _everywhere(bit: int) -> Word:
+    """Return a word of 64 copies of a number's lowest bit: 1 gives all ones, and 2 gives 0."""
     return ZERO - np.uint64(bit & 1)
 
 
 @inline
 def _random_colour(generator: GeneratorState, q: float) -> int:
-    """Colour floor(q) is the inactive one; it has the probability that is left."""
+    """Return a colour from 0 to floor(q). The last is the inactive one, and has the probability
+    that is left."""
     return int(random_fraction(generator) * q)
 
 
@@ -67,6 +72,7 @@ def _random_colour(generator: GeneratorState, q: float) -> int:
 def _colour_word(
     work: _Workspace, word: int, lone_sites: Word, generator: GeneratorState, q: float
 ) -> None:
+    """Give each site of a word its cluster's colour. A site with no bond draws its own."""
     labelling = work.clusters.labelling
     starts, run = labelling.run_starts[word], signed(labelling.runs_before[word])
     low = high = ZERO
@@ -89,6 +95,7 @@ def _colour_word(
 
 @kernel
 def _colour_clusters(grid: Grid, work: _Workspace, generator: GeneratorState, q: float) -> None:
+    """Label the clusters, draw a colour for each, and write the colours into two bit planes."""
     links = work.links
     link_sites(grid, work.east, work.south, links)
     for word in range(grid.words):
@@ -105,7 +112,10 @@ def _colour_clusters(grid: Grid, work: _Workspace, generator: GeneratorState, q:
 def _redraw(
     grid: Grid, work: _Workspace, bonds: Buffer, generator: GeneratorState, p: float, q: float
 ) -> None:
-    """The colours of the bonds' far ends are in `links.counted` and `links.marked`."""
+    """Draw afresh the bonds of one direction whose two ends have the same active colour.
+
+    The caller has put the colours of the bonds' far ends into `links.counted` and `links.marked`.
+    """
     inactive = int(q)
     for strip in range(grid.strips):
         for word in range(strip * grid.size, (strip + 1) * grid.size):
@@ -127,6 +137,7 @@ def _sweep(
     history: Buffer,
     sweeps: int,
 ) -> None:
+    """Make so many sweeps, and copy the bonds into `history` after each."""
     for sweep in range(sweeps):
         _colour_clusters(grid, work, generator, q)
         from_south(grid, work.low, work.links.counted)
@@ -140,6 +151,8 @@ def _sweep(
 
 
 class ChayesMachta(SquareChain):
+    """The Markov chain, in which one sweep colours all clusters and redraws the bonds."""
+
     @functools.cached_property
     def _workspace(self) -> _Workspace:
         return _new_workspace(self.grid)

@@ -11,6 +11,8 @@ from campaign.models.bernoulli import draw_planes
 
 
 class IndependentDraws:
+    """Draws the samples of one point from a random stream."""
+
     def __init__(self, point: Point) -> None:
         self.point = point
 

@@ -1,4 +1,4 @@
-"""What the Markov chains on the square lattice share."""
+"""This is the base class of the Markov chains on the square lattice."""
 
 import numpy as np
 
@@ -8,16 +8,18 @@ from campaign.geometry.lowlevel.planes import grid_of
 
 
 class SquareChain:
+    """A chain at one point. It holds only scratch memory; the caller keeps the configuration."""
+
     def __init__(self, point: Point) -> None:
         self.point = point
         self.grid = grid_of(point.L)
 
     def sweep(self, bonds: Planes, stream: np.random.PCG64DXSM, sweeps: int) -> Planes:
-        """The configuration after each of so many sweeps from `bonds`."""
+        """Start from `bonds`, and return the configuration after each of so many sweeps."""
         raise NotImplementedError
 
     def start(self, full: bool) -> Planes:
-        """The full or the empty configuration, indexed [step, word]."""
+        """Return the full or the empty configuration, indexed [bond of the cell, word]."""
         columns = [2 ** min(64, self.point.L - x) - 1 for x in range(0, self.point.L, 64)]
         plane = np.repeat(np.array(columns, np.uint64), self.point.L) * np.uint64(full)
         return np.array([plane, plane])
@@ -27,4 +29,5 @@ class SquareChain:
         return Batch((self.point.L, self.point.L), self.point.L, history)
 
     def new_history(self, sweeps: int) -> Planes:
+        """Return room for the configurations after so many sweeps."""
         return np.empty((sweeps, 2, self.grid.words), np.uint64)

@@ -1,18 +1,18 @@
-"""Sweeny's algorithm, for q < 1: heat-bath updates of one edge after another.
+"""This is Sweeny's algorithm for q < 1, which makes a heat-bath update of one edge after another.
 
-An edge is occupied with probability p if its ends are connected without it, and with
-p / (p + q (1 - p)) if not. The loops of the medial graph say which. Four *corners* lie round an
-edge, and loops pair them both at the edge and through the rest of the lattice:
+An edge is occupied with probability p if its ends are connected without it, and with p / (p + q (1
+- p)) if not. The loops of the medial graph say which. Four *corners* lie round an edge, and loops
+pair them both at the edge and through the rest of the lattice:
 
     u1 ----- w1        At the edge: u1-w1 and u2-w2 if it is present, u1-u2 and w1-w2 if not.
     u ======= w        If the rest pairs u1 with w1, then u and w are connected without it.
     u2 ----- w2
 
 The order of a sweep is known, so the rest is two regions: the edges that were updated, and those
-still to come. Each is kept *contracted*: a corner on its border points to the other end of its
-path through the region. The past grows by an edge at a time. The future was contracted backwards
-before the sweep, and is undone an edge at a time. To follow a loop is then to hop between the two,
-once for each time that it crosses the sweep's front; on average that grows about as log L.
+still to come. Each is kept *contracted*: a corner on its border points to the other end of its path
+through the region. The past grows by an edge at a time. The future was contracted backwards before
+the sweep, and is undone an edge at a time. To follow a loop is then to hop between the two, once
+for each time that it crosses the sweep's front; on average that grows about as log L.
 
 A pointer is 4 * corner + the parities of the seams that its path crosses.
 """
@@ -35,12 +35,16 @@ _AT_U, _AT_W = -4, -8
 
 
 class _Regions(NamedTuple):
+    """For each corner, its pointer through the edges already updated, and through those to come."""
+
     past: Buffer
     future: Buffer
     undoing: Buffer  # for each edge, the four pointers that its contraction found
 
 
 class _Edge(NamedTuple):
+    """The four corners round an edge, as in the picture above."""
+
     u1: int
     u2: int
     w1: int
@@ -50,6 +54,7 @@ class _Edge(NamedTuple):
 
 @inline
 def _edge(size: int, x: int, y: int, eastward: int) -> _Edge:
+    """Return the corners of the eastward or the southward edge from site (x, y)."""
     u = 4 * (y * size + x)
     if eastward:
         w, seam = 4 * (y * size + after(x, size)), 2 * (x + 1 == size)
@@ -60,7 +65,8 @@ def _edge(size: int, x: int, y: int, eastward: int) -> _Edge:
 
 @inline
 def _arcs(edge: _Edge, is_present: bool) -> tuple[int, int, int]:
-    """The partners of u1 and of w2 at the edge, and the parity of each arc."""
+    """Return the corners with which the edge pairs u1 and w2, and the seam parity of those two
+    arcs."""
     return (
         select(is_present, edge.w1, edge.u2),
         select(is_present, edge.u2, edge.w1),
@@ -70,7 +76,10 @@ def _arcs(edge: _Edge, is_present: bool) -> tuple[int, int, int]:
 
 @inline
 def _join(ends: Buffer, a: int, b: int, parity: int) -> tuple[int, int, int]:
-    """Return the two pointers that were there, and 1 if a winding loop was closed."""
+    """Connect two corners within a region, so that the far ends of their paths point to each other.
+
+    Return the two pointers that were there before, and 1 if this has closed a loop that winds.
+    """
     from_a, from_b = signed(ends[a]), signed(ends[b])
     whole = (from_a ^ from_b ^ parity) & 3
     ends[from_a >> 2], ends[from_b >> 2] = from_b & ~3 | whole, from_a & ~3 | whole
@@ -79,12 +88,16 @@ def _join(ends: Buffer, a: int, b: int, parity: int) -> tuple[int, int, int]:
 
 @inline
 def _part(ends: Buffer, a: int, b: int, from_a: int, from_b: int) -> None:
+    """Undo `_join`, given the two pointers that it returned."""
     ends[from_a >> 2], ends[from_b >> 2] = 4 * a | from_a & 3, 4 * b | from_b & 3
 
 
 @kernel
 def _contract_all_edges(grid: Grid, regions: _Regions, bonds: Buffer) -> int:
-    """All of the lattice; return the number of winding loops."""
+    """Put every edge into the future region, last first, and record how to undo each step.
+
+    Return the number of loops that wind round the torus.
+    """
     past, future, undoing = regions
     for corner in range(4 * grid.size**2):
         past[corner] = future[corner] = 4 * corner
@@ -103,7 +116,7 @@ def _contract_all_edges(grid: Grid, regions: _Regions, bonds: Buffer) -> int:
 
 @inline
 def _mark(regions: _Regions, corner: int, mark: int) -> None:
-    """On the side from which the corner has no path."""
+    """Put a mark on a corner of the present edge, in the region in which it has no path."""
     leads_on = regions.future[corner] >> 2 != corner
     regions.past[corner] = select(leads_on, mark, signed(regions.past[corner]))
     regions.future[corner] = select(leads_on, signed(regions.future[corner]), mark)
@@ -111,6 +124,7 @@ def _mark(regions: _Regions, corner: int, mark: int) -> None:
 
 @inline
 def _unmark(regions: _Regions, corner: int) -> None:
+    """Remove the mark, so that the corner points to itself again in that region."""
     past, future = signed(regions.past[corner]), signed(regions.future[corner])
     regions.past[corner] = select(past < 0, 4 * corner, past)
     regions.future[corner] = select(future < 0, 4 * corner, future)
@@ -118,22 +132,25 @@ def _unmark(regions: _Regions, corner: int) -> None:
 
 @inline
 def _hop(ends: Buffer, pointer: int) -> int:
-    """Once it has arrived, a pointer stays."""
+    """Follow a pointer through one region. A pointer that has arrived at a mark stays as it is."""
     return select(pointer < 0, pointer, signed(ends[max(0, pointer) >> 2]) ^ pointer & 3)
 
 
 @inline
 def _start(regions: _Regions, corner: int) -> int:
-    """A pointer whose next hop is through the past."""
+    """Return the pointer with which to leave a corner, such that the next hop is
+    through the past."""
     future = signed(regions.future[corner])
     return select(future < 0, 4 * corner, future)
 
 
 @inline
 def _test_connection(regions: _Regions, edge: _Edge) -> tuple[bool, bool]:
-    """Whether the rest pairs u with w; and whether its two paths, each closed by itself, both wind.
+    """Follow the two paths that leave an edge, to see how the rest of the lattice pairs its
+    corners.
 
-    Two walkers take turns, so that the shorter path decides.
+    Return whether they pair u with w; and whether both would wind if each were closed by itself.
+    Two walkers take turns, so the cost is that of the shorter path.
     """
     for corner, mark in ((edge.u1, _AT_U), (edge.u2, _AT_U), (edge.w1, _AT_W), (edge.w2, _AT_W)):
         _mark(regions, corner, mark)
@@ -162,7 +179,12 @@ def _updated(
     limits: tuple[float, float],
     winding: int,
 ) -> tuple[bool, int]:
-    """Whether the edge is now present, and the new number of winding loops."""
+    """Return whether the edge is now present, and the new number of winding loops.
+
+    `chance` is a uniform random number. `limits` are the probabilities of occupation if the ends
+    are connected without the edge, and if they are not. Often both give the same answer, and no
+    test is needed.
+    """
     if_connected, if_apart = limits
     if chance < if_connected if was_present else chance >= if_apart:
         return was_present, winding
@@ -186,6 +208,7 @@ def _sweep(
     history: Buffer,
     sweeps: int,
 ) -> None:
+    """Make so many sweeps, and copy the bonds into `history` after each."""
     limits, (past, future, undoing) = (p, p / (p + q * (1 - p))), regions
     for sweep in range(sweeps):
         winding, at = _contract_all_edges(grid, regions, bonds), 0
@@ -212,6 +235,8 @@ def _sweep(
 
 
 class Sweeny(SquareChain):
+    """The Markov chain, in which one sweep updates every edge once."""
+
     @functools.cached_property
     def _regions(self) -> _Regions:
         corners = 4 * self.point.L**2

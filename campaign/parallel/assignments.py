@@ -1,4 +1,4 @@
-"""Which rank holds which tasks, and which ranks are overdue. No MPI, no I/O.
+"""This module keeps track of which rank holds which tasks, and of which ranks are overdue.
 
 A rank that is working says so every few seconds, so one that freezes is noticed however long its
 task should take. A rank may also go on talking while its sampling is stuck. That is noticed from
@@ -20,6 +20,8 @@ _SECONDS_PER_SITE = 2e-6
 
 @dataclass
 class _Rank:
+    """The tasks that one rank holds, and when it was last heard from."""
+
     tasks: deque[Task] = field(default_factory=deque)  # it is working on the first
     started: float = 0  # that task
     heard: float = 0
@@ -43,11 +45,13 @@ class Assignments:
         return bool(self._idle or self._without_reserve)
 
     def enlist(self, rank: int) -> None:
+        """Take on a rank that is ready for tasks."""
         self._ranks[rank] = _Rank()
         self._sort(rank)
 
     def assign(self, task: Task, now: float) -> int:
-        """Return the rank that is to do it."""
+        """Give a task to an idle rank, or else to one with none in reserve, and
+        return that rank."""
         rank = next(iter(self._idle or self._without_reserve))
         held = self._ranks[rank]
         if not held.tasks:
@@ -61,7 +65,7 @@ class Assignments:
             self._ranks[rank].heard = now
 
     def note_a_result(self, rank: int, now: float) -> None:
-        """A rank does its tasks in order. One that was overdue is given work again."""
+        """Note that a rank has finished its oldest task. If it was overdue, it gets work again."""
         held = self._ranks[rank]
         task = held.tasks.popleft()
         if rank not in self.overdue:
@@ -82,6 +86,7 @@ class Assignments:
         return found
 
     def _fault_of(self, held: _Rank, now: float) -> str | None:
+        """Return a clause that says why a busy rank is overdue, or None if it is not."""
         if now - held.heard > SECONDS_OF_SILENCE:
             return f"has been silent for {now - held.heard:.0f} s"
         if (spent := now - held.started) > SECONDS_TO_COMPILE:
@@ -91,12 +96,14 @@ class Assignments:
         return None
 
     def _expected_seconds(self, task: Task) -> float:
+        """Return how long a task should take, going by earlier tasks at its point."""
         if task.point not in self._timed:
             return task.steps * task.point.sites * _SECONDS_PER_SITE
         steps, seconds = self._timed[task.point]
         return task.steps * seconds / steps
 
     def _sort(self, rank: int) -> None:
+        """File a rank under those that are idle, those with no task in reserve, or neither."""
         for count, ranks in enumerate((self._idle, self._without_reserve)):
             ranks.pop(rank, None)
             if len(self._ranks[rank].tasks) == count and rank not in self.overdue:

@@ -1,4 +1,4 @@
-"""The ranks of a run. The only importer of mpi4py.
+"""This module passes messages between the ranks of a run. No other module imports mpi4py.
 
 Blocking MPI calls spin at full speed, and wait for ever on a host that has died. So once MPI has
 started, this module only probes and tests; callers sleep.
@@ -26,8 +26,11 @@ _SECONDS_TO_LEAVE = 60
 
 
 def _unlink_shared_memory() -> None:
-    """Once every rank has mapped it. MPICH 5 names it after the job and leaves it behind when
-    killed; a requeued job has the same name, would find it, and would fail or hang as it starts."""
+    """Remove the name of MPICH's shared memory, once every rank has mapped it.
+
+    MPICH 5 names it after the job, and leaves it behind when killed. A requeued job has the same
+    name, would find the old memory, and would fail or hang as it starts.
+    """
     with contextlib.suppress(OSError):
         maps = Path("/proc/self/maps").read_text(errors="replace")
         for name in set(re.findall(r" (/dev/shm/mpich_shm_\w+)$", maps, re.MULTILINE)):
@@ -48,7 +51,8 @@ def _start(mpi: Any) -> None:
 
 
 class Communicator:
-    """Without an MPI library this is a world of one rank, which sends nothing."""
+    """Sends and receives pickled messages. Without an MPI library there is one rank, which sends
+    nothing."""
 
     def __init__(self) -> None:
         self._sending: list[Any] = []
@@ -83,11 +87,13 @@ class Communicator:
 
     @property
     def first_sampler(self) -> int:
-        """In a large job the master has enough to do without sampling."""
+        """The lowest rank that draws samples. In a large job the master has enough to do without
+        that."""
         return MASTER if self.size <= MOST_RANKS_WITH_A_SAMPLING_MASTER else MASTER + 1
 
     def send(self, rank: int, message: object) -> None:
-        """A message to a rank that cannot be reached is lost, and that rank will be overdue."""
+        """Start to send a message. If the rank cannot be reached it is lost, and the rank will be
+        overdue."""
         data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
         with contextlib.suppress(self._mpi.Exception):
             request = self._comm.Isend(data, rank)
@@ -111,8 +117,11 @@ class Communicator:
         return None
 
     def _start_receiving(self) -> None:
-        """Only this thread receives, so the message that is probed is the one that is received.
-        Matched probes would ensure that too, but some MPI libraries have had bugs in them."""
+        """Start to receive the next message that has been announced, if there is one.
+
+        Only this thread receives, so the message that is probed is the one that is received.
+        Matched probes would ensure that too, but some MPI libraries have had bugs in them.
+        """
         with contextlib.suppress(self._mpi.Exception):
             # The first probe may only pull the message in from the network.
             if self._comm.Iprobe(status=self._status) or self._comm.Iprobe(status=self._status):
@@ -128,6 +137,7 @@ class Communicator:
             return False
 
     def wait(self) -> tuple[int, Any]:
+        """Sleep until a message has arrived, and return its sender and the message."""
         while (arrival := self.poll()) is None:
             time.sleep(_NAP_SECONDS)
         return arrival

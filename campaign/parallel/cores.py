@@ -1,4 +1,4 @@
-"""How many ranks this machine has room for. The Makefile runs this file by its path."""
+"""This module counts the cores that a run may use. The Makefile also runs it by its path."""
 
 import math
 import os
@@ -7,7 +7,7 @@ from pathlib import Path
 
 
 def usable_cores(physical: bool) -> int:
-    """Hardware threads that this process may use, or the cores that they belong to."""
+    """Return the number of hardware threads that this process may use, or that of their cores."""
     has_affinity = hasattr(os, "sched_getaffinity")
     threads = os.sched_getaffinity(0) if has_affinity else set(range(os.cpu_count() or 1))
     count = len({_core_of(thread) for thread in threads}) if physical else len(threads)
@@ -15,6 +15,7 @@ def usable_cores(physical: bool) -> int:
 
 
 def _core_of(thread: int) -> str:
+    """Return a key that is the same for all hardware threads of one core."""
     try:
         return Path(
             f"/sys/devices/system/cpu/cpu{thread}/topology/thread_siblings_list"
@@ -24,6 +25,7 @@ def _core_of(thread: int) -> str:
 
 
 def _container_quota() -> int | None:
+    """Return the number of cores to which a container limits this process, if one does."""
     try:
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
         return math.ceil(int(quota) / int(period))

@@ -1,4 +1,4 @@
-"""Ending the job with the right exit status, even if a rank does not answer.
+"""This module ends the job with the right exit status, even if a rank does not answer.
 
 MPI can finalise only with every rank. Without one, the job must be aborted. The launchers of MPICH
 and Open MPI then exit with the status that we give, even 0. But srun reports the signal with which
@@ -44,7 +44,7 @@ def end_the_job(communicator: Communicator, ending: Exit) -> None:
 
 
 def wake_stopped_ranks() -> bool:
-    """Under srun, send CONT to all ranks, and return whether that was possible."""
+    """Send CONT to all ranks if srun started them, and return whether that was done."""
     if step := slurm_step():
         with contextlib.suppress(OSError, subprocess.SubprocessError):
             line = ["scancel", "--signal=CONT", step]
@@ -54,6 +54,7 @@ def wake_stopped_ranks() -> bool:
 
 
 def _leave_for_the_job_script(status: int) -> None:
+    """Write the exit status to the file that the job script has named, if it has named one."""
     if path := os.environ.get("PERCGEOM_STATUS_FILE"):
         with contextlib.suppress(OSError):
             Path(path).write_text(f"{status}\n")

@@ -1,4 +1,5 @@
-"""Proving that all ranks run the same code, since samples from different code must not be mixed."""
+"""Ranks prove that they run the same code, because samples from different code must
+not be mixed."""
 
 import functools
 import hashlib
@@ -15,6 +16,7 @@ _NOT_CODE = ("configs", "jobs")
 
 
 def hello() -> Hello:
+    """Return the message with which this rank introduces itself."""
     return Hello(socket.gethostname(), node_bytes(), VERSION, source_digest())
 
 
@@ -31,6 +33,7 @@ def source_digest() -> str:
 
 
 def why_not_the_same(rank: int, theirs: Hello, ours: Hello) -> str | None:
+    """Return the reason to refuse a rank whose code differs from the master's, or None."""
     if (theirs.version, theirs.digest) == (ours.version, ours.digest):
         return None
     return (
@@ -40,4 +43,5 @@ def why_not_the_same(rank: int, theirs: Hello, ours: Hello) -> str | None:
 
 
 def _code_of(rank: Hello) -> str:
+    """Return a rank's version and digest, for a message."""
     return f"percgeom {rank.version}" + (f" (source {rank.digest})" if rank.digest else "")

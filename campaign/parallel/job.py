@@ -1,4 +1,5 @@
-"""A run from the master's side: check the input, sample, and say how it ended."""
+"""This is a run from the master's side: it checks the input, samples, and says how
+the run ended."""
 
 import argparse
 import contextlib
@@ -38,6 +39,7 @@ _SECONDS_FOR_HELLOS, _SECONDS_FOR_HELLOS_AFTER_A_STOP = 20, 3
 def run_master(
     communicator: Communicator, arguments: argparse.Namespace, stop_request: StopRequest
 ) -> Exit:
+    """Run the campaign, and tell the workers how the job ends. Return that same message."""
     registry = _wait_for_hellos(communicator, stop_request)
     silent = set(range(communicator.size)) - registry.hellos.keys()
     try:
@@ -70,6 +72,7 @@ def run_master(
 
 
 def _wait_for_hellos(communicator: Communicator, stop_request: StopRequest) -> RankRegistry:
+    """Wait a while for every rank to introduce itself, and return those that have."""
     registry, started = RankRegistry(hello()), time.monotonic()
     while len(registry.hellos) < communicator.size:
         patience = _SECONDS_FOR_HELLOS_AFTER_A_STOP if stop_request.reason else _SECONDS_FOR_HELLOS
@@ -85,7 +88,8 @@ def _wait_for_hellos(communicator: Communicator, stop_request: StopRequest) -> R
 
 
 def _echo_times(arguments: argparse.Namespace) -> None:
-    """A bare number is seconds here, and minutes to Slurm."""
+    """Repeat the given times with their units, since a bare number is minutes to Slurm and seconds
+    here."""
     times = {"stopping after": arguments.time_limit, "saving every": arguments.checkpoint_every}
     if given := [f"{what} {in_full(seconds)}" for what, seconds in times.items() if seconds]:
         say("; ".join(given))
@@ -99,16 +103,16 @@ def _sample(
     path: Path,
     stop_request: StopRequest,
 ) -> tuple[int, set[int]]:
-    """Return the exit status, and the ranks that do not answer."""
+    """Draw the samples that are missing. Return the exit status, and the ranks that
+    do not answer."""
     started, schedule = time.monotonic(), Schedule(campaign, output.series)
     if schedule.is_complete:
         output.save()
         say(f"{campaign.name}: already complete in {path}")
         return EXIT_DONE, set(range(communicator.size)) - registry.hellos.keys()
     beginning = f"resuming at {percent(schedule.share_done)}" if output.resumed else "starting"
-    say(
-        f"{campaign.name}: {beginning} on {communicator.size} rank{'s' * (communicator.size > 1)}, into {path}"
-    )
+    ranks = f"{communicator.size} rank{'s' * (communicator.size > 1)}"
+    say(f"{campaign.name}: {beginning} on {ranks}, into {path}")
     for rank in registry.hellos.keys() - {MASTER}:
         communicator.send(rank, campaign)
     master = Master(communicator, registry, campaign, schedule, output)

@@ -1,4 +1,4 @@
-"""The master: hands out tasks on demand, adds up what comes back, and saves."""
+"""The master hands out tasks on demand, adds up the results that come back, and saves them."""
 
 import time
 from typing import Any, Protocol
@@ -19,11 +19,13 @@ from campaign.terminal.progress import Progress
 POLL_SECONDS = 0.02
 _POLL_SECONDS_WHILE_BUSY = 0.001
 _SECONDS_BETWEEN_CHECKS = 1
-# A rank that is alive says farewell within two seconds. Ranks that are still loading take longer.
+# A rank that is alive says Finished within two seconds. Ranks that are still loading take longer.
 _SECONDS_TO_FINISH = 5
 
 
 class Ranks(Protocol):
+    """What the master needs of a communicator. The threads of one process can stand in for MPI."""
+
     size: int
 
     @property
@@ -42,7 +44,8 @@ class RankError(Exception):
 
 
 def task_seconds(ranks: int) -> float:
-    """Tasks grow with the job, so that the master gets at most 500 outcomes a second."""
+    """Return how long a task should last. It grows with the job, so that the master gets at most
+    500 results a second."""
     return max(0.25, ranks / 500)
 
 
@@ -59,7 +62,8 @@ class _Clock:
 
 
 class Master:
-    """The workers on the roster must have been sent the campaign. Others may join later."""
+    """The loop of rank 0. Registered workers must already have the campaign; others
+    may join later."""
 
     def __init__(
         self,
@@ -80,12 +84,13 @@ class Master:
         self._clock, self._checked_at = _Clock(), 0.0
         self._progress: Progress | None = None
         self._is_winding_down = False
-        # The ranks that have not said farewell. After `run`, they are those that do not answer.
+        # The ranks that have not said Finished. After `run`, they are those that do not answer.
         self.present = set(range(communicator.first_sampler, communicator.size))
         self.stop_reason: str | None = None
         self.refusal: str | None = None
 
     def run(self, stop_request: StopRequest) -> None:
+        """Work until the campaign is complete or a stop is requested, and then save."""
         try:
             while not self._schedule.is_complete and not self.stop_reason:
                 self._hand_out()
@@ -101,6 +106,7 @@ class Master:
                 self._progress.close()
 
     def _hand_out(self) -> None:
+        """Send tasks for as long as there are some, and ranks with room for them."""
         while self._assignments.has_room:
             task = self._schedule.next_task(task_seconds(self._communicator.size))
             if task is None:
@@ -108,6 +114,8 @@ class Master:
             self._send(self._assignments.assign(task, self._clock.now), task)
 
     def _take_back_overdue_tasks(self) -> None:
+        """About once a second, put the tasks of ranks that have become overdue back in the
+        schedule."""
         if self._clock.now - self._checked_at < _SECONDS_BETWEEN_CHECKS:
             return
         self._checked_at = self._clock.now
@@ -117,6 +125,7 @@ class Master:
                 self._schedule.give_back(task)
 
     def _send(self, rank: int, message: Task | Stop) -> None:
+        """Send a message to a rank, or to the master's own sampling thread."""
         if rank != MASTER or self._thread is None:
             self._communicator.send(rank, message)
         elif isinstance(message, Task):
@@ -138,13 +147,13 @@ class Master:
         self._clock.advance()
 
     def _handle(self, rank: int, message: Any) -> None:
+        """Act on one message from a rank."""
         self._assignments.note_a_sign_of_life(rank, self._clock.now)
         match message:
             case TaskResult():
                 if rank in self._assignments.overdue:
-                    say(
-                        f"{self._registry.names([rank])} has answered after all, and gets work again"
-                    )
+                    name = self._registry.names([rank])
+                    say(f"{name} has answered after all, and gets work again")
                 self._schedule.record(message)
                 self._output.note_work(message.cpu_seconds)
                 self._assignments.note_a_result(rank, self._clock.now)
@@ -176,6 +185,7 @@ class Master:
             self._communicator.send(rank, self._campaign)
 
     def _wind_down(self) -> None:
+        """Tell the ranks to stop, collect their last results for a few seconds, and save."""
         self._is_winding_down = True
         started = self.present & self._registry.hellos.keys()
         for rank in started:

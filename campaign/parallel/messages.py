@@ -1,23 +1,23 @@
-"""What the ranks say to each other, beside tasks and outcomes.
+"""These are the messages between the ranks, apart from tasks and their results.
 
-worker                        master
-Hello                  -->
-                       <--    Campaign, or Exit if there is nothing to run
-Ready                  -->
-                       <--    Task, two ahead
-Outcome, Working,
+worker                           master
+Hello                     -->
+                          <--    Campaign, or Exit if there is nothing to run
+Ready                     -->
+                          <--    Task, two ahead
+TaskResult, Working,
 Interrupted, Refusal
-or Failure             -->
-                       <--    Stop
-last Outcome, Finished -->
-                       <--    Exit
+or Failure                -->
+                          <--    Stop
+last TaskResult, Finished -->
+                          <--    Exit
 """
 
 from typing import NamedTuple
 
 
 class Hello(NamedTuple):
-    """It must pass between releases, so its fields never change. Those up to 0.2.0 send two."""
+    """A rank introduces itself. Its fields never change, because it must pass between releases."""
 
     host: str
     node_bytes: float
@@ -34,10 +34,14 @@ class Working(NamedTuple):
 
 
 class Interrupted(NamedTuple):
+    """The rank has received a stop signal, so the whole run should stop."""
+
     reason: str
 
 
 class Failure(NamedTuple):
+    """The rank has raised an exception, or run out of memory."""
+
     report: str
 
 
@@ -48,7 +52,7 @@ class Refusal(NamedTuple):
 
 
 class Stop(NamedTuple):
-    """Hand in what is done."""
+    """The rank is to hand in what it has done, and to start nothing more."""
 
 
 class Finished(NamedTuple):

@@ -1,4 +1,5 @@
-"""The ranks that have introduced themselves, and the checks that they must pass to take part."""
+"""The registry holds the ranks that have introduced themselves, and checks that they
+may take part."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -13,6 +14,8 @@ _MOST_NAMED = 8
 
 
 class RankRegistry:
+    """The Hello of each rank that has sent one."""
+
     def __init__(self, master: Hello) -> None:
         self.hellos = {MASTER: master}
 
@@ -29,10 +32,14 @@ class RankRegistry:
         return ", ".join(named) + f" and {len(ranks) - len(named)} more" * (len(ranks) > len(named))
 
     def why_not_the_same_code(self, ranks: Collection[int]) -> str | None:
+        """Return the reason to refuse the run if one of these ranks has other code
+        than the master."""
         reasons = (why_not_the_same(one, self.hellos[one], self.hellos[MASTER]) for one in ranks)
         return next(filter(None, reasons), None)
 
     def why_too_little_memory(self, campaign: Campaign) -> str | None:
+        """Return the reason to refuse the run if the ranks on some host would not
+        fit its memory."""
         each, ranks_on = bytes_per_rank(campaign), Counter(one.host for one in self.hellos.values())
         for host, available, *_ in self.hellos.values():
             shared = bytes_for_chains(campaign) if host == self.hellos[MASTER].host else 0
@@ -40,6 +47,6 @@ class RankRegistry:
                 return (
                     f"{ranks_on[host]} ranks on {host} would need {in_words(needed)} of memory, "
                     f"and {in_words(available)} is available. L = {campaign.sizes[-1]} takes "
-                    f"{in_words(each)} a rank: use fewer ranks on each node, or smaller sizes"
+                    f"{in_words(each)} per rank: use fewer ranks on each node, or smaller sizes"
                 )
         return None

@@ -1,7 +1,7 @@
-"""The thread of a rank that samples.
+"""Each rank draws its samples in a thread of its own.
 
-The kernels release the GIL, so the main thread stays free for messages and signals however long
-a sample, a sweep or the compiler takes.
+The kernels release the GIL, so the main thread stays free for messages and signals however long a
+sample, a sweep or the compiler takes.
 """
 
 import queue
@@ -23,8 +23,11 @@ _SECONDS_BETWEEN_SIGNS_OF_LIFE = 2.5
 
 
 class SamplingThread:
-    """Says Ready, then an Outcome for each task, and after `stop` a Finished. During a long task it
-    says Working."""
+    """Does tasks in the order in which they are submitted.
+
+    It reports Ready, then a TaskResult for each task, and Finished after `stop`. During a long task
+    it reports Working.
+    """
 
     def __init__(self, campaign: Campaign, announces_compiling: bool) -> None:
         self._announces_compiling = announces_compiling
@@ -38,17 +41,20 @@ class SamplingThread:
         self._thread.start()
 
     def submit(self, task: Task) -> None:
+        """Queue a task, and return at once."""
         if not self._tasks_held:
             self._spoke_at = time.monotonic()
         self._tasks_held += 1
         self._tasks.put(task)
 
     def stop(self) -> None:
+        """Ask the thread to hand in its work. If a sample takes too long, that sample
+        is given up."""
         self._give_up_at = time.monotonic() + _GRACE_SECONDS
         self._tasks.put(None)
 
     def next_report(self, seconds: float) -> object | None:
-        """Wait at most so long for one."""
+        """Return the thread's next report, or None if there is none within so many seconds."""
         report: object | None
         try:
             report = self._reports.get(timeout=seconds)
@@ -61,6 +67,7 @@ class SamplingThread:
         return report
 
     def _unprompted_report(self) -> Finished | Working | None:
+        """Return what must be said on the thread's behalf while it is inside a kernel."""
         now = time.monotonic()
         if self._give_up_at is not None and now > self._give_up_at:
             return Finished()
@@ -68,6 +75,7 @@ class SamplingThread:
         return Working() if is_due else None
 
     def _work(self, campaign: Campaign) -> None:
+        """Load the kernels, and do tasks until `stop`. This is what runs in the thread."""
         try:
             sampler = Sampler(campaign, should_stop=lambda: self._give_up_at is not None)
             warm_up(campaign, sampler, self._announces_compiling)

@@ -1,8 +1,8 @@
-"""Which task is next. No MPI, no I/O.
+"""The schedule decides which samples are drawn next, and records those that come back.
 
 The point that is furthest behind goes first, so that all sizes advance together. A task is as many
-whole blocks, or sweeps, as take a given time. How work is cut up has no effect on the results.
-Nor has who does it, so a task may be handed out twice; the first outcome counts.
+whole blocks, or sweeps, as take a given time. How work is cut up has no effect on the results. Nor
+has who does it, so a task may be handed out twice; the first result counts.
 """
 
 import heapq
@@ -23,6 +23,7 @@ _Key = tuple[Point, int | None, int]
 
 
 def _key_of(work: Task | TaskResult) -> _Key:
+    """Return what a task and its result have in common, and no other task has."""
     return work.point, work.chain.index if work.chain else None, work.start
 
 
@@ -44,12 +45,14 @@ class _PendingWork:
 
     @property
     def share_claimed(self) -> float:
-        """Infinite while there is nothing to hand out."""
+        """The share of its steps that are done or handed out. It is infinite while none can be
+        handed out."""
         if not (self.gaps or self.idle_chains):
             return math.inf
         return 1 - self.unclaimed / self.series.steps_wanted
 
     def claim(self, seconds: float) -> Task:
+        """Return a task that should take about so long, going by the tasks so far."""
         if self.timed_seconds:
             steps = int(seconds * self.timed_steps / self.timed_seconds)
         else:
@@ -60,17 +63,20 @@ class _PendingWork:
         return task
 
     def _claim_blocks(self, steps: int) -> Task:
+        """Take about so many independent samples from the first gap, ending where a block does."""
         start, end_of_gap = self.gaps[0]
         stop = min(end_of_gap, (start // self.block + max(1, steps // self.block)) * self.block)
         self.gaps[:1] = [(stop, end_of_gap)] if stop < end_of_gap else []
         return Task(self.seed, self.point, start, stop - start)
 
     def _claim_sweeps(self, steps: int) -> Task:
+        """Take up to so many sweeps of the idle chain that is furthest behind."""
         chain = self.series.chains[heapq.heappop(self.idle_chains)[1]]
         steps = min(steps, self.series.sweeps_wanted(chain) - chain.sweeps)
         return Task(self.seed, self.point, chain.sweeps, steps, chain, self.series.burn_in)
 
     def record(self, result: TaskResult) -> None:
+        """Add a task's result to the series. Its chain, if it has one, becomes idle again."""
         series, chain = self.series, result.chain
         if chain is None:
             spans.add(series.spans, (result.start, result.start + result.steps))
@@ -85,6 +91,9 @@ class _PendingWork:
 
 
 class Schedule:
+    """The work that is left in a campaign. Recording a result changes the checkpoint's series in
+    place."""
+
     def __init__(self, campaign: Campaign, series: Mapping[Point, Series]) -> None:
         self._pending = [_PendingWork(campaign, point, one) for point, one in series.items()]
         self._index = {point: index for index, point in enumerate(series)}
@@ -103,6 +112,7 @@ class Schedule:
         return 1 - self._sites_left / self._sites_wanted
 
     def next_task(self, seconds: float) -> Task | None:
+        """Return a task of about this length, or None if nothing can be handed out just now."""
         while self._given_back:
             if _key_of(task := self._given_back.popleft()) in self._awaited:
                 return task
@@ -115,10 +125,11 @@ class Schedule:
         return task
 
     def give_back(self, task: Task) -> None:
-        """Hand it out again before any other, unless its outcome comes first."""
+        """Hand a task out again before any other, unless its result comes first."""
         self._given_back.append(task)
 
     def record(self, result: TaskResult) -> None:
+        """Add a result to its series, unless the same task's result has been added already."""
         if _key_of(result) not in self._awaited:
             return
         self._awaited.remove(_key_of(result))

@@ -1,10 +1,10 @@
-"""Requests to stop: a signal, or the time limit."""
+"""A run is asked to stop by a signal, by its time limit, or by an interrupt in Python."""
 
 import signal
 import time
 from types import FrameType
 
-# Slurm warns with USR1 and preempts with TERM. LSF sends USR2, Grid SamplingThread USR2 or XCPU, and a
+# Slurm warns with USR1 and preempts with TERM. LSF sends USR2, Grid Engine USR2 or XCPU, and a
 # terminal HUP when it closes.
 _NAMES = ("SIGUSR1", "SIGTERM", "SIGINT", "SIGHUP", "SIGUSR2", "SIGXCPU")
 
@@ -35,14 +35,15 @@ class StopSignals(StopRequest):
         self.listen()
 
     def listen(self) -> None:
-        """Call this again after MPI starts: its libraries put handlers on USR1 and HUP."""
+        """Install the handlers. Call this again after MPI starts, since its
+        libraries replace some."""
         for number in self._signals:
             is_ignored = number == signal.SIGHUP and self._under_nohup
             signal.signal(number, signal.SIG_IGN if is_ignored else self._note)
 
     def ignore_the_rest(self) -> None:
-        """Once all is saved. Python drops its handlers as it exits, and a late signal would then
-        replace the exit status."""
+        """Ignore further signals, once all is saved. Python drops its handlers as it exits, and a
+        late signal would then replace the exit status."""
         for number in self._signals:
             signal.signal(number, signal.SIG_IGN)
 

@@ -1,4 +1,4 @@
-"""A run on the threads of this process, for Python callers. It needs no MPI and no signals."""
+"""This module runs a campaign on the threads of one process. It needs neither MPI nor signals."""
 
 import math
 import socket
@@ -19,7 +19,7 @@ from campaign.terminal.errors import InputError
 
 
 class _Threads:
-    """Looks to the master like a world of workers."""
+    """Some sampling threads, which look to the master like MPI workers."""
 
     first_sampler, is_busy = 1, False
 
@@ -35,6 +35,7 @@ class _Threads:
         thread.submit(message) if isinstance(message, Task) else thread.stop()
 
     def poll(self) -> tuple[int, Any] | None:
+        """Return a thread's rank and its report, if any has one."""
         for rank, thread in self._threads.items():
             if (report := thread.next_report(0)) is not None:
                 return rank, report
@@ -46,7 +47,10 @@ class _Threads:
 
 
 def run_on_threads(campaign: Campaign, output: Output, count: int, seconds: float | None) -> bool:
-    """Return whether it is complete. An interrupt is raised again once all is saved."""
+    """Sample on `count` threads for at most so long, and return whether the campaign is complete.
+
+    An interrupt is raised again once all is saved.
+    """
     schedule, stop = Schedule(campaign, output.series), StopRequest(seconds)
     if schedule.is_complete:
         output.save()
@@ -57,8 +61,8 @@ def run_on_threads(campaign: Campaign, output: Output, count: int, seconds: floa
     master = Master(workers, registry, campaign, schedule, output)
     raised: list[BaseException] = []
 
-    # Python raises an interrupt in the main thread at any point, even halfway through adding an
-    # outcome. So the master has a thread of its own, and the main one only waits.
+    # Python raises an interrupt in the main thread at any point, even halfway through adding a
+    # result. So the master has a thread of its own, and the main one only waits.
     def run_master() -> None:
         try:
             master.run(stop)

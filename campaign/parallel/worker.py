@@ -1,4 +1,4 @@
-"""A worker: passes tasks to its engine, and the engine's reports to the master."""
+"""A worker passes tasks to its sampling thread, and passes that thread's reports to the master."""
 
 from campaign.parallel.communicator import MASTER, Communicator
 from campaign.parallel.identity import hello
@@ -12,7 +12,7 @@ _POLL_SECONDS_WHILE_BUSY = 0.001
 
 
 def run_worker(communicator: Communicator, stop_request: StopRequest) -> Exit:
-    """Return the exit status."""
+    """Work until the master says how the job ends, and return that message."""
     communicator.send(MASTER, hello())
     _, campaign = communicator.wait()
     if isinstance(campaign, Exit):

@@ -1,4 +1,4 @@
-"""YAML files as trees of text that remember their lines.
+"""This module reads a YAML file as a tree of text, in which each entry remembers its line.
 
 PyYAML only parses here. Its own conversions would read 1e8 as text, 064 as 52 and 12:00:00 as
 43200, and would keep the last of two equal keys.
@@ -32,6 +32,7 @@ class Entry:
     node: yaml.Node
 
     def error(self, cause: str) -> InputError:
+        """Return an error whose message names the file, the line and the key of this entry."""
         under = f"{self.key}: " if self.key else ""
         return InputError(f"{self.path}, line {self.node.start_mark.line + 1}: {under}{cause}")
 
@@ -44,6 +45,7 @@ class Entry:
         return bool(self.node.value == "")
 
     def text(self) -> str:
+        """Return a single value as text, without any typographic quotation marks round it."""
         if not isinstance(self.node, yaml.ScalarNode):
             raise self.error("expected a single value here")
         text: str = self.node.value.strip().strip("\u201c\u201d\u2018\u2019")
@@ -52,6 +54,8 @@ class Entry:
         return text
 
     def parsed(self, parse: Callable[[str], Value]) -> Value:
+        """Return the value as `parse` reads it. Its ValueError becomes an error that names the
+        line."""
         text = self.text()
         try:
             return parse(text)
@@ -59,7 +63,7 @@ class Entry:
             raise self.error(str(error)) from error
 
     def choice(self, choices: Collection[str], kind: str) -> str:
-        """One of `choices`, in any letter case."""
+        """Return the one of `choices` that the value spells, in any letter case."""
         text = self.text()
         for choice in sorted(choices, key=lambda choice: choice != text):
             if choice.lower() == text.lower():
@@ -67,7 +71,8 @@ class Entry:
         raise self.error(unknown(kind, text, choices))
 
     def items(self, or_none: bool = False) -> list["Entry"]:
-        """The members of a list; a single value is a list of one."""
+        """Return the members of a list. A single value is a list of one, and `or_none` allows an
+        empty one."""
         if not isinstance(self.node, yaml.SequenceNode):
             return [self]
         if not self.node.value and not or_none:
@@ -75,6 +80,7 @@ class Entry:
         return [Entry(self.path, self.key, node) for node in self.node.value]
 
     def pairs(self) -> list[tuple["Entry", "Entry"]]:
+        """Return the keys and values of a mapping in order, followed by those that it inherits."""
         if not self.is_mapping:
             raise self.error("expected lines of the form 'key: value' here")
         pairs, inherited = [], []
@@ -91,7 +97,7 @@ class Entry:
         return pairs
 
     def _merged(self, node: yaml.Node) -> list[tuple["Entry", "Entry"]]:
-        """What YAML's `<<: *anchor` brings in."""
+        """Return the pairs that YAML's merge key, `<<: *anchor`, brings in."""
         parents = Entry(self.path, self.key, node).items()
         if any(parent.node.end_mark.index >= self.node.end_mark.index for parent in parents):
             raise self.error("a mapping cannot take in one that it is part of")
@@ -100,6 +106,8 @@ class Entry:
     def fields(
         self, known: Collection[str], required: Collection[str] = (), kind: str = "key"
     ) -> dict[str, "Entry"]:
+        """Return a mapping's values by key, and refuse keys that are unknown,
+        repeated or missing."""
         fields: dict[str, Entry] = {}
         for key, value in self.pairs():
             name = key.choice(known, kind)
@@ -113,6 +121,7 @@ class Entry:
 
 
 def unknown(kind: str, text: str, choices: Collection[str]) -> str:
+    """Return the message for a name that is not among `choices`, with the nearest one as a hint."""
     by_lower_case = {choice.lower(): choice for choice in choices}
     near = difflib.get_close_matches(text.lower(), by_lower_case, n=1)
     hint = f"did you mean {by_lower_case[near[0]]!r}?" if near else f"use {', '.join(choices)}"
@@ -120,10 +129,12 @@ def unknown(kind: str, text: str, choices: Collection[str]) -> str:
 
 
 def read_document(path: Path, may_be_empty: bool = False) -> Entry:
+    """Read a YAML file, and return its top entry."""
     return parse_document(path, _without_tabs(read_text(path, MAX_FILE_BYTES)), may_be_empty)
 
 
 def parse_document(path: Path, text: str, may_be_empty: bool = False) -> Entry:
+    """Parse YAML text, and return its top entry. The path is only for messages."""
     try:
         _check_expansion(path, text)
         node = yaml.compose(text, yaml.BaseLoader)
@@ -140,7 +151,11 @@ def parse_document(path: Path, text: str, may_be_empty: bool = False) -> Entry:
 
 
 def _without_tabs(text: str) -> str:
-    """YAML forbids them. Only beside an indentation of spaces does their width matter."""
+    """Replace tabs by spaces, since YAML forbids them.
+
+    If other lines are indented with spaces, the width of a tab would matter, so indenting tabs stay
+    and are refused.
+    """
     indents = "".join(re.findall(r"^([ \t]+)[^#\s]", text, re.MULTILINE))
     if " " not in indents:
         return text.replace("\t", " ")
@@ -150,7 +165,7 @@ def _without_tabs(text: str) -> str:
 
 
 def _check_expansion(path: Path, text: str) -> None:
-    """Count values as aliases would expand them, without expanding any."""
+    """Refuse a file that its aliases would blow up. Values are counted without expanding any."""
     size_of_anchor: dict[str | None, int] = {}
     open_collections: list[tuple[str | None, int]] = []
     values = 0
@@ -173,6 +188,7 @@ def _check_expansion(path: Path, text: str) -> None:
 
 
 def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> InputError:
+    """Return the error for a file that PyYAML cannot parse, naming tabs if they are the cause."""
     mark = error.problem_mark or error.context_mark
     line = mark.line if mark else 0
     if "\t" in text.split("\n")[min(line, text.count("\n"))].partition("#")[0]:

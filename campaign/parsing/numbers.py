@@ -1,4 +1,4 @@
-"""Numbers and durations. Each function raises ValueError with the reason."""
+"""This module reads numbers and durations. Each function raises ValueError with the reason."""
 
 import re
 from fractions import Fraction
@@ -16,7 +16,7 @@ _LONGEST = 64
 
 
 def exact_number(text: str) -> Fraction:
-    """A decimal number, always in base ten, or a ratio of two."""
+    """Read a decimal number, always in base ten, or a ratio of two, without rounding it."""
     text = text.strip()
     if len(text) > _LONGEST:
         raise ValueError(f"{text[:20]!r}... is too long for a number")
@@ -37,6 +37,7 @@ def exact_number(text: str) -> Fraction:
 
 
 def whole_number(text: str, least: int, most: int) -> int:
+    """Read an integer within limits. It may be written as 1e6, but not as 1.000."""
     if _GROUPED_BY_A_POINT.fullmatch(text.strip()):
         raise ValueError(f"{text!r} is ambiguous: write a whole number with no point in it")
     value = exact_number(text)
@@ -49,17 +50,19 @@ def whole_number(text: str, least: int, most: int) -> int:
 
 
 def probability(text: str) -> float:
+    """Read a number from 0 to 1."""
     if not 0 <= (value := exact_number(text)) <= 1:
         raise ValueError(f"{text} is outside [0, 1]")
     return float(value)
 
 
 def seed_number(text: str) -> int:
+    """Read a seed, which is any unsigned 64-bit integer."""
     return whole_number(text, 0, 2**64 - 1)
 
 
 def duration(text: str) -> float:
-    """Seconds, from 90, 90s, 1.5h or 1h30m, or from Slurm's MM:SS, HH:MM:SS and D-HH:MM:SS."""
+    """Read 90, 90s, 1.5h or 1h30m, or Slurm's MM:SS, HH:MM:SS or D-HH:MM:SS, and return seconds."""
     text = text.strip().lower()
     seconds = 0.0
     if (clock := _CLOCK.fullmatch(text)) and not text.isdigit():

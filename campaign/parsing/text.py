@@ -1,4 +1,4 @@
-"""From bytes on disk to text, whatever editor saved them."""
+"""This module turns the bytes of a file into text, whatever editor saved them."""
 
 import codecs
 import re
@@ -27,6 +27,7 @@ _FENCES_AND_COLOURS = re.compile(r"^```\w*$|\x1b\[[0-9;]*m", re.MULTILINE)
 
 
 def read_bytes(path: Path, limit: int = -1) -> bytes:
+    """Return up to `limit` bytes of a file, or raise InputError with the cause."""
     try:
         with path.open("rb") as file:
             return file.read(limit)
@@ -35,13 +36,15 @@ def read_bytes(path: Path, limit: int = -1) -> bytes:
 
 
 def is_checkpoint(path: Path) -> bool:
-    """Or is meant to be one: a damaged file may have lost its header."""
+    """Return whether a file is meant as a checkpoint. Its ending counts too, since damage may have
+    taken its header."""
     if path.suffix in (".h5", ".hdf5"):
         return True
     return path.is_file() and read_bytes(path, 20).startswith(_BINARY_STARTS)
 
 
 def read_text(path: Path, max_bytes: int) -> str:
+    """Return a file's text with Unix line ends, and plain ASCII in place of its lookalikes."""
     data = read_bytes(path, max_bytes + 1)
     if len(data) > max_bytes:
         raise InputError(f"{path} is larger than the limit of {max_bytes // 1024} KiB")
@@ -57,6 +60,8 @@ def read_text(path: Path, max_bytes: int) -> str:
 
 
 def _decoded(data: bytes) -> str:
+    """Decode UTF-8, UTF-16 or UTF-32, which are told apart by a byte-order mark or
+    by their zeros."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -67,7 +72,10 @@ def _decoded(data: bytes) -> str:
 
 
 def _without_stray_bytes(path: Path, text: str) -> str:
-    """All that has a meaning is ASCII, so a wrong guess can only garble a name."""
+    """Read the bytes that are not UTF-8 as Windows-1252.
+
+    All that has a meaning to us is ASCII, so a wrong guess can only garble a name.
+    """
     if stray := re.search(rf"^[^#\n]*{_STRAY_BYTE}", text, re.MULTILINE):
         line = text.count("\n", 0, stray.start()) + 1
         warn(f"{path}, line {line} is not UTF-8, and is read as Windows-1252")

@@ -1,1 +1,1 @@
-"""Reading files and options as people type and save them."""
+"""This folder reads campaign files, and checks that they can be run."""

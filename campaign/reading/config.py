@@ -1,4 +1,4 @@
-"""Campaign files in, frozen objects out."""
+"""This module reads a campaign file into a Campaign, or refuses it and names the line at fault."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -11,7 +11,7 @@ import yaml
 from campaign.catalogue.dynamics import DEFAULT_CHAINS
 from campaign.catalogue.geometries import Geometry
 from campaign.catalogue.models import Model
-from campaign.catalogue.observables import Column, group_names
+from campaign.catalogue.observables import Column, group_names, groups_of
 from campaign.catalogue.systems import Point, System, nearly_equal_systems
 from campaign.parsing.document import Entry, parse_document, read_document
 from campaign.parsing.numbers import exact_number, seed_number, whole_number
@@ -45,6 +45,8 @@ Counts = dict[int, int]  # of samples, by L
 
 @dataclass(frozen=True)
 class Campaign:
+    """What the user asks for: a number of samples at each point of one model, from one seed."""
+
     name: str
     model: Model
     seed: int
@@ -67,13 +69,14 @@ class Campaign:
 
 
 def read_campaign(path: Path) -> Campaign:
+    """Read and check a campaign file. Anything doubtful but allowed is printed as a warning."""
     if is_checkpoint(path) and path.exists():
         raise InputError(f"{path} is a checkpoint; this command wants the campaign file (YAML)")
     return _checked(path, _parsed(path, read_document(path)))
 
 
 def campaign_from(mapping: Mapping[str, Any]) -> Campaign:
-    """From the keys of a campaign file, by the same rules."""
+    """Return the campaign for a mapping with the keys of a campaign file, by the same rules."""
     path, text = Path("campaign"), yaml.safe_dump(_plain(mapping), sort_keys=False)
     try:
         return _checked(path, _parsed(path, parse_document(path, text)))
@@ -82,6 +85,7 @@ def campaign_from(mapping: Mapping[str, Any]) -> Campaign:
 
 
 def _plain(value: Any) -> Any:
+    """Turn Python values into nested text, so that they can go through the reader of files."""
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0:
@@ -90,6 +94,7 @@ def _plain(value: Any) -> Any:
 
 
 def _checked(path: Path, campaign: Campaign) -> Campaign:
+    """Make the checks that need the whole campaign, and print the warnings about it."""
     _refuse_overflow(path, campaign)
     for doubt in _warnings_about(campaign):
         warn(f"{path}: {doubt}")
@@ -97,7 +102,8 @@ def _checked(path: Path, campaign: Campaign) -> Campaign:
 
 
 def _refuse_overflow(path: Path, campaign: Campaign) -> None:
-    """A chain's bins have 64 bits, and a squared cluster size takes many of them."""
+    """Refuse chains so long that a sum of squared cluster sizes could overflow
+    their 64-bit bins."""
     for point, samples in campaign.samples.items():
         most = 2**63 // point.sites**2 * (campaign.chains or DEFAULT_CHAINS)
         if (
@@ -112,7 +118,8 @@ def _refuse_overflow(path: Path, campaign: Campaign) -> None:
 
 
 def _warnings_about(campaign: Campaign) -> list[str]:
-    """These are not refused, because a checkpoint may already hold such points."""
+    """Return warnings about likely mistakes. They are not refused, because a checkpoint may already
+    hold such points."""
     systems, geometry = campaign.systems, campaign.model.geometry
     warnings = nearly_equal_systems(systems)
     warnings += [flaw.description for flaw in geometry.flaws(campaign.sizes)]
@@ -132,6 +139,8 @@ def _warnings_about(campaign: Campaign) -> list[str]:
 
 
 def _parsed(path: Path, document: Entry) -> Campaign:
+    """Build the campaign from the file's entries. Every combination of q, p and L
+    becomes a point."""
     fields = document.fields(_KEYS, required=("model", "seed"))
     model = read_model(fields)
     if not model.has_q:
@@ -173,26 +182,33 @@ def _parsed(path: Path, document: Entry) -> Campaign:
         },
         chains=whole("chains", 2, MAX_CHAINS),
         burn_in=whole("burn_in", 0, MAX_BURN_IN),
-        groups=_groups(fields["observables"]) if "observables" in fields else (),
+        groups=_groups(model, fields["observables"]) if "observables" in fields else (),
         is_a_range="p" in fields and fields["p"].is_mapping,
     )
 
 
-def _groups(entry: Entry) -> tuple[str, ...]:
+def _groups(model: Model, entry: Entry) -> tuple[str, ...]:
+    """Return the optional groups that an entry lists, in the order of a checkpoint's columns."""
     listed = [] if entry.is_blank else entry.items(or_none=True)
     chosen = {item.choice(group_names(), "group of observables") for item in listed}
-    return tuple(group for group in group_names() if group in chosen)
+    offered = groups_of([column.name for column in model.columns(model.geometry.sizes[0], chosen)])
+    if lacking := sorted(chosen.difference(offered)):
+        raise entry.error(f"{model.name} has no observable of the group {lacking[0]}")
+    return tuple(offered)
 
 
 def _whole(entry: Entry, least: int, most: int) -> int:
+    """Read an entry as an integer within limits."""
     return entry.parsed(lambda text: whole_number(text, least, most))
 
 
 def _printable(name: str) -> str:
+    """Return a name without control characters, and short enough for a title."""
     return " ".join("".join(c if c.isprintable() else " " for c in name).split())[:200]
 
 
 def _same_sizes_at_every_q(model: Model, fields: Mapping[str, Entry]) -> dict[float, Counts]:
+    """Return the sample counts for each q, if the file has one list of sizes for them all."""
     sizes = _sizes(model, fields["sizes"], fields.get("samples"))
     weights = (
         read_values(fields["q"], lambda text: _weight(model, text)) if "q" in fields else [1.0]
@@ -201,6 +217,7 @@ def _same_sizes_at_every_q(model: Model, fields: Mapping[str, Entry]) -> dict[fl
 
 
 def _sizes_under_each_q(model: Model, fields: Mapping[str, Entry]) -> dict[float, Counts]:
+    """Return the sample counts for each q, if the file lists sizes under each value."""
     if "sizes" in fields:
         raise fields["sizes"].error("'q' already gives the sizes, under each of its values")
     sizes_at: dict[float, Counts] = {}
@@ -214,6 +231,7 @@ def _sizes_under_each_q(model: Model, fields: Mapping[str, Entry]) -> dict[float
 
 
 def _sizes(model: Model, sizes: Entry, samples: Entry | None) -> Counts:
+    """Return the samples for each L, from lines of `L: samples` or from a list and one count."""
     if sizes.is_mapping:
         if samples is not None:
             raise samples.error("'sizes' already gives a count for each size")
@@ -235,6 +253,7 @@ def _sizes(model: Model, sizes: Entry, samples: Entry | None) -> Counts:
 
 
 def _size(geometry: Geometry, entry: Entry) -> int:
+    """Read one L, and refuse it if the geometry cannot have that size."""
     if (size := _whole(entry, 3, geometry.sizes[-1])) not in geometry.sizes:
         raise entry.error(
             f"L = {size} is too small: it must exceed twice the longest offset, so be at least "
@@ -244,6 +263,7 @@ def _size(geometry: Geometry, entry: Entry) -> int:
 
 
 def _weight(model: Model, text: str) -> float:
+    """Read one cluster weight q, and refuse it if it is outside the model's range."""
     max_q = model.ensemble.max_q
     assert max_q is not None
     if not 0 < (q := exact_number(text)) <= max_q:

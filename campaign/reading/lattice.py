@@ -1,4 +1,4 @@
-"""The model of a campaign file: built in, or on a unit cell of the user's own."""
+"""This module reads the model of a campaign file, which is built in or has the user's own cell."""
 
 import re
 from collections.abc import Mapping
@@ -13,6 +13,7 @@ _NAME = re.compile(r"[a-z0-9][a-z0-9_.+-]{0,59}-(bond|site)")
 
 
 def read_model(fields: Mapping[str, Entry]) -> Model:
+    """Return the model that the keys `model`, `lattice` and `threshold` describe."""
     entry = fields["model"]
     name = entry.text().lower()
     if "lattice" not in fields:
@@ -43,7 +44,8 @@ def read_model(fields: Mapping[str, Entry]) -> Model:
 
 
 def _tree(entry: Entry) -> Any:
-    """Lists of whole numbers; anything else stays text, for the check to name."""
+    """Return an entry as nested lists of integers. Anything else stays text, for the
+    check to name."""
     items = entry.items(or_none=True)
     if items != [entry]:
         return list(map(_tree, items))

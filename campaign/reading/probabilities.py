@@ -1,4 +1,4 @@
-"""Lists of p or q, and scans of p."""
+"""This module reads lists of p or q, and scans of p."""
 
 import itertools
 import re
@@ -11,7 +11,7 @@ MAX_POINTS = 1000
 
 
 def read_probabilities(entry: Entry) -> list[float | None]:
-    """None stands for the threshold."""
+    """Return the values of p in a list or a scan. None stands for the word `critical`."""
     if entry.is_mapping:
         return list(_scan(entry))
     return read_values(
@@ -20,7 +20,8 @@ def read_probabilities(entry: Entry) -> list[float | None]:
 
 
 def _scan(entry: Entry) -> list[float]:
-    """In exact fractions, so that each value is the one that a person would type."""
+    """Return the values of a scan. They are found as exact fractions, so each is the one that a
+    person would type."""
     keys = ("from", "to", "step")
     fields = entry.fields(keys, required=keys)
     for end in keys[:2]:
@@ -40,7 +41,10 @@ def _scan(entry: Entry) -> list[float]:
 
 
 def _refuse_decimal_commas(entry: Entry) -> None:
-    """YAML reads [1,5, 2,5] as four numbers. Only [0,1] and lists like [1,2,3] are clear."""
+    """Refuse a list such as [1,5, 2,5], which YAML reads as four numbers.
+
+    Without spaces, only [0,1] and lists such as [1,2,3] are clear enough.
+    """
     pairs = list(itertools.pairwise(item.node for item in entry.items()))
     touching = [(a, b) for a, b in pairs if b.start_mark.index == a.end_mark.index + 1]
     for first, second in touching:
@@ -51,6 +55,7 @@ def _refuse_decimal_commas(entry: Entry) -> None:
 
 
 def read_values(entry: Entry, parse: Callable[[str], Value]) -> list[Value]:
+    """Return the values of a list, as `parse` reads them, and refuse any that is given twice."""
     _refuse_decimal_commas(entry)
     values: dict[Value, None] = {}
     for item in entry.items():

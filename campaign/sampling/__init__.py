@@ -1,1 +1,1 @@
-"""One task: its random streams, its samples, and what it costs."""
+"""This folder carries out one task: it opens random streams, draws samples and measures them."""

@@ -1,4 +1,4 @@
-"""What a campaign will cost on this machine, from short timings of the real kernels."""
+"""This module estimates what a campaign will cost here, from short timings of the real kernels."""
 
 import dataclasses
 import math
@@ -20,12 +20,15 @@ _SITES_OF_THE_FIRST_TIMING = 1024
 
 
 class Cost(NamedTuple):
+    """The CPU time of one step at a point. It is extrapolated if timing it would take too long."""
+
     sample_seconds: float
     sweep_seconds: float  # of burn-in, where nothing is measured
     is_timed: bool = True
 
 
 def costs_of(campaign: Campaign) -> dict[Point, Cost]:
+    """Time each point of a campaign, from the smallest size up, in a few seconds altogether."""
     sampler = Sampler(campaign)
     warm_up(campaign, sampler)
     seconds = min(_MOST_SECONDS_PER_POINT, _SECONDS_IN_ALL / len(campaign.samples))
@@ -40,19 +43,22 @@ def costs_of(campaign: Campaign) -> dict[Point, Cost]:
 
 
 def core_seconds(campaign: Campaign, point: Point, cost: Cost) -> float:
+    """Return the CPU time of all the samples at a point, and of their burn-in."""
     series = new_series(campaign, point)
     burn_in = series.steps_wanted - series.target
     return series.target * cost.sample_seconds + burn_in * cost.sweep_seconds
 
 
 def _smaller(point: Point, costs: dict[Point, Cost]) -> list[Point]:
+    """Return the points of the same system that have been timed so far, by rising L."""
     return sorted(
         other for other, cost in costs.items() if other.system == point.system and cost.is_timed
     )
 
 
 def _steps_up_to(point: Point, costs: dict[Point, Cost]) -> list[int]:
-    """Sizes that at most double, so that no timing is started blind."""
+    """Return sizes up to the point's that at most double, so that each cost can be guessed before
+    it is timed."""
     geometry = point.system.geometry
     first = max(geometry.sizes[0], round(_SITES_OF_THE_FIRST_TIMING ** (1 / geometry.axes) / 2))
     reached = max((smaller.L for smaller in _smaller(point, costs)), default=first)
@@ -63,6 +69,10 @@ def _steps_up_to(point: Point, costs: dict[Point, Cost]) -> list[int]:
 
 
 def _extrapolated(point: Point, costs: dict[Point, Cost]) -> Cost | None:
+    """Guess a cost from the largest timed size, or return None if there is none.
+
+    It grows as the number of sites, or faster for a Markov chain whose timings show that.
+    """
     smaller = _smaller(point, costs)
     if not smaller:
         return None
@@ -77,6 +87,7 @@ def _extrapolated(point: Point, costs: dict[Point, Cost]) -> Cost | None:
 
 
 def _timed(campaign: Campaign, sampler: Sampler, point: Point, seconds: float) -> Cost:
+    """Measure a point's cost, in about so many seconds."""
     chains = new_series(campaign, point).chains
     if not chains:
         sampler.run(Task(0, point, 0, 1))  # touches the memory
@@ -89,6 +100,7 @@ def _timed(campaign: Campaign, sampler: Sampler, point: Point, seconds: float) -
 
 
 def _seconds_per_step(sampler: Sampler, task: Task, seconds: float) -> float:
+    """Repeat a task with ever more steps until it takes long enough to be timed."""
     while (spent := sampler.run(task).cpu_seconds) < seconds / 2:
         growth = min(30, max(2, seconds / max(spent, 1e-6)))
         task = dataclasses.replace(task, steps=int(task.steps * growth))

@@ -1,4 +1,4 @@
-"""How much memory a rank needs, and how much its node allows."""
+"""This module estimates how much memory a rank needs, and finds how much its node allows."""
 
 import os
 from pathlib import Path
@@ -13,25 +13,28 @@ _COPIES_WHILE_SAVING = 4
 
 
 def bytes_per_rank(campaign: Campaign) -> float:
+    """Return the memory of one process at the campaign's most demanding point."""
     working = (point.working_bytes(campaign.groups) for point in campaign.samples)
     return _BYTES_AT_REST + max(working)
 
 
 def bytes_on_threads(campaign: Campaign, count: int) -> float:
+    """Return the memory of a run on `count` threads, which share one interpreter."""
     return (
         count * bytes_per_rank(campaign) - (count - 1) * _BYTES_AT_REST + bytes_for_chains(campaign)
     )
 
 
 def bytes_for_chains(campaign: Campaign) -> float:
-    """What the master needs on top."""
+    """Return the further memory in which the master keeps the configurations of
+    all Markov chains."""
     sizes = [point.L for point in campaign.samples if not point.system.has_independent_samples]
     bits = sum(map(campaign.model.geometry.edges, sizes)) * (campaign.chains or DEFAULT_CHAINS)
     return _COPIES_WHILE_SAVING * bits / 8
 
 
 def node_bytes() -> float:
-    """The least of the machine's memory, its control groups' limits and Slurm's grant."""
+    """Return the least of the machine's memory, its control groups' limits and Slurm's grant."""
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), *_control_group_limits()]
     a_node, a_cpu, cpus = (
         int(value) if (value := os.environ.get(f"SLURM_{name}", "")).isdigit() else 0
@@ -43,10 +46,12 @@ def node_bytes() -> float:
 
 
 def in_words(count: float) -> str:
+    """Return a number of bytes as MB or GB."""
     return f"{count / 1e9:.1f} GB" if count >= 1e9 else f"{count / 1e6:.0f} MB"
 
 
 def _control_group_limits() -> list[int]:
+    """Return the memory limits of this process's Linux control groups, and of their parents."""
     try:
         memberships = Path("/proc/self/cgroup").read_text().splitlines()
     except OSError:

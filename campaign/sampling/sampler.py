@@ -1,4 +1,4 @@
-"""Carrying out tasks: draw, measure, accumulate."""
+"""The sampler carries out tasks: it draws samples, measures them, and sums the counts."""
 
 import dataclasses
 import functools
@@ -30,6 +30,7 @@ class Sampler:
         self.should_stop = should_stop
 
     def run(self, task: Task) -> TaskResult:
+        """Do a task, or as much of it as comes before a request to stop."""
         started = time.thread_time()
         if task.chain is None:
             moments, chain = self._draw_blocks(task), None
@@ -42,6 +43,11 @@ class Sampler:
         )
 
     def _draw_blocks(self, task: Task) -> Moments:
+        """Return the sums over a task's independent samples.
+
+        Each block of samples has its own random stream. A task that starts inside a block draws the
+        earlier samples again, and skips them.
+        """
         point, moments = task.point, Moments.empty(len(self._names(task.point)))
         block_length = self._model.block_samples(point.L)
         while moments.count < task.steps and not self.should_stop():
@@ -54,6 +60,8 @@ class Sampler:
         return moments
 
     def _advance_chain(self, task: Task, chain: Chain) -> tuple[Moments, Chain]:
+        """Sweep a Markov chain on from its stored state. Return the sums after its burn-in, and its
+        new state."""
         point, moments = task.point, Moments.empty(len(self._names(task.point)))
         algorithm = self._algorithm_at(point)
         stream = open_stream(task.seed, point, chain.index)

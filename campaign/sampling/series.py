@@ -1,4 +1,4 @@
-"""A point's series before its first sample."""
+"""This module makes the empty record into which the samples of one point and seed will go."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from campaign.statistics.records import Series
 
 
 def new_series(campaign: Campaign, point: Point) -> Series:
-    """The point need not be one of the campaign's."""
+    """Return a series with no samples yet. The point need not be one of the campaign's."""
     columns = len(campaign.columns(point))
     stream = stream_identity(campaign.seed, point)
     series = Series(stream, campaign.samples.get(point, 0), Moments.empty(columns))

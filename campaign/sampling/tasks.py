@@ -1,4 +1,4 @@
-"""What the master asks of a rank, and what comes back."""
+"""A task is what the master asks of a rank, and its result is what comes back."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,8 @@ from campaign.statistics.moments import Moments
 
 @dataclass(frozen=True)
 class Task:
-    """So many steps from number `start` on: independent samples, or sweeps of a `chain`."""
+    """A request for `steps` steps from number `start` on. A step is an independent sample, or a
+    sweep of `chain`."""
 
     seed: int
     point: Point
@@ -21,7 +22,8 @@ class Task:
 
 @dataclass(frozen=True)
 class TaskResult:
-    """The first `steps` of a task: all of them, unless the run is stopping."""
+    """The sums over the first `steps` of a task, which are all of them unless the
+    run is stopping."""
 
     point: Point
     start: int

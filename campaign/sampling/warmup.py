@@ -1,4 +1,4 @@
-"""Loading or compiling a campaign's kernels before anything is timed."""
+"""This module loads or compiles a campaign's kernels, so that no timing includes that."""
 
 from campaign.geometry.lowlevel.dispatchers import before_compiling
 from campaign.reading.config import Campaign

@@ -1,1 +1,2 @@
-"""Exact sums, Markov chains, and the means and errors that follow from them."""
+"""This folder holds the exact sums and the Markov chains' bins, and finds means and errors from
+them."""

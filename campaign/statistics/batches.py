@@ -1,4 +1,4 @@
-"""Errors of Markov-chain averages, by batch means.
+"""This module finds the errors of averages over Markov chains, by the method of batch means.
 
 Bins are joined into batches much longer than the autocorrelation time, so that batches are nearly
 independent. At worst a batch is a whole chain, and chains are independent whatever that time is.
@@ -18,6 +18,8 @@ CORRELATION_TIMES_PER_BATCH = 40
 
 @dataclass(frozen=True)
 class BatchMeans:
+    """The errors that follow from one length of batch."""
+
     covariance: NDArray[np.float64]  # of the means
     batches: int
     correlation_times: NDArray[np.float64]  # integrated, in sweeps; 1/2 for independent samples
@@ -28,6 +30,8 @@ class BatchMeans:
 
 
 def batch_means(record: PointRecord) -> BatchMeans:
+    """Double the batches' length until they span enough autocorrelation times, or
+    are whole chains."""
     chains = record.sampled_chains
     longest = max((chain.samples for chain in chains), default=1)
     width = bin_width(longest)
@@ -42,7 +46,10 @@ def batch_means(record: PointRecord) -> BatchMeans:
 
 
 def _batches(chain: Chain, width: int) -> NDArray[np.int64]:
-    """Rows of (count, sums...). A remainder joins the last batch."""
+    """Return a row for each batch of about `width` samples: its count, and then its sums.
+
+    Samples that are left over join the last batch.
+    """
     bins = np.column_stack([chain.bin_counts(), chain.bins])
     stride = max(1, width // bin_width(chain.samples))
     whole = max(1, chain.samples // (stride * bin_width(chain.samples)))
@@ -50,6 +57,7 @@ def _batches(chain: Chain, width: int) -> NDArray[np.int64]:
 
 
 def _at_width(record: PointRecord, chains: list[Chain], width: int) -> BatchMeans:
+    """Return the covariance of the means, from the scatter of batches of this length."""
     columns, moments = len(record.columns), record.moments
     rows = [row for chain in chains for row in _batches(chain, width)]
     if len(rows) < 2:

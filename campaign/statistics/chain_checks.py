@@ -1,4 +1,5 @@
-"""Whether a point's Markov chains are long enough, and burnt in well enough, to trust."""
+"""This module checks that a point's Markov chains are long enough, and burnt in well enough, to
+trust."""
 
 import numpy as np
 
@@ -12,21 +13,24 @@ _FALSE_ALARM_RATE = 1e-3
 
 
 def chain_warnings(record: PointRecord) -> list[str]:
+    """Return a sentence for each check that a point's chains fail. Independent
+    samples fail none."""
     chains = record.sampled_chains
     if not chains:
         return []
-    tau, warnings = batch_means(record).longest_correlation_time, []
+    longest, warnings = batch_means(record).longest_correlation_time, []
     length = sum(chain.samples for chain in chains) / len(chains)
-    if length < CORRELATION_TIMES_PER_CHAIN * tau:
+    if length < CORRELATION_TIMES_PER_CHAIN * longest:
         warnings.append(
-            f"the chains are too short to trust: {length:.0f} samples each, under {CORRELATION_TIMES_PER_CHAIN} "
-            f"autocorrelation times (tau is at least {tau:.3g}); raise the sample count"
+            f"the chains are too short to trust: {length:.0f} samples each, under "
+            f"{CORRELATION_TIMES_PER_CHAIN} autocorrelation times (tau is at least {longest:.3g}); "
+            "raise the sample count"
         )
     burn_in = min(series.burn_in for series in record.series.values())
-    if burn_in < CORRELATION_TIMES_OF_BURN_IN * tau:
+    if burn_in < CORRELATION_TIMES_OF_BURN_IN * longest:
         warnings.append(
-            f"the burn-in of {burn_in} sweeps is under {CORRELATION_TIMES_OF_BURN_IN} autocorrelation times "
-            f"(tau = {tau:.3g}); start again with a larger burn_in"
+            f"the burn-in of {burn_in} sweeps is under {CORRELATION_TIMES_OF_BURN_IN} "
+            f"autocorrelation times (tau = {longest:.3g}); start again with a larger burn_in"
         )
     if _starts_disagree(chains):
         warnings.append(
@@ -37,6 +41,7 @@ def chain_warnings(record: PointRecord) -> list[str]:
 
 
 def warnings_about_chains(checkpoint: Checkpoint) -> list[str]:
+    """Return those sentences for all the points of a checkpoint."""
     return [
         f"{point}: {warning}"
         for point, record in sorted(checkpoint.points.items())
@@ -45,7 +50,11 @@ def warnings_about_chains(checkpoint: Checkpoint) -> list[str]:
 
 
 def _starts_disagree(chains: list[Chain]) -> bool:
-    """Student's test on each column, of the chains' first bins and of their whole means."""
+    """Return whether the chains that started empty differ from those that started full.
+
+    This is Student's t test on each column, both of the chains' first bins and of their whole
+    means.
+    """
     from scipy.special import stdtr  # here, to keep it off the path of a run
 
     full = np.array([chain.index % 2 == 1 for chain in chains])

@@ -1,4 +1,4 @@
-"""The stored state of one Markov chain."""
+"""This is the state of one Markov chain that a checkpoint stores."""
 
 from dataclasses import dataclass, field
 
@@ -9,13 +9,14 @@ MOST_BINS = 32
 
 
 def bin_width(samples: int) -> int:
-    """The smallest power of two that needs at most MOST_BINS bins."""
+    """Return the smallest power of two with which so many samples need at most MOST_BINS bins."""
     return 1 << max(0, (samples - 1) // MOST_BINS).bit_length()
 
 
 @dataclass(frozen=True)
 class Chain:
-    """Chains of even index start from the empty configuration, the others from the full one."""
+    """All that is needed to continue a chain. Those of even index start empty, and
+    the others full."""
 
     index: int
     bins: NDArray[np.int64]  # sums over consecutive samples; the last bin may be partly filled
@@ -25,12 +26,14 @@ class Chain:
     configuration: NDArray[np.uint64] = field(default_factory=lambda: np.zeros(0, np.uint64))
 
     def bin_counts(self) -> NDArray[np.int64]:
+        """Return the number of samples in each bin."""
         width = bin_width(self.samples)
         return np.minimum(width, self.samples - width * np.arange(len(self.bins)))
 
 
 def binned(bins: NDArray[np.int64], held: int, samples: NDArray[np.int64]) -> NDArray[np.int64]:
-    """The bins of `held` samples, followed by further `samples`."""
+    """Add further samples to the bins of `held` samples. Neighbouring bins are joined as they fill
+    up."""
     total = held + len(samples)
     width = bin_width(total)
     result = np.zeros((-(-total // width), bins.shape[1]), np.int64)

@@ -1,4 +1,4 @@
-"""From a point's exact sums to means and errors."""
+"""This module turns a point's exact sums into means and errors."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -15,7 +15,25 @@ from campaign.statistics.records import PointRecord
 
 @dataclass(frozen=True, kw_only=True)
 class PointResult:
-    """Plain means at one model, p, q and L, over all seeds. What cannot be estimated is NaN."""
+    """The plain means at one model, p, q and L, over all seeds. What cannot be estimated is NaN.
+
+    Attributes:
+        model, p, q, L: They say what was simulated. q is 1 for percolation.
+        samples: The number of samples.
+        mean: The mean of each observable, by name. Columns that only serve controls are included.
+        error: The standard error of each mean, by name.
+        covariance: The covariance of the means, in the order of `mean`.
+        tau: The integrated autocorrelation time of each observable, in sweeps. It is empty for
+            independent samples. It has nothing to do with the Fisher exponent `tau` of a fit.
+        independent_units: The number of samples, or of batches of them, that the errors rest on.
+
+    Example:
+        >>> import percgeom
+        >>> keys = {"model": "square-bond", "seed": 1, "sizes": {8: 1000}}
+        >>> [point] = percgeom.run(keys, "small.h5").points
+        >>> round(point.mean["C1"]), round(point.error["C1"], 1)
+        (51, 0.3)
+    """
 
     model: str
     p: float
@@ -30,6 +48,8 @@ class PointResult:
 
 
 def estimate(point: Point, record: PointRecord) -> PointResult:
+    """Return the means at a point, with errors that allow for the correlation
+    along Markov chains."""
     moments, names = record.moments, [column.name for column in record.columns]
 
     def by_name(values: NDArray[np.float64]) -> dict[str, float]:
@@ -76,5 +96,6 @@ def with_formulas(result: PointResult) -> PointResult:
 
 
 def longest_correlation_time(result: PointResult) -> float | None:
-    """None for independent samples, and for chains too short to show one."""
+    """Return the longest autocorrelation time; or None, if there are no chains or they are too
+    short to show one."""
     return max((tau for tau in result.tau.values() if tau > 0), default=None)

@@ -1,4 +1,4 @@
-"""Sums and sums of products of the samples, kept as exact integers.
+"""This module keeps the sums of the samples, and the sums of their products, as exact integers.
 
 Everything measured is a count, so nothing is ever rounded before a mean is asked for. Adding is
 then associative, and results cannot depend on ranks, order, restarts or merges.
@@ -14,6 +14,9 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True)
 class Moments:
+    """The number of samples, each column's sum, and the sum of the product of each
+    pair of columns."""
+
     count: int
     sums: NDArray[np.object_]
     products: NDArray[np.object_]
@@ -24,7 +27,7 @@ class Moments:
 
     @classmethod
     def of(cls, samples: NDArray[np.int64]) -> Self:
-        """From one row for each sample."""
+        """Return the sums over an array with a row for each sample."""
         largest = int(np.abs(samples).max(initial=0))
         # Floats are the fastest, and are exact while every partial sum stays below 2^53. Larger
         # counts are cut into limbs that keep to that.
@@ -48,15 +51,18 @@ class Moments:
         )
 
     def with_only(self, columns: Sequence[int]) -> "Moments":
+        """Return the sums of the columns at these places."""
         return Moments(self.count, self.sums[columns], self.products[np.ix_(columns, columns)])
 
     def mean(self, divisors: Sequence[int]) -> NDArray[np.float64]:
+        """Return each column's mean over its divisor, rounded only once."""
         if self.count == 0:
             return np.full(len(divisors), np.nan)
         return np.array(self.sums / (self.count * np.array(divisors, object)), float)
 
     def covariance(self, divisors: Sequence[int]) -> NDArray[np.float64]:
-        """The unbiased covariance of single samples."""
+        """Return the unbiased covariance of single samples, after each column is divided by its
+        divisor."""
         if self.count < 2:
             return np.full(self.products.shape, np.nan)
         scale = np.array(divisors, object)

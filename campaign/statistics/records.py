@@ -1,4 +1,4 @@
-"""What a checkpoint holds, in memory."""
+"""These classes hold the contents of a checkpoint in memory."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -26,13 +26,15 @@ class Series:
     burn_in: int = 0
 
     def sweeps_wanted(self, chain: Chain) -> int:
+        """Return one chain's share of the target, plus its burn-in."""
         share, remainder = divmod(self.target, len(self.chains))
         samples = share + (chain.index < remainder)
         return samples + self.burn_in if samples else 0
 
     @property
     def steps_done(self) -> int:
-        """A step is an independent sample or a sweep, burn-in included."""
+        """The number of steps so far. A step is an independent sample or a sweep, even one of
+        burn-in."""
         return length(self.spans) + sum(chain.sweeps for chain in self.chains)
 
     @property
@@ -41,12 +43,14 @@ class Series:
 
     @property
     def samples_left(self) -> int:
+        """The number of samples that are still wanted, without any burn-in."""
         if not self.chains:
             return self.steps_left
         return sum(max(0, self.sweeps_wanted(c) - max(c.sweeps, self.burn_in)) for c in self.chains)
 
     @property
     def steps_left(self) -> int:
+        """The number of steps that are still wanted."""
         if not self.chains:
             return length(missing(self.spans, self.target))
         return sum(max(0, self.sweeps_wanted(chain) - chain.sweeps) for chain in self.chains)
@@ -54,6 +58,8 @@ class Series:
 
 @dataclass
 class PointRecord:
+    """All that is stored for one point: what is measured, and a series for each seed."""
+
     columns: tuple[Column, ...]
     controls: tuple[Control, ...]
     sites: int
@@ -65,7 +71,7 @@ class PointRecord:
 
     @property
     def seconds_per_step(self) -> float:
-        """Of CPU time; zero until a step is done."""
+        """The mean CPU time of a step. It is zero until one is done."""
         every = self.series.values()
         return sum(one.cpu_seconds for one in every) / max(1, sum(one.steps_done for one in every))
 
@@ -79,7 +85,7 @@ class PointRecord:
         return [column.divisor for column in self.columns]
 
     def with_only(self, columns: Sequence[Column]) -> "PointRecord":
-        """The same samples, as if only these columns had been measured."""
+        """Return the same samples, as if only these columns had been measured."""
         kept, names = list(map(self.columns.index, columns)), {column.name for column in columns}
         series = {
             seed: replace(
@@ -95,6 +101,8 @@ class PointRecord:
 
 @dataclass
 class Checkpoint:
+    """The records of all points, and a description of each run that has added to them."""
+
     name: str
     points: dict[Point, PointRecord] = field(default_factory=dict)
     runs: list[dict[str, Any]] = field(default_factory=list)  # see provenance.py

@@ -1,4 +1,7 @@
-"""Derivatives in p, at no cost: d<O>/dp = Cov(O, occupied elements) / (p (1 - p))."""
+"""The samples at one p also give each mean's derivative in p, at no cost.
+
+d<O>/dp = Cov(O, number of occupied elements) / (p (1 - p))
+"""
 
 from typing import NamedTuple
 
@@ -14,12 +17,14 @@ _OCCUPIED = {Elements.BOND: ("rho_b", "rho_j", "rho_n"), Elements.SITE: ("rho_s"
 
 
 class Slope(NamedTuple):
+    """The derivative of a mean in p, and its error."""
+
     value: float
     error: float
 
 
 def slopes_in_p(point: Point, record: PointRecord, result: PointResult) -> dict[str, Slope]:
-    """Of every column; empty if the occupied elements were not counted."""
+    """Return the slope of every column, or nothing if the occupied elements were not counted."""
     counted = _OCCUPIED[point.system.ensemble.elements]
     elements = np.array(
         [column.divisor * (column.name in counted) for column in record.columns], float

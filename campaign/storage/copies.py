@@ -1,4 +1,4 @@
-"""Writing a checkpoint made from others, so that no input changes and no sample is lost."""
+"""This module writes a checkpoint that is made from others, so that no sample is lost by it."""
 
 import contextlib
 import os
@@ -13,6 +13,8 @@ from campaign.terminal.errors import InputError
 
 
 def write_copy(path: Path, checkpoint: Checkpoint, inputs: Sequence[Path], warn: Warn) -> None:
+    """Write a checkpoint, unless that would replace an input, or a file with samples
+    that it lacks."""
     output = Path(os.path.realpath(path))
     if {output, beside(output, "previous")} & {source.resolve() for source in inputs}:
         raise InputError(f"writing {path} would change an input; choose another --output")

@@ -1,4 +1,4 @@
-"""Reading and replacing a checkpoint so that no kill, full disk or reader can harm it."""
+"""This module reads and replaces checkpoints so that no kill, full disk or reader can harm them."""
 
 import contextlib
 import os
@@ -25,11 +25,12 @@ _ACCESS_LIST = "system.posix_acl_access"
 
 
 def beside(path: Path, suffix: str) -> Path:
+    """Return the name of a companion file, such as out.h5.previous."""
     return path.with_name(f"{path.name}.{suffix}")
 
 
 def read_checkpoint(path: Path, warn: Warn) -> Checkpoint:
-    """The checkpoint at `path`; or, with a warning, the one before it if that one is damaged."""
+    """Return the checkpoint at `path`. If it is damaged, warn, and return the one before it."""
     try:
         return _read(path)
     except DamagedError as damage:
@@ -47,6 +48,7 @@ def read_checkpoint(path: Path, warn: Warn) -> Checkpoint:
 
 
 def _what_it_holds(checkpoint: Checkpoint, previous: Path, damaged: Path) -> str:
+    """Return the part of that warning which says what the earlier checkpoint holds and lacks."""
     saved = previous.stat().st_mtime
     gap = damaged.stat().st_mtime - saved
     earlier = f", {with_unit(gap)} before the damaged file last changed" if gap >= 1 else ""
@@ -60,7 +62,7 @@ def _what_it_holds(checkpoint: Checkpoint, previous: Path, damaged: Path) -> str
 
 
 def repair(path: Path, warn: Warn) -> None:
-    """If `read_checkpoint` fell back on the previous file, restore that one."""
+    """If the file is damaged, set it aside and put the previous checkpoint in its place."""
     try:
         verify(read_bytes(path))
     except DamagedError:
@@ -73,6 +75,8 @@ def repair(path: Path, warn: Warn) -> None:
 
 
 def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
+    """Replace the file in one step, and keep the old one as FILE.previous. Raise SaveError on
+    failure."""
     try:
         _replace(path, encode(checkpoint), keep_previous=True)
     except OSError as error:
@@ -80,11 +84,13 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
 
 
 def save_error(path: Path, error: OSError) -> SaveError:
+    """Return the error that tells the user of a failed save."""
     kept = "; the last checkpoint is whole" if os.path.exists(path) else ""
     return SaveError(f"cannot write {path}: {error.strerror}{kept}")
 
 
 def _read(path: Path) -> Checkpoint:
+    """Decode one file. Raise DamagedError if it is not whole."""
     # A foreign file may be huge, so it is refused by its first bytes.
     start = read_bytes(path, len(SIGNATURE))
     try:
@@ -94,7 +100,8 @@ def _read(path: Path) -> Checkpoint:
 
 
 def _replace(path: Path, data: bytes, keep_previous: bool) -> None:
-    """At every moment `path` names a whole file, the old or the new."""
+    """Write a temporary file and rename it, so that `path` always names a whole file,
+    old or new."""
     temporary = beside(path, "partial")
     try:
         _write_like(path, temporary, data)
@@ -114,6 +121,7 @@ def _replace(path: Path, data: bytes, keep_previous: bool) -> None:
 
 
 def _keep_previous(path: Path) -> None:
+    """Keep the present file as FILE.previous, by a hard link if the file system has them."""
     previous = beside(path, "previous")
     previous.unlink(missing_ok=True)
     if path.exists():
@@ -124,7 +132,7 @@ def _keep_previous(path: Path) -> None:
 
 
 def _write_like(original: Path, path: Path, data: bytes) -> None:
-    """A new file, which the same people may use as `original`, if that exists."""
+    """Write a new file through to the disk, with the permissions of `original` if that exists."""
     path.unlink(missing_ok=True)
     with path.open("xb") as file:
         _copy_access(original, file.fileno())
@@ -134,7 +142,7 @@ def _write_like(original: Path, path: Path, data: bytes) -> None:
 
 
 def _copy_access(original: Path, descriptor: int) -> None:
-    """Each part may be beyond this user, or this file system."""
+    """Copy the owner, group, mode and access list, as far as this user and file system allow."""
     with contextlib.suppress(OSError):
         facts = original.stat()
         for owner in (-1, facts.st_uid):

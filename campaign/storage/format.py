@@ -1,4 +1,4 @@
-"""The file format, as docs/file-format.md describes it. The only importer of h5py."""
+"""This is the file format that docs/file-format.md describes. No other module imports h5py."""
 
 import hashlib
 import io
@@ -33,6 +33,7 @@ class NewerFormatError(Exception):
 
 
 def encode(checkpoint: Checkpoint) -> bytes:
+    """Return the bytes of a checkpoint: a header with a checksum, and then an HDF5 file."""
     image = io.BytesIO()
     with h5py.File(image, "w", userblock_size=_HEADER_BYTES, libver=("v108", "v110")) as file:
         file.attrs.update(
@@ -47,11 +48,16 @@ def encode(checkpoint: Checkpoint) -> bytes:
 
 
 def _version_of(checkpoint: Checkpoint) -> int:
-    """The oldest that can hold it. A release that knows no cells would mix two of them up."""
+    """Return the oldest format that can hold a checkpoint, so that older releases can read it if
+    possible.
+
+    A user's cell needs format 2, because a release that knows no cells would mix two of them up.
+    """
     return FORMAT_VERSION if any(checkpoint.own_cells.values()) else 1
 
 
 def verify(data: bytes) -> None:
+    """Raise DamagedError unless the bytes have our header, and match its checksum."""
     if not data.startswith(SIGNATURE):
         raise DamagedError("it is not a percgeom checkpoint, or has lost its header")
     if data[:_HEADER_BYTES] != _header(data[_HEADER_BYTES:]):
@@ -59,6 +65,7 @@ def verify(data: bytes) -> None:
 
 
 def decode(data: bytes) -> Checkpoint:
+    """Return the checkpoint that these bytes hold, in any released format."""
     verify(data)  # first, because HDF5 itself can crash on damaged input
     with h5py.File(io.BytesIO(data), "r") as file:
         if (version := file.attrs["format_version"]) > FORMAT_VERSION:
@@ -71,11 +78,13 @@ def decode(data: bytes) -> Checkpoint:
 
 
 def _header(body: bytes) -> bytes:
+    """Return the header for an HDF5 body: our signature, and the body's SHA-256."""
     digest = hashlib.sha256(body).hexdigest().encode()
     return (SIGNATURE + digest + b"\n").ljust(_HEADER_BYTES, b"\0")
 
 
 def _write_point(group: Any, point: Point, record: PointRecord) -> None:
+    """Write one point's group. Its means and covariance are only for readers with plain h5py."""
     result = estimate(point, record)
     controls = [{"name": c.name, "weights": c.weights, "mean": c.mean} for c in record.controls]
     group.attrs.update(
@@ -97,6 +106,7 @@ def _write_point(group: Any, point: Point, record: PointRecord) -> None:
 
 
 def _read_point(group: Any) -> tuple[Point, PointRecord]:
+    """Return the point and the record in one group."""
     attrs = dict(group.attrs)
     columns = attrs["columns"], attrs["divisors"].tolist(), attrs["is_observable"].tolist()
     cell = checked_cell(json.loads(group["lattice"][()])) if "lattice" in group else None
@@ -110,6 +120,7 @@ def _read_point(group: Any) -> tuple[Point, PointRecord]:
 
 
 def _write_series(group: Any, series: Series) -> None:
+    """Write the sums of one seed, and either its spans or its chains."""
     group.attrs.update(
         stream=series.stream,
         target=series.target,
@@ -125,6 +136,7 @@ def _write_series(group: Any, series: Series) -> None:
 
 
 def _read_series(group: Any) -> Series:
+    """Return the series in one seed's group."""
     attrs = dict(group.attrs)
     moments = Moments(int(attrs["samples"]), _integers(group["sums"]), _integers(group["products"]))
     series = Series(attrs["stream"], int(attrs["target"]), moments, float(attrs["cpu_seconds"]))
@@ -137,6 +149,7 @@ def _read_series(group: Any) -> Series:
 
 
 def _write_chains(group: Any, series: Series) -> None:
+    """Write the state of all chains of a series, with their bins laid end to end."""
     chains = series.chains
     group.attrs["burn_in"] = series.burn_in
     group["counts"] = [(chain.sweeps, chain.samples, len(chain.bins)) for chain in chains]
@@ -149,6 +162,7 @@ def _write_chains(group: Any, series: Series) -> None:
 
 
 def _read_chains(group: Any) -> list[Chain]:
+    """Return the chains in a group. Only those that have started have a configuration."""
     counts, positions = group["counts"][()].tolist(), group["stream_positions"][()].tolist()
     bins = np.split(group["bins"][()], np.cumsum([held for _, _, held in counts])[:-1])
     configurations = iter(group["configurations"][()])
@@ -161,9 +175,10 @@ def _read_chains(group: Any) -> list[Chain]:
 
 
 def _digits(integers: NDArray[np.object_]) -> NDArray[np.bytes_]:
-    """The sums outgrow 64 bits, so they are stored in decimal."""
+    """Return integers as decimal text, because the sums outgrow 64 bits."""
     return np.array([b"%d" % value for value in integers.flat]).reshape(integers.shape)
 
 
 def _integers(dataset: Any) -> NDArray[np.object_]:
+    """Return the integers that `_digits` wrote."""
     return np.array([int(text) for text in dataset[()].flat], object).reshape(dataset.shape)

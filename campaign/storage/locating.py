@@ -1,4 +1,4 @@
-"""Where a campaign file's checkpoint is, for commands that are given the one for the other."""
+"""This module finds the checkpoint of a campaign file, for commands that are given that file."""
 
 import contextlib
 import glob
@@ -11,11 +11,12 @@ from campaign.terminal.errors import InputError
 
 
 def default_output(config: Path, seed: int | None = None) -> Path:
+    """Return where `run` writes if it is given no output."""
     return Path("results", config.stem + ("" if seed is None else f"-seed{seed}") + ".h5")
 
 
 def find_checkpoint(path: Path) -> Path:
-    """The path itself, or the checkpoint of the campaign file that it names."""
+    """Return the checkpoint of a campaign file. Any other path is returned as it is."""
     if is_checkpoint(path) or (fields := _campaign_fields(path)) is None:
         return path
     places = [default_output(path), path.with_suffix(".h5"), path.parent / default_output(path)]
@@ -33,6 +34,8 @@ def find_checkpoint(path: Path) -> Path:
 
 
 def _campaign_fields(path: Path) -> dict[str, Entry] | None:
+    """Return the keys of a campaign file, or None if the file is something else, such
+    as a table."""
     if not path.is_file():
         return None
     is_yaml = path.suffix.lower() in (".yaml", ".yml")
@@ -47,6 +50,7 @@ def _campaign_fields(path: Path) -> dict[str, Entry] | None:
 
 
 def _refuse_another_model(config: Path, model: str, found: Path) -> None:
+    """Refuse a checkpoint that has the expected name, but holds another model."""
     from campaign.storage.files import read_checkpoint  # loads h5py, which workers do without
 
     held = {point.system.name for point in read_checkpoint(found, lambda _warning: None).points}

@@ -1,4 +1,4 @@
-"""One writer for each output file, without flock, which cluster file systems often lack.
+"""This lock allows one writer for each output. It does without flock, which clusters often lack.
 
 The lock is a file, created exclusively, that names its owner. It is taken over when the owner is
 known to be gone: a dead process on this host, an earlier start of this Slurm job, or one whose
@@ -25,6 +25,8 @@ _SECONDS_TO_WRITE_THE_OWNER = 2  # between creating the file and writing the own
 
 
 class OutputLock:
+    """Takes the lock of an output, or raises InputError if another run holds it."""
+
     def __init__(self, output: Path) -> None:
         self._output, self._path = output, beside(output, "lock")
         self._owner = _this_process()
@@ -37,23 +39,27 @@ class OutputLock:
         threading.Thread(target=self._beat, daemon=True).start()
 
     def _beat(self) -> None:
-        """In a thread of its own, since a network file system may take any time over it."""
+        """Touch the lock every few seconds. This has its own thread, since a network file system
+        may stall."""
         while not self._closed.wait(_HEARTBEAT_SECONDS):
             with contextlib.suppress(OSError):
                 if self._holder() == self._owner:
                     os.utime(self._path)
 
     def confirm(self) -> None:
+        """Raise SaveError if the lock is no longer ours."""
         if self._holder() != self._owner:
             raise SaveError(f"{self._path} was removed or taken over; leaving {self._output} alone")
 
     def close(self) -> None:
+        """Stop the heartbeat, and remove the lock if it is still ours."""
         self._closed.set()
         with contextlib.suppress(OSError):  # a lock that is left behind is taken over later
             if self._holder() == self._owner:
                 self._path.unlink(missing_ok=True)
 
     def _acquire(self) -> None:
+        """Create the lock, first removing one whose owner is gone."""
         while not self._create():
             with contextlib.suppress(FileNotFoundError):
                 holder, silence = self._holder(), self._silence()
@@ -65,6 +71,7 @@ class OutputLock:
                     self._path.unlink()
 
     def _create(self) -> bool:
+        """Try to create the lock file, and return whether it was not there before."""
         try:
             with self._path.open("x") as file:
                 json.dump(self._owner, file)
@@ -73,6 +80,7 @@ class OutputLock:
         return True
 
     def _holder(self) -> dict[str, Any] | None:
+        """Return the owner that the lock file names, or None if it is absent or unfinished."""
         try:
             holder = json.loads(self._path.read_text())
         except (FileNotFoundError, ValueError):
@@ -80,11 +88,14 @@ class OutputLock:
         return holder if isinstance(holder, dict) and holder.keys() >= self._owner.keys() else None
 
     def _silence(self) -> float:
-        """Seconds since the last heartbeat, by the file server's clock, not by ours."""
+        """Return the seconds since the last heartbeat, by the file server's clock and
+        not by ours."""
         with tempfile.TemporaryFile(dir=self._path.parent) as now:
             return os.fstat(now.fileno()).st_mtime - self._path.lstat().st_mtime
 
     def _is_gone(self, holder: dict[str, Any], silence: float) -> bool:
+        """Return whether the holder has surely ended. Only on this host can its process be looked
+        up."""
         ours = self._owner
         if holder["host"] == ours["host"] and holder["pid_space"] == ours["pid_space"]:
             return bool(_start_time_of(holder["pid"]) != holder["birth"])
@@ -92,6 +103,7 @@ class OutputLock:
         return bool(requeued) or silence > STALE_AFTER_SECONDS
 
     def _refusal(self, holder: dict[str, Any]) -> str:
+        """Return the message that says who holds the lock."""
         job = f", Slurm job {holder['job']}" if holder["job"] else ""
         return (
             f"another run is writing {self._output} (process {holder['pid']} on {holder['host']}"
@@ -100,6 +112,7 @@ class OutputLock:
 
 
 def _this_process() -> dict[str, Any]:
+    """Return what the lock file says about its owner."""
     namespace = Path("/proc/self/ns/pid")
     return {
         "token": uuid.uuid4().hex,
@@ -113,7 +126,8 @@ def _this_process() -> dict[str, Any]:
 
 
 def _start_time_of(pid: int) -> str | None:
-    """What tells a living process from a later one with its number; None if there is none."""
+    """Return a process's start time, which tells it from a later one with its number; None if it
+    has ended."""
     try:
         state, *fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
         return None if state in "ZX" else fields[18]

@@ -1,4 +1,4 @@
-"""Joining checkpoints, so that every sample counts exactly once."""
+"""This module joins checkpoints so that every sample counts exactly once."""
 
 import dataclasses
 from collections import defaultdict
@@ -14,12 +14,14 @@ from campaign.terminal.errors import InputError
 
 
 def merged(checkpoints: Sequence[Checkpoint]) -> Checkpoint:
+    """Return one checkpoint with all the samples of several."""
     copies = records_by_point(checkpoints)
     points = {point: merged_record(point, records) for point, records in copies.items()}
     return Checkpoint(checkpoints[0].name, points, merged_runs(checkpoints))
 
 
 def records_by_point(checkpoints: Sequence[Checkpoint]) -> dict[Point, list[PointRecord]]:
+    """Return each point's records from all the checkpoints. Refuse two cells under one name."""
     copies: dict[Point, list[PointRecord]] = defaultdict(list)
     cells: dict[str, Cell | None] = {}
     for checkpoint in checkpoints:
@@ -32,12 +34,14 @@ def records_by_point(checkpoints: Sequence[Checkpoint]) -> dict[Point, list[Poin
 
 
 def merged_runs(checkpoints: Sequence[Checkpoint]) -> list[dict[str, Any]]:
+    """Return the descriptions of all runs in order of time, with each run only once."""
     # Two copies of a file may have caught one run at different moments; the later one stands.
     runs = sorted((run for one in checkpoints for run in one.runs), key=itemgetter("wall_seconds"))
     return sorted({run["id"]: run for run in runs}.values(), key=itemgetter("started", "id"))
 
 
 def merged_record(point: Point, records: Sequence[PointRecord]) -> PointRecord:
+    """Return one record from several of the same point. They must have the same columns."""
     result = dataclasses.replace(records[0], series={})
     if any(record.columns != result.columns for record in records):
         raise InputError(f"the files measure different quantities for {point}")
@@ -50,6 +54,7 @@ def merged_record(point: Point, records: Sequence[PointRecord]) -> PointRecord:
 
 
 def holds_all_of(whole: Checkpoint, part: Checkpoint) -> bool:
+    """Return whether `part` could be replaced by `whole` without losing a sample or a column."""
     if not part.own_cells.items() <= whole.own_cells.items():
         return False
     for point, record in part.points.items():
@@ -63,6 +68,8 @@ def holds_all_of(whole: Checkpoint, part: Checkpoint) -> bool:
 
 
 def _combined(versions: list[Series]) -> Series:
+    """Return one series from several of the same seed. Each two must be disjoint, or one within the
+    other."""
     total, *others = sorted(versions, key=lambda series: -series.steps_done)
     for other in others:
         if _identity(other) != _identity(total):
@@ -85,10 +92,12 @@ def _combined(versions: list[Series]) -> Series:
 
 
 def _identity(series: Series) -> tuple[str, int, int]:
+    """Return what must agree for two series of one seed to consist of the same samples."""
     return series.stream, series.burn_in, len(series.chains)
 
 
 def _contains(whole: Series, part: Series) -> bool:
+    """Return whether one series has all the samples of another with the same identity."""
     return united(whole.spans + part.spans) == whole.spans and all(
         ours.sweeps >= theirs.sweeps for ours, theirs in zip(whole.chains, part.chains, strict=True)
     )

@@ -1,4 +1,5 @@
-"""The output file of a run: locked, resumed if it exists, and saved at intervals."""
+"""This is the output file of a run, which is locked, resumed if it exists, and
+saved at intervals."""
 
 import math
 import os
@@ -22,7 +23,10 @@ _SECONDS_OF_A_QUICK_SAVE, _SECONDS_OF_A_SLOW_SAVE = 1, 10
 
 
 class Output:
-    """Only `save` waits for the disk. If a save fails for good, a later call raises SaveError."""
+    """The checkpoint that a run adds to. Only `save` waits for the disk.
+
+    If a save in the background fails for good, a later call raises SaveError.
+    """
 
     def __init__(
         self,
@@ -32,7 +36,8 @@ class Output:
         seconds_between_saves: float,
         remedy: str = "Choose another --output",
     ) -> None:
-        """`remedy` is the advice that is given if the file holds some other campaign."""
+        """Lock and open the file. `remedy` is the advice to give if it holds
+        some other campaign."""
         if os.path.isdir(path):
             raise InputError(f"the output {path} is a directory; name a file")
         self._path, self._run, self._interval = (
@@ -53,6 +58,7 @@ class Output:
             raise
 
     def _open(self, path: Path, campaign: Campaign, remedy: str) -> None:
+        """Read the checkpoint if there is one, enter the campaign in it, and start a first save."""
         self.resumed = path.exists()
         self.checkpoint = read_checkpoint(path, warn) if self.resumed else Checkpoint(campaign.name)
         targets_before = self._targets()
@@ -81,6 +87,7 @@ class Output:
         self._run["hosts"] = hosts
 
     def save_if_due(self) -> None:
+        """Start a save in the background if it is time for one."""
         self._collect_the_save()
         if time.monotonic() >= self._next_save:
             self._start_a_save()
@@ -104,12 +111,15 @@ class Output:
                 says_so_at = math.inf
 
     def _start_a_save(self) -> None:
+        """Start to write a snapshot, unless a save is under way or there is nothing new."""
         if self._has_unsaved_work and self._save is None:
             self._run["wall_seconds"] = time.monotonic() - self._started
             self._save = Save(self._path, self.checkpoint.snapshot(), self._lock)
             self._has_unsaved_work = False
 
     def _collect_the_save(self, patience: float = 0) -> None:
+        """If the save has ended, decide when the next is due. Raise its error if retrying is of no
+        use."""
         if self._save is None or not self._save.has_ended(patience):
             return
         save, self._save, now = self._save, None, time.monotonic()
@@ -130,6 +140,7 @@ class Output:
         self._next_save = now + min(_FIRST_PAUSE + now - self._failing_since, _LONGEST_PAUSE)
 
     def close(self) -> None:
+        """Wait for any save that is under way, and release the lock."""
         # A save that is under way must not outlive the lock.
         while self._save and not self._save.has_ended(1):
             pass

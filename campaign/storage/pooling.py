@@ -1,7 +1,7 @@
-"""From checkpoints to the means at each point, with every sample counted once.
+"""This module pools checkpoints into the means at each point, with every sample counted once.
 
-Files may hold different groups of observables. Each column then rests on all the samples that
-have it, and comes with the columns that the same samples have too.
+Files may hold different groups of observables. Each column then rests on all the samples that have
+it, and comes with the columns that the same samples have too.
 """
 
 from collections.abc import Sequence
@@ -35,6 +35,8 @@ class SampleSet:
 
 @dataclass(frozen=True)
 class PooledResults:
+    """The results of several checkpoints together, which the analysis starts from."""
+
     name: str
     seeds: list[int]
     is_complete: bool
@@ -43,6 +45,7 @@ class PooledResults:
 
 
 def pool_checkpoints(checkpoints: Sequence[Checkpoint]) -> PooledResults:
+    """Return the means at every point that has samples in any of the checkpoints."""
     copies = records_by_point(checkpoints)
     records = {point: _sets_of_samples(point, copies[point]) for point in sorted(copies)}
     every = [one for sets in records.values() for record in sets for one in record.series.values()]
@@ -63,6 +66,8 @@ def pool_checkpoints(checkpoints: Sequence[Checkpoint]) -> PooledResults:
 
 
 def _sets_of_samples(point: Point, copies: list[PointRecord]) -> list[PointRecord]:
+    """Return a merged record for each set of files that share some columns, with the most samples
+    first."""
     holders = dict.fromkeys(
         tuple(index for index, copy in enumerate(copies) if column in copy.columns)
         for record in copies
@@ -77,7 +82,7 @@ def _sets_of_samples(point: Point, copies: list[PointRecord]) -> list[PointRecor
 
 
 def _with_declared_threshold(point: Point, runs: list[dict[str, Any]]) -> Point:
-    """A lattice of the user's own has the threshold that its latest campaign declared, if any."""
+    """Return the point with the threshold that its model's latest campaign declared, if any did."""
     system = point.system
     campaigns = (run["campaign"] for run in runs if run["campaign"]["model"] == system.name)
     if declared := [campaign["threshold"] for campaign in campaigns if campaign.get("threshold")]:
@@ -89,6 +94,7 @@ def _with_declared_threshold(point: Point, runs: list[dict[str, Any]]) -> Point:
 
 
 def _sample_set(point: Point, record: PointRecord) -> SampleSet:
+    """Return the means, slopes and checks of one merged record."""
     result, first = estimate(point, record), next(iter(record.series.values()))
     return SampleSet(
         result=result,

@@ -1,4 +1,4 @@
-"""The record that each run leaves of itself in the checkpoint."""
+"""Each run leaves a description of itself in the checkpoint."""
 
 import platform
 import uuid
@@ -14,7 +14,7 @@ _LIBRARIES = ("numpy", "numba", "h5py", "mpi4py")
 
 
 def new_run(campaign: Campaign, hosts: list[str], ranks: int, mpi: str) -> dict[str, Any]:
-    """Its times are brought up to date at every checkpoint."""
+    """Return the description of a run that starts now. Its times are updated at every save."""
     threshold = System.critical(campaign.model).threshold
     return {
         "id": uuid.uuid4().hex,
@@ -44,11 +44,13 @@ def new_run(campaign: Campaign, hosts: list[str], ranks: int, mpi: str) -> dict[
 
 
 def anonymous(run: dict[str, Any], name: str) -> dict[str, Any]:
-    """Hosts and the campaign's name are all that a run records of its owner. It holds no path."""
+    """Return a run's description without its hosts, and under another name. Nothing else in it
+    points to its owner."""
     return run | {"hosts": [], "campaign": run["campaign"] | {"name": name}}
 
 
 def _version_of(library: str) -> str:
+    """Return the version of an installed library, without importing it."""
     try:
         return version(library)
     except PackageNotFoundError:

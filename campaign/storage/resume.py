@@ -1,4 +1,4 @@
-"""Entering a campaign in a checkpoint, new or old, or refusing to."""
+"""This module enters a campaign in a new or an existing checkpoint, or refuses to mix the two."""
 
 from campaign.catalogue.observables import groups_of
 from campaign.catalogue.own_cells import as_mapping
@@ -32,7 +32,8 @@ def register_campaign(campaign: Campaign, checkpoint: Checkpoint) -> dict[Point,
 
 
 def _refuse_other_groups(campaign: Campaign, checkpoint: Checkpoint) -> None:
-    """Stored sums cannot gain a column, and new samples without one would leave it short."""
+    """Refuse other groups of observables. Stored sums cannot gain a column, and new samples must
+    not lack one."""
     for record in checkpoint.points.values():
         held = groups_of([column.name for column in record.columns])
         if held != list(campaign.groups):
@@ -45,6 +46,8 @@ def _refuse_other_groups(campaign: Campaign, checkpoint: Checkpoint) -> None:
 
 
 def _refuse_other_physics(campaign: Campaign, checkpoint: Checkpoint) -> None:
+    """Refuse a checkpoint with another model, cell or seed, or with a p or q that the campaign
+    lacks."""
     for name, cell in checkpoint.own_cells.items():
         if name != campaign.model.name:
             raise InputError(f"it holds the model {name}, not {campaign.model.name}")
@@ -65,6 +68,7 @@ def _refuse_other_physics(campaign: Campaign, checkpoint: Checkpoint) -> None:
 
 
 def _refuse_other_stream(campaign: Campaign, point: Point, held: Series, fresh: Series) -> None:
+    """Refuse to continue a series whose next samples would be drawn in another way."""
     if held.stream != fresh.stream:
         raise InputError(
             f"its random stream for {point} is {held.stream}, but here it is {fresh.stream}"

@@ -1,4 +1,4 @@
-"""Writing checkpoints in a thread of their own, so that a slow disk holds nobody up."""
+"""Checkpoints are written in a thread of their own, so that a slow disk holds nobody up."""
 
 import errno
 import threading
@@ -25,6 +25,7 @@ class Save:
         threading.Thread(target=self._write, args=[path, checkpoint, lock], daemon=True).start()
 
     def has_ended(self, patience: float = 0) -> bool:
+        """Return whether the attempt is over, after waiting for at most so many seconds."""
         return self._ended.wait(patience)
 
     @property
@@ -33,6 +34,7 @@ class Save:
         return isinstance(cause, OSError) and cause.errno in _PASSING
 
     def _write(self, path: Path, checkpoint: Checkpoint, lock: OutputLock) -> None:
+        """Confirm the lock and write the file. Any error is kept for the main thread."""
         try:
             try:
                 lock.confirm()

@@ -1,1 +1,1 @@
-"""Talking to the user: arguments, messages, progress and exit statuses."""
+"""This folder talks to the user and the shell: arguments, messages, progress and exit statuses."""

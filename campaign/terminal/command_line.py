@@ -1,4 +1,5 @@
-"""From a command line to the verb that it names, and from how that ends to an exit status."""
+"""This module runs the subcommand that a command line names, and turns its end into
+an exit status."""
 
 import argparse
 import importlib
@@ -19,6 +20,8 @@ _EXIT_INTERRUPTED = 130
 
 
 class Subcommand(NamedTuple):
+    """One word that may follow `percgeom`, with what is needed to run it."""
+
     name: str
     summary: str
     add_arguments: Callable[[argparse.ArgumentParser], None]
@@ -27,6 +30,8 @@ class Subcommand(NamedTuple):
 
 
 class _Parser(argparse.ArgumentParser):
+    """Argparse's parser, made to take negative fractions, and to complain only once under MPI."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         # By itself, argparse takes -0.125 for a value, but -1/8 and -1e-1 for unknown options.
@@ -39,6 +44,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def run_command(program: str, *stages: Sequence[Subcommand]) -> int:
+    """Parse this process's arguments, run the subcommand, and return the exit status."""
     subcommands = {subcommand.name: subcommand for stage in stages for subcommand in stage}
     arguments = _parser(program, list(subcommands.values())).parse_args()
     subcommand = subcommands[arguments.command]
@@ -55,6 +61,7 @@ def run_command(program: str, *stages: Sequence[Subcommand]) -> int:
 
 
 def _parser(program: str, subcommands: Sequence[Subcommand]) -> argparse.ArgumentParser:
+    """Return the parser for a program with these subcommands."""
     # No abbreviations: a new option would make a script's abbreviation ambiguous.
     parser = _Parser(
         prog=program,
@@ -63,7 +70,7 @@ def _parser(program: str, subcommands: Sequence[Subcommand]) -> argparse.Argumen
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"percgeom {VERSION}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="VERB")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="SUBCOMMAND")
     for subcommand in subcommands:
         subcommand.add_arguments(
             commands.add_parser(
@@ -89,6 +96,7 @@ def option(parse: Callable[[str], Value]) -> Callable[[str], Value]:
 
 
 def exit_status_of(command: Callable[[], int]) -> int:
+    """Run a command. Turn each failure that a user can cause into a message, with no traceback."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # batch jobs often have an ASCII locale
     try:

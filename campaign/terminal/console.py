@@ -1,4 +1,4 @@
-"""Messages to the user."""
+"""This module writes messages to the user, and puts times into words."""
 
 import contextlib
 import errno
@@ -17,7 +17,7 @@ _UNITS = (
 
 
 def say(message: str) -> None:
-    """On standard error, in one write, so that launchers do not interleave it."""
+    """Write a line to standard error, in one piece so that launchers do not mix it with others."""
     try:
         sys.stderr.write(f"{message}\n")
         sys.stderr.flush()
@@ -28,16 +28,19 @@ def say(message: str) -> None:
 
 
 def warn(message: str) -> None:
+    """Write a warning to standard error."""
     say(f"warning: {message}")
 
 
 def discard(stream: TextIO) -> None:
-    """For a stream that nobody reads any more: failing to flush it would change the exit status."""
+    """Send a stream that nobody reads any more to the null device. Failing to flush it would change
+    the exit status."""
     with contextlib.suppress(OSError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def as_clock_time(seconds: float) -> str:
+    """Return a duration as H:MM:SS, or as D-HH:MM:SS, as Slurm writes it."""
     minutes, second = divmod(round(seconds), 60)
     hours, minute = divmod(minutes, 60)
     days, hour = divmod(hours, 24)
@@ -47,7 +50,7 @@ def as_clock_time(seconds: float) -> str:
 
 
 def with_unit(seconds: float) -> str:
-    """To three digits, in the largest unit of which there are at least two."""
+    """Return a duration to three digits, in the largest unit of which there are at least two."""
     unit, length = next((pair for pair in _UNITS if seconds >= 2 * pair[1]), _UNITS[-1])
     if 1 <= seconds < 2:
         unit, length = "second" + "s" * (seconds > 1), 1
@@ -56,5 +59,6 @@ def with_unit(seconds: float) -> str:
 
 
 def in_full(seconds: float) -> str:
+    """Return a duration in exact seconds, and in a larger unit too if it is long."""
     exactly = f"{seconds:.10g} second{'s' * (seconds != 1)}"
     return exactly if seconds < 120 else f"{exactly} ({with_unit(seconds)})"

@@ -1,4 +1,4 @@
-"""What a command sets right in its environment before it loads a library that reads it."""
+"""A command adjusts its environment here, before it loads the libraries that read it."""
 
 import atexit
 import enum
@@ -14,7 +14,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 class AddressSpace(enum.IntEnum):
-    """The address space, in MiB, that a verb's libraries take, with a margin.
+    """The address space, in MiB, that a subcommand's libraries take, with a margin.
 
     With less, OpenBLAS spins for ever and LLVM aborts, so it is too late to find out by trying.
     """
@@ -27,6 +27,8 @@ class AddressSpace(enum.IntEnum):
 
 
 class _Limit(NamedTuple):
+    """One of the limits that `ulimit` sets on memory."""
+
     kind: int
     flag: str
     share: float  # of the address space, that counts towards it
@@ -36,6 +38,8 @@ _LIMITS = (_Limit(resource.RLIMIT_AS, "-v", 1), _Limit(resource.RLIMIT_DATA, "-d
 
 
 def prepare(load: AddressSpace) -> None:
+    """Set the libraries' variables, and refuse to start if `ulimit` leaves too little address
+    space."""
     # Every core has a rank of its own, and the fits' matrices are tiny. Each further thread would
     # only reserve memory, and count against the limit on processes.
     for library in ("OPENBLAS", "MKL", "OMP"):
@@ -53,18 +57,20 @@ def prepare(load: AddressSpace) -> None:
 
 
 def _collect_garbage_less_often() -> None:
-    """The libraries make many objects that live to the end, and sampling leaves no cycles."""
+    """Save time in the garbage collector. The libraries' many objects live to the end, and sampling
+    leaves no cycles."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
 
 
 def memory_limit() -> str | None:
-    """The limit to blame when an allocation fails, if there is one."""
+    """Return a clause that names the limit to blame for a failed allocation, if there is one."""
     named = [f"`ulimit {limit.flag}` is {allowed // 1024}" for limit, allowed in _limits_in_force()]
     cause = ", which also counts memory that is reserved and never used; raise or lift it"
     return " and ".join(named) + cause if named else None
 
 
 def _limits_in_force() -> list[tuple[_Limit, int]]:
+    """Return each limit that is set, with its value in bytes."""
     allowed = [(limit, resource.getrlimit(limit.kind)[0]) for limit in _LIMITS]
     return [pair for pair in allowed if pair[1] != resource.RLIM_INFINITY]

@@ -1,4 +1,4 @@
-"""The failures that users are told about in plain words, and the exit statuses."""
+"""These are the failures that users are told about in plain words, and the exit statuses."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -12,7 +12,18 @@ EXIT_STOPPED = 75
 
 
 class InputError(ValueError):
-    """A file, option or array that cannot be used. The message names the cause."""
+    """A file, an option or an array cannot be used. The message names the cause.
+
+    It is a ValueError, and nothing has been changed or lost when it is raised.
+
+    Example:
+        >>> import percgeom
+        >>> try:
+        ...     percgeom.measure(sites=[[0, 2]])
+        ... except percgeom.InputError as error:
+        ...     print(error)
+        sites must hold only True and False, or 1 and 0
+    """
 
 
 class SaveError(RuntimeError):
@@ -20,7 +31,7 @@ class SaveError(RuntimeError):
 
 
 def parsed(name: str, argument: object, parse: Callable[[str], Value]) -> Value:
-    """A Python caller's argument, read as the same option of a command would be."""
+    """Read a Python caller's argument by the same rule as the command's option of that name."""
     try:
         return parse(str(argument))
     except ValueError as error:

@@ -1,4 +1,4 @@
-"""What the environment says about how this process was started. Needs no MPI."""
+"""This module reads from the environment how this process was launched. It needs no MPI."""
 
 import os
 import sys
@@ -12,6 +12,8 @@ _SET_BY_MPIEXEC = {"MPI_LOCALNRANKS", "OMPI_COMM_WORLD_SIZE"}
 
 
 def _numbers(names: tuple[str, ...]) -> dict[str, int]:
+    """Return those of the launcher's variables that are set and that really
+    describe this process."""
     if is_alone():
         return {}
     if _is_in_an_srun_shell():
@@ -20,7 +22,8 @@ def _numbers(names: tuple[str, ...]) -> dict[str, int]:
 
 
 def _is_in_an_srun_shell() -> bool:
-    """`srun --pty bash` hands its task's variables on to whatever is typed there.
+    """Return whether this was typed into `srun --pty bash`, which hands on its own task's
+    variables.
 
     An interactive shell gives each command a process group of its own; a wrapper script does not.
     """
@@ -33,11 +36,13 @@ def _is_in_an_srun_shell() -> bool:
 
 
 def is_alone() -> bool:
-    """Whether MPI must not be started: it would wait for the other tasks of the shell's step."""
+    """Return whether MPI must not be started, because it would wait for the other tasks of such a
+    shell."""
     return _is_in_an_srun_shell() and not _SET_BY_MPIEXEC & os.environ.keys()
 
 
 def rank_by_the_launcher() -> int:
+    """Return this process's rank, before MPI can tell it."""
     return next(iter(_numbers(_RANKS).values()), 0)
 
 
@@ -49,14 +54,14 @@ def slurm_step() -> str | None:
 
 
 def exit_unless_rank_zero() -> None:
-    """For a mistake that every process finds: all but the first exit without a word."""
+    """Exit without a word unless this is rank 0. It is for a mistake that every process finds."""
     if rank_by_the_launcher() != 0:
         time.sleep(1)  # or the launcher may kill the first before it has spoken
         sys.exit(EXIT_BAD_INPUT)
 
 
 def mismatch(world_size: int) -> str | None:
-    """Why the launcher's processes did not become one MPI job, if they did not."""
+    """Return why the launcher's processes did not become one MPI job, or None if they did."""
     for name, size in _numbers(_SIZES).items():
         if size > world_size:
             return (

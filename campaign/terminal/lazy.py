@@ -6,7 +6,8 @@ from typing import Any
 
 
 def lazy_names(package: str, **homes: str) -> Callable[[str], Any]:
-    """Return a `__getattr__` for a package. Each keyword gives the submodule that defines a name."""
+    """Return a `__getattr__` for a package. Each keyword gives the submodule that
+    defines a name."""
 
     def find(name: str) -> Any:
         if name not in homes:

@@ -1,9 +1,10 @@
-"""The example campaigns, fit settings and job scripts that come with the package."""
+"""This module finds the example campaigns, fit settings and job scripts that come with percgeom."""
 
 from pathlib import Path
 
 
 def packaged_folder(folder: str) -> Path:
-    """`configs` or `jobs`: inside the package once installed, and beside it in a checkout."""
+    """Return `configs` or `jobs`, which is inside the package once installed, and beside it in a
+    checkout."""
     package = Path(__file__).parent.parent
     return package / folder if (package / folder).is_dir() else package.parent / folder

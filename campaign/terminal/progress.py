@@ -1,4 +1,4 @@
-"""A progress bar on a terminal; plain lines in a log."""
+"""Progress is shown as a bar on a terminal, and as plain lines in a log."""
 
 import contextlib
 import math
@@ -17,8 +17,10 @@ _MOST_SECONDS_PER_LINE = 300
 
 
 class Progress:
+    """Reports the share of some work that is done, and estimates the time that is left."""
+
     def __init__(self, name: str, share_done: float, quiet_seconds: float | None = None) -> None:
-        """Work that is over within `quiet_seconds` shows nothing."""
+        """Start the clock. Work that is over within `quiet_seconds` shows nothing."""
         self._name, self._first_share = name, share_done
         self._share_done = share_done
         self._started = time.monotonic()
@@ -31,6 +33,8 @@ class Progress:
         self.update(self._share_done + share)
 
     def update(self, share_done: float) -> None:
+        """Note the share that is done, and report it if that is due. Lines in a log become ever
+        rarer."""
         self._share_done = share_done
         elapsed = time.monotonic() - self._started
         if elapsed < self._next_report:
@@ -52,11 +56,13 @@ class Progress:
 
 
 def percent(share: float) -> str:
-    """Rounded down, so that 100% means finished."""
+    """Return a share as a percentage. It is rounded down, so that 100% means finished."""
     return f"{math.floor(1000 * share) / 10:.1f}%"
 
 
 class _Bar:
+    """The bar on a terminal, which disappears when it is closed."""
+
     def __init__(self, name: str) -> None:
         from rich.console import Console
         from rich.progress import BarColumn, Progress, TextColumn
@@ -85,6 +91,7 @@ class _Bar:
 
 @contextlib.contextmanager
 def _terminal_may_close() -> Iterator[None]:
+    """Carry on without a display if the terminal has gone away."""
     try:
         yield
     except (OSError, SystemExit):  # rich exits on a broken pipe
@@ -92,7 +99,7 @@ def _terminal_may_close() -> Iterator[None]:
 
 
 def _is_watched() -> bool:
-    """Whether standard error ends on a terminal. A launcher hides that behind its pipes."""
+    """Return whether standard error ends on a terminal, even behind the pipes of a launcher."""
     if os.environ.get("TERM") == "dumb":
         return False
     if os.environ.get("PERCGEOM_ON_A_TERMINAL"):  # says jobs/local.sh, which adds another pipe

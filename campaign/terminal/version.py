@@ -1,3 +1,3 @@
-"""The release."""
+"""This is the version of the release."""
 
 VERSION = "0.3.0"

@@ -1,43 +1,90 @@
 """The recipes of docs/architecture.md, followed in a copy of the source."""
 
 import re
-import shutil
 import sys
 import textwrap
 
 import pytest
-from helpers import ROOT, environment, execute, write_config
+from helpers import ROOT, copy_source, environment, execute, write_config
+
+PAGE = (ROOT / "docs" / "architecture.md").read_text()
+LATTICE, OBSERVABLE, KERNEL, GEOMETRY = map(
+    textwrap.dedent, re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+)
+# Bond percolation on the cubic lattice, without any bond along its first axis.
+ALGORITHM = """
+from campaign.models.percolation import IndependentDraws
+
+class LayerDraws(IndependentDraws):
+    def draw(self, stream, samples):
+        batch = super().draw(stream, samples)
+        batch.bonds[:, 0] = 0
+        return batch
+"""
+ENSEMBLE = """
+from campaign.catalogue.dynamics import Dynamics
+
+class Layers(Ensemble):
+    dynamics = Dynamics("layers-1", "layers.LayerDraws")
+
+    def threshold(self, geometry):
+        return Threshold(0.5, 0, "that of a square lattice")
+
+MODELS["layers"] = Model("layers", Torus(LATTICES["cubic"]), Layers)
+"""
 
 
-def append(path, text):
-    path.write_text(path.read_text() + text)
+@pytest.fixture
+def source(tmp_path):
+    return copy_source(tmp_path)
 
 
-def test_a_lattice_and_an_observable_are_added_as_the_manual_says(tmp_path):
-    page = (ROOT / "docs" / "architecture.md").read_text()
-    lattice, observable = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    entry, kernel = observable.split("\n\n", 1)
-    for folder in ("campaign", "analysis", "configs"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    catalogue = tmp_path / "campaign" / "catalogue"
-    imports = "from campaign.catalogue.cells import cell_of\n"
-    append(catalogue / "lattices.py", f"{imports}LATTICES['bricks'] = {lattice}")
-    append(catalogue / "observables.py", f"OBSERVABLES['rho_0'] = {entry}\n")
-    gauges = tmp_path / "campaign" / "geometry" / "measurement.py"
-    append(gauges, f"{textwrap.dedent(kernel)}KERNELS.append(FirstBonds)\n")
+def append(source, name, text):
+    with (source / "campaign" / name).open("a") as file:
+        file.write(text)
 
+
+def command(source, *arguments, expect=0):
+    env = environment(XDG_CACHE_HOME=str(source), PYTHONPATH="")
+    line = [sys.executable, "-P", "percgeom/__main__.py", *arguments]
+    return execute(line, expect, cwd=source, env=env)
+
+
+def estimate(source, row):
+    listed = (source / "results" / "c" / "estimates.csv").read_text()
+    return float(re.search(f",{row},(.*?),", listed)[1])
+
+
+def test_a_lattice_and_an_observable(source):
+    append(source, "catalogue/lattices.py", f"LATTICES['bricks'] = {LATTICE}")
+    append(source, "catalogue/observables.py", f"OBSERVABLES['rho_0'] = {OBSERVABLE}")
+    append(source, "geometry/measurement.py", f"{KERNEL}KERNELS.append(FirstBonds)\n")
     sizes = dict.fromkeys((16, 24, 32, 48, 64), 500)
-    write_config(tmp_path / "c.yaml", sizes, "bricks-bond", observables="[directions]")
-    here = {"cwd": tmp_path, "env": environment(XDG_CACHE_HOME=str(tmp_path), PYTHONPATH="")}
-    command = [sys.executable, "-P", "percgeom/__main__.py"]
-    execute([*command, "run", "c.yaml"], **here)
-    execute([*command, "tables", "c.yaml"], **here)
-    listed = (tmp_path / "results" / "c" / "estimates.csv").read_text()
-    assert float(re.search("rho_0,rho0,(.*?),", listed)[1]) == pytest.approx(0.6527 / 2, abs=3e-3)
-    assert "bricks-bond,0.6527036446661393,1.0,C_bf,d," in listed
-    assert r"\rho_{0}" in (tmp_path / "results" / "c" / "tables" / "means.tex").read_text()
+    write_config(source / "c.yaml", sizes, "bricks-bond", observables="[directions]")
+    command(source, "run", "c.yaml")
+    command(source, "tables", "c.yaml")
+    assert estimate(source, "rho_0,rho0") == pytest.approx(0.6527 / 2, abs=3e-3)
+    assert estimate(source, "C_bf,d") == pytest.approx(1.643, abs=0.1)
+    assert r"\rho_{0}" in (source / "results" / "c" / "tables" / "means.tex").read_text()
+
+    write_config(source / "s.yaml", {8: 10}, "bcc-site", observables="[directions]")
+    refused = command(source, "run", "s.yaml", expect=2)
+    assert "bcc-site has no observable of the group directions" in refused.stderr
 
     # A float would be cut to an integer without a word.
-    gauges.write_text(gauges.read_text().replace(".sum(axis=1)}", ".mean(axis=1)}"))
-    refused = execute([*command, "run", "c.yaml", "--output", "floats.h5"], expect=2, **here)
+    kernels = source / "campaign" / "geometry" / "measurement.py"
+    kernels.write_text(kernels.read_text().replace(".sum(axis=1)}", ".mean(axis=1)}"))
+    refused = command(source, "run", "c.yaml", "--output", "floats.h5", expect=2)
     assert "the kernel of rho_0 returns float64" in refused.stderr
+
+
+def test_a_geometry_and_a_way_of_drawing(source):
+    append(source, "catalogue/models.py", GEOMETRY + ENSEMBLE)
+    append(source, "models/layers.py", ALGORITHM)
+    for model, density in (("long-bcc-bond", 0.1803), ("layers", 0.5 * 2 / 3)):
+        write_config(source / "c.yaml", dict.fromkeys((6, 8, 12, 16), 300), model)
+        command(source, "run", "c.yaml", "--output", f"{model}.h5")
+        exported = command(source, "export", f"{model}.h5").stdout
+        densities = re.findall(r",16,rho_[bjn],300,(.*?),", exported)
+        assert sum(map(float, densities)) == pytest.approx(density, abs=1e-3)
+        assert "about 1.25 to 5" in command(source, "fit", f"{model}.h5").stdout

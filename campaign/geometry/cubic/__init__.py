@@ -1,1 +1,2 @@
-"""The tuned kernel of the cubic lattice; kernel.py puts it together."""
+"""This is the tuned kernel of the cubic lattice. Start with kernel.py, which puts its steps
+together."""

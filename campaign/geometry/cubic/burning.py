@@ -1,8 +1,10 @@
-"""Burning the leaves. Each hands its mass to its stem, so every cluster keeps its size.
+"""This module burns the leaves: it removes sites of degree one until none is left.
 
-Four fifths of the leaves go in the first few rounds, which burn all sites at once in vector
-instructions. They take the lattice as one long row, so the sites at a seam sit them out. The other
-leaves are burnt from a queue.
+A removed site adds its mass to that of its neighbour, so that cluster sizes are kept. Four fifths
+of the leaves go in the first few rounds, each of which treats all sites at once with vector
+instructions. A round takes the lattice as one long row, in which neighbours across a seam would be
+at the wrong distance. So a site with a bond across a seam has an extra bit set, and never passes
+for a leaf there. The remaining leaves are removed one by one, from a queue.
 """
 
 from typing import Any
@@ -26,14 +28,19 @@ from campaign.geometry.lowlevel.bits import lowest_index, signed, through, witho
 from campaign.geometry.lowlevel.jit import Buffer, inline, kernel
 from campaign.geometry.lowlevel.packing import with_one_link
 
-# After so many a mass is at most 129, and so fits a byte. It must be even.
+# After so many rounds a mass is at most 129, which fits a byte. The number must be even, because
+# two pairs of arrays take turns.
 _ROUNDS = 4
 _byte: Any = np.uint8
 
 
 @inline
 def _taken(links: Buffer, small_masses: Buffer, other: int, back: int) -> tuple[int, int]:
-    """If the other site is a leaf that hangs from here: the link to it, and its mass."""
+    """If the other site is a leaf whose one bond leads here, return the link to it and its mass.
+
+    Otherwise return zeros. `back` is the direction from there to here. Masks take the place of
+    branches, so that the loop can be vectorised.
+    """
     mask = _byte(255) * _byte(links[other] == _byte(1 << back))
     return _byte(mask & _byte(1 << (back ^ 1))), _byte(mask & small_masses[other])
 
@@ -42,7 +49,11 @@ def _taken(links: Buffer, small_masses: Buffer, other: int, back: int) -> tuple[
 def _burn_a_round(
     cube: Cube, links: Buffer, small_masses: Buffer, new_links: Buffer, new_masses: Buffer
 ) -> None:
-    """The two ends of a last bond take each other in, and both have the whole mass."""
+    """Remove all present leaves at once, from the first pair of arrays into the second.
+
+    If two leaves are joined to each other, each takes the other's mass, so both hold the cluster's
+    size.
+    """
     row, layer = cube.size, cube.size**2
     for site in range(cube.first, cube.end):
         a, ma = _taken(links, small_masses, site + layer, 1)
@@ -59,7 +70,7 @@ def _burn_a_round(
 
 @kernel
 def burn_in_rounds(cube: Cube, work: Workspace) -> int:
-    """Return the largest mass gathered."""
+    """Burn a few rounds and fill in the sites' entries. Return the largest mass of any site."""
     links, small_masses, spare_links, spare_masses, entries = work[:5]
     for site in range(cube.first):
         links[site] = spare_links[site] = 0
@@ -80,7 +91,7 @@ def burn_in_rounds(cube: Cube, work: Workspace) -> int:
 
 @inline
 def _burn(cube: Cube, work: Workspace, leaf: int) -> tuple[int, int, bool]:
-    """Return its stem, the stem's mass, and whether the stem has become a leaf."""
+    """Remove one leaf. Return its neighbour, that site's new mass, and whether it is now a leaf."""
     own = signed(work.entries[leaf])
     # The other end of the last bond of a tree may have gone first; then nothing changes.
     burns, direction = signed(own & LINKS != 0), first_direction(own | 32)
@@ -95,7 +106,10 @@ def _burn(cube: Cube, work: Workspace, leaf: int) -> tuple[int, int, bool]:
 
 @kernel
 def burn_from_a_queue(cube: Cube, work: Workspace) -> int:
-    """Return the largest mass gathered. The queue is a ring."""
+    """Remove all remaining leaves, and return the largest mass of any site.
+
+    The lattice is searched for leaves a part at a time, so that the queue can be a small ring.
+    """
     queue, heaviest, head, tail, ring = work.queue, 1, 0, 0, QUEUE - 1
     for first in range(cube.first, cube.end, QUEUE // 2):
         scanned = min(cube.end, first + QUEUE // 2)
@@ -104,7 +118,8 @@ def burn_from_a_queue(cube: Cube, work: Workspace) -> int:
             while leaves:
                 queue[tail & ring], tail = start + lowest_index(leaves), tail + 1
                 leaves = without_lowest(leaves)
-        # The last few burn one after another, each waiting for memory; so they wait for company.
+        # A short queue would make each leaf wait for the memory of the one before. So the last
+        # few are kept until more have been found.
         while tail - head > (32 if scanned < cube.end else 0):
             parent, mass, is_a_leaf = _burn(cube, work, signed(queue[head & ring]))
             queue[tail & ring], heaviest = parent, max(heaviest, mass)

@@ -1,11 +1,15 @@
-"""The cubic lattice, as its kernel holds it.
+"""This module defines how the cubic kernel holds a configuration.
 
-Bit 2 k of a site's *links* is its bond along axis k, and bit 2 k + 1 the bond the opposite way;
-bit 6 says that one of them crosses a seam. Sites are numbered in C order, with a margin of one
-layer before and after them. A site's *mass* counts it and the burnt sites that hung from it. The
-steps that jump about wait for memory, so all that they need of a site is in a 16-bit *entry*:
+Bit 2 k of a site's links is its bond along axis k, and bit 2 k + 1 is the bond the opposite way.
+Bit 6 says that one of its bonds crosses a seam, where the torus closes. Sites are numbered in C
+order, with a margin of one layer before and after them.
 
-    mass, up to MOST_STORED_MASS (9 bits) | seam (1) | links (6)
+A site's mass counts itself and the removed leaves that hung from it. The steps that jump about the
+lattice mostly wait for memory, so all that they need of a site is packed into one 16-bit entry:
+
+    mass, up to MOST_STORED_MASS (9 bits) | seam (1 bit) | links (6 bits)
+
+A larger mass is kept in a separate array.
 """
 
 from typing import NamedTuple
@@ -23,6 +27,8 @@ QUEUE = 8192
 
 
 class Cube(NamedTuple):
+    """The tables that lead from a site to its neighbours, at one L."""
+
     size: int
     first: int  # the number of the first site
     end: int
@@ -31,21 +37,24 @@ class Cube(NamedTuple):
 
 
 class Workspace(NamedTuple):
+    """The scratch arrays, with an element for each site or for each depth of the search."""
+
     links: Buffer
-    small_masses: Buffer  # masses during the rounds
+    small_masses: Buffer  # the masses during the first rounds of burning
     spare_links: Buffer
     spare_masses: Buffer
-    entries: Buffer  # in the memory of those two, once the rounds are over
-    large: Buffer  # a mass from MOST_STORED_MASS up; once the search has been to a fork, its depth
+    entries: Buffer  # it reuses the memory of the two spare arrays, once the rounds are over
+    large: Buffer  # masses that do not fit an entry; later, depths in the search
     queue: Buffer
     # The sites above the present one, by depth in the search:
     above: Buffer
     untried: Buffer  # their links that are left to try, and the seam bit
     highest: Buffer  # the least depth that can be reached from the subtree
-    blob: Buffer  # the sites of the subtree that no bridge parts from its top
+    blob: Buffer  # how many sites of the subtree are joined to its top without a bridge
 
 
 def new_cube(size: int) -> Cube:
+    """Return the tables for a torus of this size."""
     wraps, moves = np.zeros((size + 2, size, size), np.uint8), []
     for axis in range(3):
         np.moveaxis(wraps[1:-1], axis, 0)[-1] |= 1 << 2 * axis
@@ -56,6 +65,7 @@ def new_cube(size: int) -> Cube:
 
 
 def new_workspace(size: int) -> Workspace:
+    """Return scratch arrays that serve for any size up to this one."""
     count = size**2 * (size + 2) + 64
     entries = new_buffer(count, np.uint16)
     spare_links, spare_masses = map(Buffer, entries.array.view(np.uint8).reshape(2, -1))
@@ -76,7 +86,11 @@ def new_workspace(size: int) -> Workspace:
 
 @kernel
 def read_planes(cube: Cube, links: Buffer, planes: Buffer, start: int) -> int:
-    """From the three that begin at word `start`; return the number of bonds."""
+    """Fill in each site's links from the three planes that begin at word `start`.
+
+    Return the number of bonds. The letters stand for the bonds down, up, south, north, east and
+    west.
+    """
     size, rows, strips = cube.size, cube.size**2, -(-cube.size // 64)
     down, south, east, bonds = start, start + strips * rows, start + 2 * strips * rows, 0
     for z in range(size):
@@ -107,22 +121,27 @@ def read_planes(cube: Cube, links: Buffer, planes: Buffer, start: int) -> int:
 
 @inline
 def neighbour(cube: Cube, site: int, entry: int, direction: int) -> int:
+    """Return the site in a direction. The table of seams is read only for a site that is at one."""
     wraps = signed(cube.wraps[site if entry & SEAM else 0])
     return site + cube.moves[2 * direction + (wraps >> direction & 1)]
 
 
 @inline
 def first_direction(links: int) -> int:
+    """Return the lowest direction in which a site has a bond."""
     return lowest_index(np.uint64(links))
 
 
 @inline
 def degree(entry: int) -> int:
+    """Return the number of bonds in a site's entry."""
     return popcount(np.uint64(entry & LINKS))
 
 
 @inline
 def mass_of(work: Workspace, site: int, entry: int) -> int:
+    """Return a site's mass, from its entry or, if it is too large for that, from
+    the other array."""
     return (
         signed(work.large[site]) if entry >> MASS_SHIFT == MOST_STORED_MASS else entry >> MASS_SHIFT
     )

@@ -1,4 +1,4 @@
-"""Samples on the cubic lattice: read, burn, search."""
+"""The cubic kernel reads a sample, removes its leaves, and searches what is left for bridges."""
 
 from collections.abc import Collection
 
@@ -24,6 +24,7 @@ from campaign.geometry.lowlevel.stopwatch import lap
 def _measure_samples(
     cube: Cube, work: Workspace, planes: Buffer, counts: Buffer, samples: int, laps: Buffer | None
 ) -> None:
+    """Write six counts for each sample, in the order of BASICS."""
     words = 3 * cube.size**2 * -(-cube.size // 64)
     lap(laps, 0)
     for sample in range(samples):
@@ -39,6 +40,7 @@ def _measure_samples(
 
 
 def _bonds_between_sites(batch: Batch) -> Planes:
+    """Return the bond planes of site percolation: a bond is present if both its ends are."""
     assert batch.sites is not None
     size = batch.width
     sites = batch.sites.reshape(len(batch), -1, size, size)  # [sample, strip, z, y]
@@ -50,6 +52,8 @@ def _bonds_between_sites(batch: Batch) -> Planes:
 
 
 class CubicKernel(Kernel):
+    """Counts the bond classes and the three largest clusters on the simple cubic lattice."""
+
     observables = BASICS
 
     def __init__(self, lattice: Lattice, requested: Collection[str]) -> None:

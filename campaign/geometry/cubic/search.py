@@ -1,7 +1,9 @@
-"""One depth-first search of the core that burning leaves (Tarjan, 1974).
+"""This module makes one depth-first search of the core, which is what burning the leaves has left.
 
-A bond is a bridge if no cycle leads from below it to above it. The search finds those, and sums
-all three cluster sizes. A site that it has reached has the entry 0.
+A bond of the search tree is a bridge if no other bond leads from the subtree below it to a site
+above it (Tarjan, 1974). Every bridge of the core is a junction. The search counts those, and sums
+the sizes of the full, the leaf-free and the bridge-free clusters. A bridge-free cluster is called a
+blob. A site that the search has reached has the entry 0.
 """
 
 from campaign.geometry.cubic.cube import (
@@ -20,7 +22,8 @@ from campaign.geometry.lowlevel.packing import prefetch, with_any_link
 
 @inline
 def _prefetch_around(cube: Cube, work: Workspace, site: int) -> None:
-    """The search then waits for memory at every other step only."""
+    """Fetch a site's far neighbours early, so that the search waits for memory only
+    half as often."""
     for stride in (cube.size, cube.first):
         prefetch(work.entries, site - stride)
         prefetch(work.entries, site + stride)
@@ -28,7 +31,11 @@ def _prefetch_around(cube: Cube, work: Workspace, site: int) -> None:
 
 @inline
 def _enter(work: Workspace, site: int, entry: int, depth: int) -> int:
-    """Return its mass. A cycle can close only on a fork, or on the site where the search began."""
+    """Mark a site as reached, and return its mass.
+
+    A cycle can close only on a site with three bonds or more, or on the one where the search began.
+    So only those need to record their depth.
+    """
     mass = mass_of(work, site, entry)
     work.entries[site] = 0
     work.large[site if (degree(entry) > 2) | (depth == 0) else 0] = depth
@@ -37,7 +44,11 @@ def _enter(work: Workspace, site: int, entry: int, depth: int) -> int:
 
 @inline
 def _search_cluster(cube: Cube, work: Workspace, site: int) -> tuple[int, int, int, int, int]:
-    """Return its junctions, its bonds and its three largest sizes. Its sites lose their links."""
+    """Search one cluster of the core, whose sites lose their links.
+
+    Return its junctions, its bonds, its full size, its leaf-free size, and the size of its largest
+    blob.
+    """
     state, depth, highest, blob = signed(work.entries[site]), 0, 0, 1
     size, core, junctions, cycles, largest_blob = _enter(work, site, state, 0), 1, 0, 0, 1
     while depth or state & LINKS:
@@ -66,7 +77,7 @@ def _search_cluster(cube: Cube, work: Workspace, site: int) -> tuple[int, int, i
 
 @kernel
 def search_the_core(cube: Cube, work: Workspace, counts: Buffer, at: int) -> int:
-    """Write all counts but the branches; return the number of bonds in the core."""
+    """Write all of a sample's counts but the branches. Return the number of bonds in the core."""
     junctions, bonds, largest, largest_core, largest_blob = 0, 0, 1, 1, 1
     for start in range(cube.first, cube.end, 64):
         unseen = with_any_link(work.entries, start)

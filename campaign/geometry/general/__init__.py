@@ -1,1 +1,1 @@
-"""The kernel for any unit cell; sample.py puts its steps together. A cell is only data to it."""
+"""This is the kernel for any unit cell. Start with sample.py, which puts its steps together."""

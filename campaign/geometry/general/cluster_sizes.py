@@ -1,4 +1,4 @@
-"""The sizes and depths of all clusters of the present bonds, by breadth-first search."""
+"""This module finds the size and the depth of every cluster, by breadth-first search."""
 
 from typing import NamedTuple
 
@@ -8,23 +8,27 @@ from campaign.geometry.general.graph import Graph, first_direction, links_of, mo
 from campaign.geometry.lowlevel.bits import highest_index, select, signed
 from campaign.geometry.lowlevel.jit import Buffer, inline, kernel, new_buffer
 
-# The integers of one census. They are of the clusters with a bond; bin k has the sizes from 2^k.
+# These are the places of the statistics, which cover only clusters with a bond. Entry BINS + k
+# counts the clusters of 2^k to 2^(k + 1) - 1 sites.
 CLUSTERS, SITES, LARGEST, SECOND, SQUARES, DEEPEST, BINS = range(7)
 STATISTICS = BINS + 31
 
 
 class SearchWorkspace(NamedTuple):
+    """The scratch arrays of a breadth-first search."""
+
     labels: Buffer  # each site's cluster, from 1 in the order of their first sites; 0 with no bond
     queue: Buffer  # site << 32 | its links that are left to follow, of which there are some
 
 
 def new_search_workspace(sites: int) -> SearchWorkspace:
+    """Return scratch arrays for a lattice of up to so many sites."""
     return SearchWorkspace(new_buffer(sites, np.int32), new_buffer(sites + 1, np.int64))
 
 
 @inline
 def flood_fill(graph: Graph, search: SearchWorkspace, first: int, label: int) -> tuple[int, int]:
-    """Return the cluster's size, and its depth from `first`, which has a bond.
+    """Label the cluster of `first`, which has a bond. Return its size, and its depth from there.
 
     Each turn follows one link, and takes the same steps whatever it finds there.
     """
@@ -47,7 +51,7 @@ def flood_fill(graph: Graph, search: SearchWorkspace, first: int, label: int) ->
 
 @kernel
 def measure_clusters(graph: Graph, search: SearchWorkspace, counts: Buffer, at: int) -> None:
-    """Add to the STATISTICS zeros from `counts[at]` on."""
+    """Gather the STATISTICS of the present bonds' clusters, into zeros from `counts[at]` on."""
     for site in range(graph.sites):
         search.labels[site] = 0
     for site in range(graph.sites):

@@ -1,14 +1,18 @@
-"""A configuration on any lattice, with two words for each site.
+"""This module defines how the general kernel holds a configuration: in two words for each site.
 
-    site = cell * (sites a cell) + its number in the cell,  with cells in C order
+    site = cell * (sites per cell) + its number in the cell,  with cells in C order
 
-A site's *links* have a bit for each of its *directions*, the bonds of the cell that it is an end
-of. Neighbours are not stored. What a move adds to a site's number depends only on the site's
-*place*: its number in the cell, and how near it is to each seam.
+The directions of a site are the bonds of the cell of which it is an end. Its first word, the links,
+has a bit for each direction in which a bond is present. Its second word is its mass, which
+pruning.py explains.
+
+Neighbours are not stored. What a step adds to a site's number depends only on the site's place,
+which is its number in the cell together with how near it is to each seam of the torus. There are
+few places, so a small table serves all sites:
 
     site --place--> row of `moves` --direction--> step << 24 | arc << 8 | direction back
 
-An *arc* is one direction of one site of the cell.
+An arc is one direction of one site of the cell.
 """
 
 import itertools
@@ -24,6 +28,8 @@ from campaign.geometry.lowlevel.jit import Buffer, inline, kernel
 
 
 class Graph(NamedTuple):
+    """The tables of a lattice at one shape, and the `state` of the configuration on it."""
+
     sites: int
     cell_sites: int
     cell_bonds: int
@@ -38,7 +44,7 @@ class Graph(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """The layout of a bit plane; see batch.py."""
+    """The dimensions of a bit plane, as batch.py describes it."""
 
     height: int
     width: int
@@ -46,13 +52,15 @@ class Rows(NamedTuple):
 
 
 class _Arc(NamedTuple):
+    """One direction of a site: where it leads, and which direction of that site leads back."""
+
     end: int
     offset: Offset
     back: int
 
 
 def _arcs_of(cell: Cell) -> tuple[list[list[_Arc]], list[int]]:
-    """By site and direction; and the direction of each bond from its start."""
+    """Return the arcs by site and direction; and for each bond, its direction from its start."""
     arcs: list[list[_Arc]] = [[] for _ in range(cell.sites)]
     directions = []
     for start, end, offset in cell.bonds:
@@ -63,13 +71,18 @@ def _arcs_of(cell: Cell) -> tuple[list[list[_Arc]], list[int]]:
 
 
 def _kinds_along(length: int, reach: int) -> tuple[NDArray[np.uint16], list[int]]:
-    """For each coordinate, which kind it is; and one coordinate of each kind."""
+    """Sort the coordinates along an axis by how near they are to the seam.
+
+    Return the kind of each coordinate, and one coordinate of each kind. With length 6 and bonds
+    that reach 1 cell, the kinds are 0, 1, 1, 1, 1, 2, and the examples are 0, 1, 5.
+    """
     x = np.arange(length)
     examples, kinds = np.unique(np.where(x < length - reach, x.clip(max=reach), x), False, True)
     return kinds.astype(np.uint16), examples.tolist()
 
 
 def new_graph(cell: Cell, shape: tuple[int, ...], state: Buffer) -> Graph:
+    """Build the tables for a torus with this many cells along each axis."""
     arcs, directions = _arcs_of(cell)
     degree = max(cell.degrees)
     kinds, examples = zip(*map(_kinds_along, shape, cell.reach), strict=True)
@@ -106,38 +119,44 @@ def new_graph(cell: Cell, shape: tuple[int, ...], state: Buffer) -> Graph:
 
 @inline
 def links_of(graph: Graph, site: int) -> int:
+    """Return a site's links: a bit for each direction in which it has a bond."""
     return signed(graph.state[2 * site])
 
 
 @inline
 def set_links(graph: Graph, site: int, links: int) -> None:
+    """Replace a site's links."""
     graph.state[2 * site] = links
 
 
 @inline
 def mass_of(graph: Graph, site: int) -> int:
+    """Return a site's second word, which is its mass until a search reaches it."""
     return signed(graph.state[2 * site + 1])
 
 
 @inline
 def set_mass(graph: Graph, site: int, mass: int) -> None:
+    """Replace a site's second word."""
     graph.state[2 * site + 1] = mass
 
 
 @inline
 def first_direction(links: int) -> int:
+    """Return the lowest direction in which there is a link."""
     return lowest_index(np.uint64(links))
 
 
 @inline
 def move(graph: Graph, site: int, direction: int) -> tuple[int, int, int]:
-    """The neighbour, its direction back, and the arc."""
+    """Return the neighbour in a direction, its direction back to this site, and the arc."""
     entry = graph.moves[signed(graph.place[site]) * graph.degree + direction]
     return site + (entry >> 24), entry & 31, entry >> 8 & 0xFFFF
 
 
 @inline
 def toggle_bond(graph: Graph, site: int, direction: int) -> None:
+    """Add a bond that is absent, or delete one that is present, at both its ends."""
     other, back, _ = move(graph, site, direction)
     set_links(graph, site, links_of(graph, site) ^ 1 << direction)
     set_links(graph, other, links_of(graph, other) ^ 1 << back)
@@ -145,6 +164,7 @@ def toggle_bond(graph: Graph, site: int, direction: int) -> None:
 
 @inline
 def _clear(graph: Graph, mass: int) -> None:
+    """Delete all bonds, and give every site the same mass."""
     for site in range(graph.sites):
         set_links(graph, site, 0)
         set_mass(graph, site, mass)
@@ -152,7 +172,7 @@ def _clear(graph: Graph, mass: int) -> None:
 
 @kernel
 def read_bonds(graph: Graph, rows: Rows, planes: Buffer, start: int) -> int:
-    """From the planes that begin at word `start`; return the number of bonds."""
+    """Load the bond planes that begin at word `start`, and return the number of bonds."""
     _clear(graph, 1)
     bonds = 0
     for row in range(rows.height):
@@ -170,7 +190,7 @@ def read_bonds(graph: Graph, rows: Rows, planes: Buffer, start: int) -> int:
 
 @inline
 def _occupy(graph: Graph, site: int, degree: int) -> int:
-    """Join it to the neighbours that were occupied before it; return how many those are."""
+    """Occupy a site and join it to the neighbours that already are. Return how many those are."""
     links = 0
     for direction in range(degree):
         other, back, _ = move(graph, site, direction)
@@ -184,7 +204,7 @@ def _occupy(graph: Graph, site: int, degree: int) -> int:
 
 @kernel
 def read_sites(graph: Graph, rows: Rows, planes: Buffer, start: int) -> int:
-    """Like `read_bonds`, from planes of occupied sites."""
+    """Load planes of occupied sites, join the neighbours, and return the number of bonds."""
     _clear(graph, 0)
     bonds = 0
     for row in range(rows.height):

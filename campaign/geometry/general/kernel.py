@@ -1,4 +1,4 @@
-"""The Python side of the general kernel."""
+"""This is the Python side of the general kernel."""
 
 from collections.abc import Collection
 
@@ -26,6 +26,8 @@ _BINS = tuple(name for family in DISTRIBUTIONS for name in bin_names(family))
 
 
 class GeneralKernel(Kernel):
+    """Counts all observables but those of loops, on any unit cell and with any sides."""
+
     observables = BASICS + WRAPPING + _OF_CLUSTERS + _BINS
 
     def __init__(self, lattice: Lattice, requested: Collection[str]) -> None:
@@ -59,7 +61,8 @@ class GeneralKernel(Kernel):
         return found
 
     def core_and_nonbridges(self, batch: Batch) -> tuple[Booleans, Booleans]:
-        """The sites that survived burning, and the nonbridges, of the last sample measured."""
+        """Return the sites that survived burning, and the nonbridges, of the
+        last sample measured."""
         graph = self._graph_for(batch)
         state = graph.state.array[: 2 * graph.sites].reshape(*batch.shape, graph.cell_sites, 2)
         links, mass = np.moveaxis(state, (-1, -2), (0, 1))
@@ -67,7 +70,8 @@ class GeneralKernel(Kernel):
         return mass >= IN_CORE, np.array(nonbridges, bool)
 
     def _graph_for(self, batch: Batch) -> Graph:
-        """Smaller sizes borrow the memory of the largest, which spares them its page faults."""
+        """Return the tables for a batch's shape. Smaller sizes use the memory of the largest, which
+        is already paged in."""
         if batch.shape not in self._graphs:
             if (sites := batch.cells * self.lattice.cell.sites) > self._capacity:
                 self._allocate(sites)
@@ -75,6 +79,7 @@ class GeneralKernel(Kernel):
         return self._graphs[batch.shape]
 
     def _allocate(self, sites: int) -> None:
+        """Make room for so many sites, but only for the steps that are requested."""
         self._graphs.clear()
         self._capacity, self._state = sites, new_buffer(2 * sites, np.uint32)
         depths = (sites + 1) * self._steps.wrapping
@@ -87,7 +92,11 @@ class GeneralKernel(Kernel):
 
 
 def _from_statistics(stages: NDArray[np.int64], occupied: NDArray[np.int64] | int) -> Counts:
-    """Indexed [census, integer, sample]. Occupied sites with no bond are clusters too."""
+    """Return the observables of the cluster statistics, which are indexed [stage, item, sample].
+
+    The stages are the full, the leaf-free and the bridge-free configuration. The search sees only
+    clusters with a bond, so occupied sites without one are added here.
+    """
     found: dict[str, NDArray[np.int64]] = {}
     full = stages[0]
     for family, one in zip(DISTRIBUTIONS, stages, strict=False):

@@ -1,4 +1,4 @@
-"""The cluster of every site, in the full, the leaf-free and the bridge-free configuration."""
+"""This module labels each site's cluster in the full, leaf-free and bridge-free configurations."""
 
 from campaign.geometry.general.cluster_sizes import SearchWorkspace, flood_fill
 from campaign.geometry.general.graph import Graph, Rows, links_of, read_bonds
@@ -30,6 +30,7 @@ def label_sites(
     searches: tuple[SearchWorkspace, SearchWorkspace, SearchWorkspace],
     sizes: tuple[Buffer, Buffer, Buffer],
 ) -> tuple[int, int, int]:
+    """Fill in the labels and cluster sizes of all three, and return their numbers of clusters."""
     read_bonds(graph, rows, bonds, 0)
     full = _label(graph, occupied, searches[0], sizes[0])
     burn_leaves(graph, leaves)

@@ -1,8 +1,12 @@
-"""Deleting the branches and then the junctions, and the three largest clusters on the way.
+"""This module deletes the branches and then the junctions, and finds the three largest clusters.
 
-A burnt leaf hands its *mass*, the sites that hung from it, to its neighbour. Near the threshold
-that leaves a small *core*, and one depth-first search of the core (Tarjan, 1974) finds the bridges
-and sums all three cluster sizes. The search leaves IN_CORE + a site's number in place of its mass.
+Burning removes sites of degree one until none is left, and so deletes the branches. A site's mass
+counts itself and the removed sites that hung from it, so cluster sizes are kept. Near the threshold
+only a small core remains.
+
+One depth-first search of the core finds its bridges, which are the junctions (Tarjan, 1974). It
+also sums the sizes of the full clusters, the leaf-free ones and the bridge-free ones, or blobs. In
+place of a site's mass it leaves IN_CORE plus the number at which the site was reached.
 """
 
 from typing import NamedTuple
@@ -27,37 +31,42 @@ _SITES_AT_A_TIME = 4096  # a power of two: the queue is a ring
 
 
 class Path(NamedTuple):
-    """The sites above the present one, by depth in a search."""
+    """The stack of a depth-first search: an element for each site above the present one."""
 
     site: Buffer
     untried: Buffer  # its directions, from the one being followed on
     earliest: Buffer  # the lowest number that can be reached from its subtree
-    blob: Buffer  # the sites of its subtree that no bridge parts from it
+    blob: Buffer  # how many sites of its subtree are joined to it without a bridge
 
 
 def new_path(sites: int) -> Path:
+    """Return a stack that is deep enough for so many sites."""
     return Path(*(new_buffer(sites + 1, np.uint32) for _ in Path._fields))
 
 
 def new_leaf_queue() -> Buffer:
+    """Return the ring in which `burn_leaves` queues leaves."""
     return new_buffer(2 * _SITES_AT_A_TIME, np.int32)
 
 
 @inline
 def _is_leaf(links: int) -> bool:
+    """Return whether exactly one bit is set. Subtracting 1 clears the lowest bit of 0b100, and
+    leaves nothing in common with it."""
     return (links & (links - 1) == 0) & (links != 0)
 
 
 @kernel
 def burn_leaves(graph: Graph, queue: Buffer) -> tuple[int, int]:
-    """Return the number of branches, and the largest mass gathered."""
+    """Delete all branches. Return their number, and the largest mass of any site."""
     branches, heaviest, head, tail, ring = 0, 1, 0, 0, 2 * _SITES_AT_A_TIME - 1
     for first in range(0, graph.sites, _SITES_AT_A_TIME):
         scanned = min(graph.sites, first + _SITES_AT_A_TIME)
         for site in range(first, scanned):
             queue[tail & ring] = site
             tail += _is_leaf(links_of(graph, site))
-        # The last few burn one after another, each waiting for memory; so they wait for company.
+        # A short queue would make each leaf wait for the memory of the one before. So the last
+        # few are kept until more have been found.
         while tail - head > (32 if scanned < graph.sites else 0):
             leaf = signed(queue[head & ring])
             head += 1
@@ -79,7 +88,11 @@ def burn_leaves(graph: Graph, queue: Buffer) -> tuple[int, int]:
 
 @inline
 def _search_cluster(graph: Graph, path: Path, site: int) -> tuple[int, int, int, int]:
-    """Delete a cluster's junctions; return their number and the cluster's three largest sizes."""
+    """Delete the junctions of one cluster of the core.
+
+    Return their number, the cluster's full size, its leaf-free size, and the size of its largest
+    blob.
+    """
     size, core, junctions, largest_blob = mass_of(graph, site), 1, 0, 1
     set_mass(graph, site, IN_CORE + core)
     depth, untried, earliest, blob = 0, links_of(graph, site), IN_CORE + core, 1
@@ -109,7 +122,11 @@ def _search_cluster(graph: Graph, path: Path, site: int) -> tuple[int, int, int,
 
 @kernel
 def delete_junctions(graph: Graph, path: Path) -> tuple[int, int, int, int]:
-    """Return their number, and the largest full, leaf-free and bridge-free cluster with a cycle."""
+    """Delete all junctions, after the branches.
+
+    Return their number, and the largest full, leaf-free and bridge-free sizes among clusters with a
+    cycle.
+    """
     junctions, largest, largest_core, largest_blob = 0, 1, 1, 1
     for site in range(graph.sites):
         if links_of(graph, site) * (mass_of(graph, site) < IN_CORE):

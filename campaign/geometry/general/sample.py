@@ -1,4 +1,5 @@
-"""One sample on any lattice."""
+"""This module measures samples on any lattice, by calling the steps of the general
+kernel in turn."""
 
 from typing import NamedTuple
 
@@ -8,12 +9,14 @@ from campaign.geometry.general.pruning import Path, burn_leaves, delete_junction
 from campaign.geometry.general.windings import wrapped_axes
 from campaign.geometry.lowlevel.jit import Buffer, entry_point, kernel
 
-# The six basic counts, and then:
+# A sample's counts are the six of BASICS, and then the bits of the wrapped axes.
 WRAPPED_AXES = 6
 COUNTS = 7
 
 
 class Workspace(NamedTuple):
+    """The scratch arrays of all the steps."""
+
     leaves: Buffer
     path: Path
     positions: Buffer
@@ -21,10 +24,12 @@ class Workspace(NamedTuple):
 
 
 class Requested(NamedTuple):
+    """The steps that are needed for the observables that were asked for."""
+
     from_sites: bool
     pruning: bool
     wrapping: bool
-    stages: int  # of the full, then the leaf-free, then the bridge-free configuration
+    stages: int  # how many of the full, leaf-free and bridge-free configurations need statistics
 
 
 @kernel
@@ -38,6 +43,7 @@ def _prune(
     statistics: Buffer,
     first: int,
 ) -> None:
+    """Delete the branches and the junctions of one sample, and write its counts on the way."""
     branches, largest_tree = burn_leaves(graph, work.leaves)
     if requested.stages > 1:
         measure_clusters(graph, work.search, statistics, first + STATISTICS)
@@ -62,6 +68,7 @@ def measure_samples(
     statistics: Buffer,
     samples: int,
 ) -> None:
+    """Write COUNTS integers for each sample, and STATISTICS integers for each requested stage."""
     for sample in range(samples):
         if requested.from_sites:
             bonds = read_sites(graph, rows, planes, sample * graph.cell_sites * rows.words)

@@ -1,9 +1,9 @@
-"""The axes along which some cycle winds round the torus.
+"""This module finds the axes along which some cycle winds round the torus.
 
 Cycles are made of nonbridges, which a depth-first search uses up. It keeps the position of each
 site of its path on the unrolled lattice. A bond back to the path closes a cycle, and what is left
-over of the positions is that cycle's whole winding vector, times the lattice's sides.
-In two dimensions, the bit after the axes says whether two of those vectors are independent.
+over of the positions is that cycle's whole winding vector, times the lattice's sides. In two
+dimensions, the bit after the axes says whether two of those vectors are independent.
 """
 
 from campaign.geometry.general.graph import (
@@ -24,8 +24,11 @@ from campaign.geometry.lowlevel.jit import Buffer, inline, kernel
 def _axes_of_blob(
     graph: Graph, path: Path, positions: Buffer, site: int, seen: tuple[int, int]
 ) -> tuple[int, tuple[int, int]]:
-    """A site that the search has reached holds its depth in place of its mass. `seen` is a winding
-    vector that was met before, or zero."""
+    """Search one bridge-free cluster, and return its bits for the wrapped axes, and `seen`.
+
+    `seen` is a winding vector that was met before, or zero; a new one is tested for independence of
+    it. A site that the search has reached holds its depth in place of its mass.
+    """
     depth, axes, dimension = 0, 0, graph.dimension
     set_mass(graph, site, 0)
     while depth or links_of(graph, site):
@@ -59,7 +62,8 @@ def _axes_of_blob(
 
 @kernel
 def wrapped_axes(graph: Graph, path: Path, positions: Buffer) -> int:
-    """A bit for each. Call it last: it needs `delete_junctions`, and deletes the other bonds."""
+    """Return a bit for each wrapped axis. It must follow `delete_junctions`, and it deletes the
+    remaining bonds."""
     axes, seen, bits = 0, (signed(0), signed(0)), graph.dimension + (graph.dimension == 2)
     for site in range(graph.sites):
         if links_of(graph, site) and axes + 1 != 1 << bits:

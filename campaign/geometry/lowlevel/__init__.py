@@ -1,1 +1,2 @@
-"""Placeholder."""
+"""This folder holds the tools that all kernels use: bits, bit planes, vectors, compiling and
+caching."""

@@ -1,4 +1,4 @@
-"""Numba's cache on disk, made to survive damage.
+"""This module makes numba's cache on disk survive damaged files.
 
 This uses numba's private interfaces. If the module cannot be imported, numba's own cache is used.
 If a step of it fails, the kernel is compiled again.
@@ -14,13 +14,15 @@ from numba.core.serialize import dumps
 
 
 class _ChecksummedFiles(IndexDataCacheFile):
-    """Entries carry a checksum: damaged machine code would crash, or worse, run."""
+    """Numba's cache files, each with a checksum. Damaged machine code would crash
+    or, worse, run."""
 
     def save(self, key: Any, data: Any) -> None:
         packed = dumps(data)
         super().save(key, (_checksum(key, packed), packed))
 
     def load(self, key: Any) -> Any:
+        """Return the entry, or None if it is absent or damaged."""
         try:
             checksum, packed = super().load(key)
             return pickle.loads(packed) if checksum == _checksum(key, packed) else None
@@ -28,6 +30,7 @@ class _ChecksummedFiles(IndexDataCacheFile):
             return None
 
     def _load_index(self) -> Any:
+        """Return the index without any file names that damage has changed."""
         try:
             index = super()._load_index()
             return {key: name for key, name in index.items() if self._is_data_name(name)}
@@ -39,11 +42,14 @@ class _ChecksummedFiles(IndexDataCacheFile):
 
 
 def _checksum(key: Any, packed: bytes) -> bytes:
-    """With the signature, because nodes that race can give two of them one file."""
+    """Return the checksum of an entry and its signature. Nodes that compile at the same time can
+    give one file to two signatures, and that must count as damage."""
     return hashlib.sha256(str(key[0]).encode() + packed).digest()
 
 
 class ChecksummedCache(FunctionCache):
+    """A cache for which every failure means only that the kernel is compiled again."""
+
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         # The directory is named after the sources' content, so their dates do not matter.
@@ -61,6 +67,7 @@ class ChecksummedCache(FunctionCache):
             super().save_overload(*arguments, **options)
 
     def holds(self, signature: Any, dispatcher: Any) -> bool:
+        """Return whether a whole entry is there, without loading its machine code."""
         with contextlib.suppress(Exception):
             key = self._index_key(signature, dispatcher.targetctx.codegen())
             return self._cache_file.load(key) is not None

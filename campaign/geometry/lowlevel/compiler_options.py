@@ -1,4 +1,4 @@
-"""The options with which numba compiles our kernels.
+"""These are the options with which numba compiles our kernels.
 
 Some of them are private to numba, and each is left out if this release lacks it. None changes a
 result. Kernels never allocate, so they need no reference counting; and a kernel that only other
@@ -16,6 +16,7 @@ _NEWEST_FOR_LINKING = (0, 68)
 
 
 def _those_that_exist(**options: Any) -> dict[str, Any]:
+    """Return those of the options that this release of numba knows."""
     with contextlib.suppress(Exception):
         from numba.core.cpu import CPUTargetOptions
 
@@ -24,6 +25,7 @@ def _those_that_exist(**options: Any) -> dict[str, Any]:
 
 
 def _shorter_pipeline() -> dict[str, Any]:
+    """Return the option that selects the compiler of linking.py, where that is safe."""
     with contextlib.suppress(Exception):
         if tuple(map(int, numba.__version__.split(".")[:2])) <= _NEWEST_FOR_LINKING:
             from campaign.geometry.lowlevel.linking import InnerCompiler

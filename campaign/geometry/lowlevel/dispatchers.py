@@ -1,4 +1,8 @@
-"""Keeping compiled kernels on disk, and having only one rank of a node compile each."""
+"""This module keeps compiled kernels on disk, and lets only one rank of a node compile each.
+
+A dispatcher is the object that numba puts in the place of a function. It compiles the function at
+its first call.
+"""
 
 import contextlib
 import fcntl
@@ -38,10 +42,12 @@ def cached_dispatcher(function: Any, options: dict[str, Any]) -> Any:
 
 
 def _with_numbas_cache(function: Any, options: dict[str, Any]) -> Any:
+    """Return a dispatcher that uses only numba's public interfaces."""
     return _njit(cache=True, **options)(function)
 
 
 def _with_a_checksummed_cache(function: Any, options: dict[str, Any]) -> Any:
+    """Return a dispatcher with our own cache, or raise if numba has changed too much for it."""
     from campaign.geometry.lowlevel.checksummed_cache import ChecksummedCache
 
     dispatcher = _njit(**options)(function)
@@ -65,7 +71,7 @@ def _with_a_checksummed_cache(function: Any, options: dict[str, Any]) -> Any:
 
 @contextlib.contextmanager
 def _alone_on_this_node(kernel: str) -> Iterator[None]:
-    """A lock in the node's own temporary directory. Where that fails, every rank compiles."""
+    """Hold a lock in the node's own temporary directory. If that fails, every rank compiles."""
     name = f"percgeom-{os.getuid()}-{kernel_cache().name}-{kernel}.lock"
     deadline = time.monotonic() + _SECONDS_TO_WAIT
     with contextlib.ExitStack() as stack:
@@ -79,6 +85,7 @@ def _alone_on_this_node(kernel: str) -> Iterator[None]:
 
 
 def _has_taken(lock: int) -> bool:
+    """Try once to take the lock, and return whether that worked."""
     try:
         fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:

@@ -1,4 +1,4 @@
-"""How kernels are compiled, and the preallocated buffers that they work in.
+"""This module has the decorators that compile kernels, and the buffers that kernels work in.
 
 Kernels never allocate. They see a `Buffer` as a bare pointer, with no test for negative indices.
 With NUMBA_BOUNDSCHECK=1 they see it as a checked array instead.
@@ -28,17 +28,17 @@ if _config.DISABLE_JIT:
 
 
 def kernel(function: Function) -> Function:
-    """A function that only other kernels call."""
+    """Compile a function that only other compiled functions call."""
     return cast(Function, _njit(**KERNEL_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
-    """A short kernel that is always inlined."""
+    """Compile a short function, whose code is copied into each of its callers."""
     return cast(Function, _njit(forceinline=True, **KERNEL_OPTIONS)(function))
 
 
 def entry_point(function: Function) -> Function:
-    """A kernel that Python calls. It is cached on disk, and releases the GIL."""
+    """Compile a function that Python calls. It is cached on disk, and releases the GIL."""
     return cast(Function, cached_dispatcher(function, ENTRY_POINT_OPTIONS))
 
 
@@ -60,13 +60,17 @@ class Buffer:
 
 
 def new_buffer(length: int, dtype: DTypeLike) -> Buffer:
-    """Zeros. Only the part that gets written takes up memory, so worst cases cost nothing."""
+    """Return a buffer of zeros. Only the pages that get written take up memory, so it costs nothing
+    to allow for the worst case."""
     return Buffer(np.zeros(length, dtype))
 
 
 def typed_once(work: Workspace) -> Workspace:
-    """For a named tuple whose fields never change type. Numba would take half a millisecond to
-    work its type out at each call."""
+    """Decorate a named tuple whose fields never change their types.
+
+    Numba then works out the tuple's type once. Otherwise that takes half a millisecond at every
+    call.
+    """
     if not hasattr(typeof_impl, "dispatch"):  # numba does not promise it
         return work
     usual = typeof_impl.dispatch(tuple)
@@ -82,10 +86,12 @@ def typed_once(work: Workspace) -> Workspace:
 
 
 class _BareBuffer(types.CPointer):
-    pass
+    """The numba type of a Buffer in normal use: a pointer."""
 
 
 class _CheckedBuffer(types.Array):
+    """The numba type of a Buffer under NUMBA_BOUNDSCHECK=1: an array that knows its length."""
+
     def __init__(self, dtype: Any) -> None:
         super().__init__(dtype, 1, "C", name=f"checked({dtype})")
 
@@ -96,11 +102,13 @@ register_model(_CheckedBuffer)(models.ArrayModel)
 
 @typeof_impl.register(Buffer)
 def _type_of_buffer(buffer: Buffer, _context: Any) -> Any:
+    """Tell numba the type of a Buffer that is passed to a kernel."""
     return buffer.numba_type
 
 
 @unbox(_BareBuffer)
 def _unbox_address(kind: Any, buffer: Any, unboxer: Any) -> Any:
+    """Emit the code that turns a Python Buffer into a pointer, as a kernel is entered."""
     address = unboxer.pyapi.object_getattr_string(buffer, "address")
     pointer = unboxer.pyapi.long_as_voidptr(address)
     unboxer.pyapi.decref(address)
@@ -109,6 +117,7 @@ def _unbox_address(kind: Any, buffer: Any, unboxer: Any) -> Any:
 
 @unbox(_CheckedBuffer)
 def _unbox_array(kind: Any, buffer: Any, unboxer: Any) -> Any:
+    """Emit the code that turns a Python Buffer into a checked array."""
     array = unboxer.pyapi.object_getattr_string(buffer, "array")
     native = unboxer.unbox(types.Array(kind.dtype, 1, "C"), array)
     unboxer.pyapi.decref(array)

@@ -1,4 +1,4 @@
-"""A shorter way through numba's compiler, for kernels that only other kernels call.
+"""This module shortens the compiling of functions that only other compiled functions call.
 
 Numba optimises every function together with all that it calls, and turns the whole into machine
 code; so a kernel five calls deep is compiled six times, and only the last copy ever runs. Here the
@@ -16,13 +16,15 @@ from numba.core.compiler import Compiler
 
 
 class _OnlyLinked(JITCodeLibrary):
+    """A library of LLVM code that is only ever linked into another, and never runs by itself."""
+
     _final_module: Any
 
     def _optimize_final_module(self, *arguments: Any, **options: Any) -> None:
-        """The entry point that it is linked into optimises it."""
+        """Do nothing, because the entry point that it is linked into will be optimised."""
 
     def _finalize_final_module(self, *arguments: Any, **options: Any) -> Any:
-        """Numba needs its globals in memory, but none of its functions."""
+        """Give numba the global variables in memory, but make no machine code for the functions."""
         try:
             whole, self._globals = self._final_module, self._final_module.clone()
             for function in self._globals.functions:
@@ -38,6 +40,8 @@ class _OnlyLinked(JITCodeLibrary):
 
 
 class InnerCompiler(Compiler):
+    """Numba's compiler, with such a library in place of the usual one."""
+
     def define_pipelines(self, *arguments: Any, **options: Any) -> Any:
         with contextlib.suppress(Exception):
             state = self.state

@@ -1,4 +1,6 @@
-"""Between bit planes and a byte for each site, 64 sites at a time. No bounds are checked.
+"""This module converts between bit planes and a byte for each site, 64 sites at a time.
+
+No bounds are checked.
 
 LLVM uses the widest vectors that the CPU has, and plain words where it has none.
 """
@@ -14,6 +16,7 @@ _ENTRIES = ir.VectorType(ir.IntType(16), 64)
 
 
 def _each(value: int) -> Any:
+    """Return a constant vector of 64 equal bytes."""
     return _BYTES([value] * 64)
 
 
@@ -25,6 +28,7 @@ def call_llvm(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
 
 
 def vector_address(context: Any, builder: Any, kind: Any, buffer: Any, at: Any) -> Any:
+    """Emit the address of `buffer[at]`, as that of a vector."""
     if isinstance(kind, types.Array):
         buffer = context.make_array(kind)(context, builder, buffer).data
     return builder.bitcast(builder.gep(buffer, [at]), _BYTES.as_pointer())
@@ -32,6 +36,11 @@ def vector_address(context: Any, builder: Any, kind: Any, buffer: Any, at: Any) 
 
 @intrinsic
 def _unpack_to_bytes(_context: Any, buffer: Any, _at: Any, words: Any) -> Any:
+    """Turn some words into 64 bytes: bit k of `buffer[at + x]` is bit x of `words[k]`.
+
+    The words (0b01, 0b11) give the bytes 0b11, 0b10, 0, ...
+    """
+
     def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         bytes_ = _each(0)
         for bit in range(len(words)):
@@ -43,9 +52,15 @@ def _unpack_to_bytes(_context: Any, buffer: Any, _at: Any, words: Any) -> Any:
     return types.none(buffer, types.int64, words), build
 
 
-def _scanner(only_one_link: bool) -> Any:
+def _links_finder(only_one_link: bool) -> Any:
+    """Return an intrinsic that finds which of 64 sites have any link, or exactly one.
+
+    Each site has an entry of 16 bits, and the low 6 are its links. For entries that begin with
+    0b000, 0b100, 0b101, the results end in 0b110 for any link, and in 0b010 for one.
+    """
+
     @intrinsic
-    def progress(_context: Any, buffer: Any, _at: Any) -> Any:
+    def find(_context: Any, buffer: Any, _at: Any) -> Any:
         def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
             address = vector_address(context, builder, buffer, *arguments)
             entries = builder.load(builder.bitcast(address, _ENTRIES.as_pointer()), align=1)
@@ -58,11 +73,13 @@ def _scanner(only_one_link: bool) -> Any:
 
         return types.uint64(buffer, types.int64), build
 
-    return progress
+    return find
 
 
 @intrinsic
 def _prefetch(_context: Any, buffer: Any, _at: Any) -> Any:
+    """Ask the CPU to fetch `buffer[at]` into its cache, without waiting for it."""
+
     def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         address = vector_address(context, builder, buffer, *arguments)
         address = builder.bitcast(address, ir.IntType(8).as_pointer())
@@ -74,8 +91,5 @@ def _prefetch(_context: Any, buffer: Any, _at: Any) -> Any:
 
 
 prefetch: Any = _prefetch
-# `unpack_to_bytes(buffer, at, words)` sets bit k of `buffer[at + x]` to bit x of `words[k]`.
 unpack_to_bytes: Any = _unpack_to_bytes
-# Bit x of `with_any_link(entries, at)` says whether any of the low 6 of the 16 bits of
-# `entries[at + x]` is set; likewise the other.
-with_any_link, with_one_link = _scanner(False), _scanner(True)
+with_any_link, with_one_link = _links_finder(False), _links_finder(True)

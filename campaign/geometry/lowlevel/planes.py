@@ -1,18 +1,20 @@
-"""Bit planes: one bit for each site of a torus of `size` rows.
+"""A bit plane has one bit for each site of a two-dimensional torus of `size` rows.
 
-The torus is cut into strips 64 columns wide. A word is one row of one strip, and a strip's words
-are consecutive, so a sweep down a strip stays in cache at any L:
+The torus is cut into strips that are 64 columns wide. A word is one row of one strip. The words of
+a strip are consecutive, so a sweep down a strip stays in the cache at any L:
 
-    site (x, y)  is bit  x % 64  of word  (x // 64) * size + y
+             x = 0 .. 63   x = 64 .. 127
+    y = 0    word 0        word size
+    y = 1    word 1        word size + 1        Site (x, y) is bit x % 64 of its word.
 
-x grows to the east and y to the south. Bits past the last column are always zero. The bond planes
-`east` and `south` give each site's bonds to (x + 1, y) and (x, y + 1). Face (x, y) is the one
-whose north-west corner is site (x, y).
+x grows to the east and y to the south. Bits past the last column are always zero. The planes `east`
+and `south` hold each site's bonds to (x + 1, y) and to (x, y + 1). Face (x, y) is the one whose
+north-west corner is site (x, y).
 
-The torus may be twisted: south of (x, last row) lies (x + twist, 0).
+The torus may be twisted, so that (x + twist, 0) lies south of (x, last row).
 
-Narrow tori with no twist may lie *abreast* in one strip, each in its own `width` bits of every
-word. One pass then serves them all, and pays once for each row and each loop's end.
+Several narrow tori without a twist may lie side by side in one strip, each in its own `width` bits
+of every word. One pass over the words then measures all of those samples.
 """
 
 from typing import NamedTuple
@@ -27,6 +29,9 @@ MOST_TORI_PER_WORD = 8
 
 
 class Grid(NamedTuple):
+    """The dimensions of a bit plane. `size` is its number of rows, and `width` that
+    of one torus."""
+
     size: int
     strips: int
     words: int
@@ -37,28 +42,32 @@ class Grid(NamedTuple):
 
 
 class Bonds(NamedTuple):
+    """The two planes that hold a set of bonds of the square grid."""
+
     east: Buffer
     south: Buffer
 
 
 def grid_of(size: int, width: int | None = None, twist: int = 0) -> Grid:
+    """Return the grid of one torus, which is square unless a width is given."""
     strips = -(-(width or size) // 64)
     return Grid(size, strips, strips * size, width or size, twist)
 
 
 def side_by_side(grid: Grid, tori: int) -> Grid:
-    """With as many of the tori in a strip as fit."""
+    """Return the grid with as many of the tori in each word as fit: two at L = 24, say."""
     tori_per_word = 1 if grid.twist else max(1, min(tori, 64 // grid.width, MOST_TORI_PER_WORD))
     firsts = sum(1 << torus * grid.width for torus in range(tori_per_word))
     return grid._replace(tori_per_word=tori_per_word, firsts=np.uint64(firsts))
 
 
 def new_plane(grid: Grid) -> Buffer:
+    """Return an empty plane for this grid."""
     return new_buffer(grid.words, np.uint64)
 
 
 def pack_planes(bonds: NDArray[np.bool_]) -> NDArray[np.uint64]:
-    """Axes are [plane, ..., x]; all those between count as rows."""
+    """Turn booleans indexed [plane, ..., x] into words. The axes in between count as rows."""
     directions, size = len(bonds), bonds.shape[-1]
     packed = np.packbits(bonds, axis=-1, bitorder="little").reshape(directions, -1, -(-size // 8))
     bytes_ = np.zeros((*packed.shape[:2], -(-size // 64) * 8), np.uint8)
@@ -67,66 +76,77 @@ def pack_planes(bonds: NDArray[np.bool_]) -> NDArray[np.uint64]:
 
 
 def unpack(plane: NDArray[np.uint64], size: int) -> NDArray[np.bool_]:
-    """A plane as an array indexed [row, x]."""
+    """Turn one plane, whose rows have `size` columns, into booleans indexed [row, x]."""
     words = np.ascontiguousarray(plane.reshape(-(-size // 64), -1).T, "<u8")
     return np.unpackbits(words.view(np.uint8), axis=1, count=size, bitorder="little").view(bool)
 
 
 @inline
 def last_bit(grid: Grid, strip: int) -> int:
+    """Return the bit of a strip's last column. It is 63 except in the last strip."""
     return min(63, grid.width - 1 - 64 * strip)
 
 
 @inline
 def columns_of(grid: Grid, strip: int) -> Word:
+    """Return the bits that are in use in a strip. Two tori of width 3 give 0b111111."""
     return through(last_bit(grid, strip)) * grid.firsts
 
 
 @inline
 def bits_of_torus(grid: Grid, torus: int) -> Word:
-    """In any strip."""
+    """Return the bits of one of the tori in a word. At width 3, torus 1 has 0b111000."""
     return through(last_bit(grid, signed(0))) << torus * grid.width
 
 
 @inline
 def torus_at(grid: Grid, through_node: Word) -> int:
-    """Given the mask of a node's own bit and all lower ones."""
+    """Return which torus of a word a node lies in, given the mask of its bit and all lower ones."""
     return popcount(grid.firsts & through_node) - 1
 
 
 @inline
 def before(index: int, count: int) -> int:
+    """Return the previous index on a ring of `count`."""
     return (count if index == 0 else index) - 1
 
 
 @inline
 def after(index: int, count: int) -> int:
+    """Return the next index on a ring of `count`."""
     return 0 if index + 1 == count else index + 1
 
 
 @inline
 def word_of(grid: Grid, x: int, y: int) -> int:
+    """Return the index of the word that holds site (x, y)."""
     return (x >> 6) * grid.size + y
 
 
 @inline
 def has_site(grid: Grid, plane: Buffer, x: int, y: int) -> bool:
+    """Return whether the plane's bit for site (x, y) is set."""
     return is_set(plane[word_of(grid, x, y)], x & 63)
 
 
 @inline
 def round_the_torus(grid: Grid, x: int) -> int:
+    """Bring back a column that lies up to one width outside the torus."""
     return x + grid.width * (int(x < 0) - int(x >= grid.width))
 
 
 @inline
 def north_of(grid: Grid, x: int, y: int) -> tuple[int, int]:
+    """Return the site to the north, which across the seam is shifted by the twist."""
     return (x, y - 1) if y else (x - grid.twist + grid.width * (x < grid.twist), grid.size - 1)
 
 
 @inline
 def turned(grid: Grid, plane: Buffer, strip: int, y: int, shift: int) -> Word:
-    """A strip's word of row y, if the row were moved west by `shift` round the torus."""
+    """Return a strip's word of row y as it would be if the row were rotated west by `shift`.
+
+    In a row of width 4, 0b0011 rotated by 1 gives 0b1001.
+    """
     x, word, filled = round_the_torus(grid, 64 * strip + shift), ZERO, 0
     while filled <= last_bit(grid, strip):
         count = min(64 - (x & 63), grid.width - x)
@@ -137,6 +157,7 @@ def turned(grid: Grid, plane: Buffer, strip: int, y: int, shift: int) -> Word:
 
 @inline
 def above_the_top(grid: Grid, plane: Buffer, strip: int) -> Word:
+    """Return the word that lies north of a strip's first row, across the seam."""
     if grid.twist:
         return turned(grid, plane, strip, grid.size - 1, -grid.twist)
     return plane[(strip + 1) * grid.size - 1]
@@ -144,6 +165,7 @@ def above_the_top(grid: Grid, plane: Buffer, strip: int) -> Word:
 
 @inline
 def below_the_bottom(grid: Grid, plane: Buffer, strip: int) -> Word:
+    """Return the word that lies south of a strip's last row, across the seam."""
     return (
         turned(grid, plane, strip, signed(0), grid.twist)
         if grid.twist
@@ -153,13 +175,14 @@ def below_the_bottom(grid: Grid, plane: Buffer, strip: int) -> Word:
 
 @kernel
 def copy_words(source: Buffer, start: int, target: Buffer, at: int, count: int) -> None:
+    """Copy `count` words from `source[start]` on to `target[at]` on."""
     for word in range(count):
         target[at + word] = source[start + word]
 
 
 @kernel
 def from_west(grid: Grid, source: Buffer, target: Buffer) -> None:
-    """target(x, y) = source(x - 1, y)"""
+    """Give each site its western neighbour's bit: target(x, y) = source(x - 1, y)."""
     for strip in range(grid.strips):
         west = before(strip, grid.strips)
         here, there = strip * grid.size, west * grid.size
@@ -171,7 +194,7 @@ def from_west(grid: Grid, source: Buffer, target: Buffer) -> None:
 
 @kernel
 def from_east(grid: Grid, source: Buffer, target: Buffer) -> None:
-    """target(x, y) = source(x + 1, y)"""
+    """Give each site its eastern neighbour's bit: target(x, y) = source(x + 1, y)."""
     for strip in range(grid.strips):
         here, there = strip * grid.size, after(strip, grid.strips) * grid.size
         edge = last_bit(grid, strip)
@@ -182,7 +205,7 @@ def from_east(grid: Grid, source: Buffer, target: Buffer) -> None:
 
 @kernel
 def from_north(grid: Grid, source: Buffer, target: Buffer) -> None:
-    """target(x, y) = source(x, y - 1)"""
+    """Give each site its northern neighbour's bit: target(x, y) = source(x, y - 1)."""
     for word in range(1, grid.words):
         target[word] = source[word - 1]
     for strip in range(grid.strips):
@@ -191,7 +214,7 @@ def from_north(grid: Grid, source: Buffer, target: Buffer) -> None:
 
 @kernel
 def from_south(grid: Grid, source: Buffer, target: Buffer) -> None:
-    """target(x, y) = source(x, y + 1)"""
+    """Give each site its southern neighbour's bit: target(x, y) = source(x, y + 1)."""
     for word in range(1, grid.words):
         target[word - 1] = source[word]
     for strip in range(grid.strips):

@@ -1,4 +1,7 @@
-"""Timing the stages of a kernel by the CPU's cycle counter. Given None, it compiles to nothing."""
+"""This module times the stages of a kernel for the benchmarks, by the CPU's cycle counter.
+
+Campaigns pass None for the buffer of times, and the timing is then compiled away.
+"""
 
 from typing import Any
 
@@ -12,6 +15,8 @@ from campaign.geometry.lowlevel.packing import call_llvm
 
 @intrinsic
 def _cycles(_context: Any) -> Any:
+    """Read the cycle counter."""
+
     def build(_context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
         return call_llvm(builder, "llvm.readcyclecounter", ir.IntType(64))
 

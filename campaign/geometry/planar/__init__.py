@@ -1,1 +1,2 @@
-"""The tuned kernels of the two-dimensional lattices; sample.py puts them together."""
+"""This is the tuned kernel of the two-dimensional lattices. Start with sample.py, which shows its
+steps."""

@@ -1,11 +1,22 @@
-"""Bridges on the torus, read off the dual clusters with no search.
+"""This module finds the bridges of a planar configuration from its dual clusters, with no search.
 
-A bond is a bridge exactly when its two faces lie in one dual cluster, and the cycle that its dual
-edge would close has a winding class in the span of those that dual cycles have already. Otherwise
-deleting the bond cuts a primal cycle; if its faces lie in one dual cluster, it is *spared*.
+A dual cluster is a set of faces that are joined across absent bonds. A bond is a bridge if the same
+dual cluster lies on both its sides, because a path through those faces then encircles one of its
+ends:
 
-The two bonds of a site that has no others lie between the same clusters. So the later one *follows*
-the earlier, in the order north, west, east, south, and only a third of the bonds are looked up.
+    o---o   o---o
+    | b | a | c |      The bond = has dual cluster a on both sides, and is a bridge.
+    o---o===o---o      Every other bond parts a from b or c, and lies on a cycle.
+          a
+
+The torus has one exception. The bond is not a bridge if deleting it would reduce the number of
+directions in which clusters wrap. That is so if the dual cycle through it has a winding class that
+no combination of the existing dual cycles has; torus.py defines those classes. Such nonbridges are
+called `wrapping` here.
+
+If a site has just two bonds, they are in series, and lie between the same dual clusters. So the
+later of them, in the order north, west, east, south, takes over the answer for the earlier one.
+Only about a third of the bonds are then looked up.
 """
 
 from typing import NamedTuple
@@ -43,6 +54,8 @@ from campaign.geometry.planar.torus import (
 
 
 class BridgePlanes(NamedTuple):
+    """The sets of bonds that the search for bridges fills in."""
+
     in_series: Bonds
     bridges: Bonds
     wrapping: Bonds
@@ -50,7 +63,10 @@ class BridgePlanes(NamedTuple):
 
 @inline
 def _find_bonds_in_series(grid: Grid, present: Bonds, candidates: Bonds, in_series: Bonds) -> None:
-    """No bond follows one across a seam, or from another word's columns."""
+    """Mark the candidates that are in series with an earlier candidate, and need no test.
+
+    Only sites whose bonds all lie within one word's columns, and cross no seam, are considered.
+    """
     for strip in range(grid.strips):
         top = strip * grid.size
         in_series.east[top] = in_series.south[top] = ZERO
@@ -66,7 +82,12 @@ def _find_bonds_in_series(grid: Grid, present: Bonds, candidates: Bonds, in_seri
 
 @kernel
 def extend_along_series(grid: Grid, in_series: Bonds, chosen: Bonds) -> None:
-    """Add the bonds that follow the chosen ones."""
+    """Add to the chosen bonds all those that are in series with them.
+
+    Along a row, one addition does it: a bit that is added at the start of a run of ones carries
+    through the whole run, and the exclusive or then shows the run. So 0b0010 with the run 0b1110
+    gives 0b1110.
+    """
     south = ZERO
     for word in range(grid.words):
         east, row = chosen.east[word], in_series.east[word]
@@ -76,7 +97,7 @@ def extend_along_series(grid: Grid, in_series: Bonds, chosen: Bonds) -> None:
 
 
 class _Direction(NamedTuple):
-    """The planes of one direction, and what its bonds are judged by."""
+    """The planes of the eastward or the southward bonds, and what is needed to test them."""
 
     grid: Grid
     dual: Clusters
@@ -88,7 +109,12 @@ class _Direction(NamedTuple):
 
 @inline
 def _if_a_bridge(way: _Direction, word: int, bonds: Word, here: int, there: int) -> Word:
-    """The lowest of `bonds`, or nothing. Its faces are placed as seen from one copy."""
+    """Return the lowest bit of `bonds` if that bond is a bridge, and else zero.
+
+    `here` and `there` are its two faces, as `placed_cluster` gives them from the same copy of the
+    torus. So their exclusive or is 0 for a plain bridge, 1 to 3 for a dual cycle that winds, and
+    more for two different dual clusters.
+    """
     closed, bond = here ^ there, lowest_bit(bonds)
     if np.uint64(closed - 1) < np.uint64(3):
         if span_of(way.spans, torus_at(way.grid, through_lowest(bonds))) >> closed & 1:
@@ -102,7 +128,11 @@ def _if_a_bridge(way: _Direction, word: int, bonds: Word, here: int, there: int)
 def _bridges_among(
     way: _Direction, word: int, bonds: Word, other: int, slide: int, seam: int
 ) -> Word:
-    """A bond at bit b lies between face b of `word` and face b - `slide` of `other`."""
+    """Return those of a word's `bonds` that are bridges.
+
+    The bond at bit b lies between face b of `word` and face b - `slide` of the word `other`. `seam`
+    is the winding class of any seam between the two.
+    """
     dual, bridges = way.dual, ZERO
     runs, other_runs = runs_of(dual.labelling, word), runs_of(dual.labelling, other)
     while bonds:
@@ -116,7 +146,8 @@ def _bridges_among(
 
 @inline
 def _bridges_in_the_top_row(way: _Direction, strip: int, bonds: Word) -> Word:
-    """With a twist, their other faces lie anywhere in the bottom row."""
+    """Return the bridges among eastward bonds of row 0. With a twist, the faces to their north may
+    lie anywhere in the bottom row."""
     grid, dual, bridges = way.grid, way.dual, ZERO
     top = strip * grid.size
     while bonds:
@@ -132,6 +163,7 @@ def _bridges_in_the_top_row(way: _Direction, strip: int, bonds: Word) -> Word:
 
 @kernel
 def _test_eastward_bonds(way: _Direction) -> None:
+    """Keep only the bridges among the eastward candidates that are not in series."""
     grid, bridges, zero = way.grid, way.bridges, signed(0)
     for strip in range(grid.strips):
         top = strip * grid.size
@@ -143,6 +175,7 @@ def _test_eastward_bonds(way: _Direction) -> None:
 
 @kernel
 def _test_southward_bonds(way: _Direction) -> None:
+    """Keep only the bridges among the southward candidates that are not in series."""
     grid, zero = way.grid, signed(0)
     for strip in range(grid.strips):
         western, seam = before(strip, grid.strips), EASTWARD_CLASS * (strip == 0)
@@ -160,10 +193,10 @@ def _test_southward_bonds(way: _Direction) -> None:
 def find_bridges(
     grid: Grid, dual: Clusters, spans: int, present: Bonds, found: BridgePlanes
 ) -> None:
-    """`found.bridges` starts as the bonds in doubt, whose faces must be members of `dual`.
+    """Reduce `found.bridges` from the candidates to the bridges.
 
-    Dual clusters that wind once the bridges are gone are marked so. The spared bonds are still to
-    be passed on.
+    Both faces of a candidate must be members of `dual`. Dual clusters that wind once the bridges
+    are gone are marked as winding. The caller must still extend `found.wrapping` along the series.
     """
     in_series, bridges, wrapping = found
     _find_bonds_in_series(grid, present, bridges, in_series)

@@ -1,4 +1,5 @@
-"""The integers that are read off the labelled clusters: a row of COUNTS for each torus."""
+"""This module reads the observables off the labelled clusters, as COUNTS integers
+for each torus."""
 
 import numpy as np
 
@@ -41,16 +42,23 @@ COUNTS = 14
 
 @inline
 def _wrap_rank(dual_span: int) -> int:
+    """Return the number of directions in which clusters wrap, which is 2 less that of the dual.
+
+    The dual's span has a bit for each winding class in it: 1, 2 or 4 of them for the ranks 0, 1 and
+    2.
+    """
     return 2 - popcount(dual_span) // 2
 
 
 @inline
 def _corners(work: Workspace, sites: int, faces: int) -> int:
+    """Return the corners of so many sites and faces, in the lattice's unit of loop length."""
     return work.masks.site_corners * sites + work.masks.face_corners * faces
 
 
 @inline
 def _count(work: Workspace, bonds: Bonds, torus: int) -> int:
+    """Return how many of these bonds of the grid stand for bonds of the lattice, in one torus."""
     total, bits = 0, bits_of_torus(work.grid, torus)
     for word in range(work.grid.words):
         total += popcount(bonds.east[word] & bits & nodes_in(work, work.masks.bonds_east, word))
@@ -60,6 +68,7 @@ def _count(work: Workspace, bonds: Bonds, torus: int) -> int:
 
 @kernel
 def count_bonds(work: Workspace, counts: Buffer, at: int) -> None:
+    """Write the number of bonds that are still present, for each torus."""
     for torus in range(work.grid.tori_per_word):
         counts[at + torus * COUNTS] = _count(work, Bonds(work.east, work.south), torus)
 
@@ -68,7 +77,11 @@ def count_bonds(work: Workspace, counts: Buffer, at: int) -> None:
 def count_pseudobridges(
     work: Workspace, wrapping: Bonds, spans: int, counts: Buffer, at: int
 ) -> None:
-    """With rank 1 a winding dual cluster has two loops, and a spared bond lies between them."""
+    """Write the number of nonbridges that have the same loop on both sides.
+
+    They are the nonbridges with one dual cluster on both sides, if clusters wrap in two directions.
+    If they wrap in only one, that dual cluster has two loops, and the bond lies between them.
+    """
     for torus in range(work.grid.tori_per_word):
         has_some = _wrap_rank(span_of(spans, torus)) == 2
         counts[at + torus * COUNTS + PSEUDOBRIDGES] = (
@@ -87,7 +100,7 @@ def _start_dual_loops(work: Workspace, count: int) -> None:
 
 @inline
 def _largest_and_total(side: Nesting, count: int, torus_bits: Word) -> tuple[int, int, int, int]:
-    """In one torus: the largest size and second count, and the sum of each."""
+    """Return, for one torus, the largest size, the largest second count, and the sum of each."""
     labelling, largest, most_marked, nodes, marked = side.clusters.labelling, 1, 1, 0, 0
     for cluster in range(count):
         is_here = lies_in(labelling, cluster, torus_bits)
@@ -104,7 +117,10 @@ def _largest_and_total(side: Nesting, count: int, torus_bits: Word) -> tuple[int
 def _longest_loop(
     work: Workspace, clusters: int, dual_clusters: int, torus: int, span: int, sites: int
 ) -> int:
-    """The longest loop of the present bonds, which touch so many `sites`, in half units."""
+    """Return the length of the longest loop of the present bonds, in half units.
+
+    The bonds touch so many `sites`. If any site is left over, the loop round it is a candidate too.
+    """
     grid, masks, primal, dual = work.grid, work.masks, work.primal, work.dual
     bits = bits_of_torus(grid, torus)
     longest = 2 * max(
@@ -125,6 +141,11 @@ def _longest_loop(
 def measure_leaf_free(
     work: Workspace, clusters: int, dual_clusters: int, spans: int, counts: Buffer, at: int
 ) -> None:
+    """Write the largest full, leaf-free and dual clusters, the rank, and the longest loop.
+
+    A cluster's size is its full size, and its second count is its number of sites that survived
+    burning.
+    """
     grid, labelling, plaquettes = work.grid, work.primal.clusters.labelling, work.links.marked
     for cluster in range(clusters):
         work.primal.loop[cluster] = work.masks.site_corners * marked_in(labelling, cluster)
@@ -149,6 +170,11 @@ def measure_leaf_free(
 def measure_bridge_free(
     work: Workspace, clusters: int, dual_clusters: int, spans: int, counts: Buffer, at: int
 ) -> None:
+    """Write the largest bridge-free cluster, and the longest loop of that configuration.
+
+    A cluster's second count is here its number of plaquettes, whose corners lie on loops of their
+    own.
+    """
     grid, labelling, isolated_sites = work.grid, work.primal.clusters.labelling, work.links.marked
     for cluster in range(clusters):
         size = size_of(labelling, cluster)
@@ -170,6 +196,7 @@ def measure_bridge_free(
 
 @kernel
 def find_wrapped_axes(work: Workspace, clusters: int, counts: Buffer, at: int) -> None:
+    """Write a bit for each axis along which some cluster winds, for each torus."""
     found = work.primal.clusters
     for torus in range(work.grid.tori_per_word):
         axes, bits = 0, bits_of_torus(work.grid, torus)
@@ -180,7 +207,7 @@ def find_wrapped_axes(work: Workspace, clusters: int, counts: Buffer, at: int) -
 
 @inline
 def separate_bond_classes(counts: Buffer, at: int) -> None:
-    """Until now, the branches and the junctions include the classes after them."""
+    """Turn the numbers of bonds that were left at each step into the numbers in each class."""
     occupied, nonbridges = counts[at + BRANCHES], counts[at + NONBRIDGES]
     counts[at + BRANCHES] -= counts[at + JUNCTIONS]
     counts[at + JUNCTIONS] -= nonbridges

@@ -1,4 +1,5 @@
-"""From the bonds of a lattice to the joins of its sketch; see embeddings.py."""
+"""This module embeds the honeycomb and kagome lattices in the square grid,
+as embeddings.py lists."""
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from campaign.geometry.planar.embeddings import Embedding
 
 @inline
 def _cells_of(bits: Word, spacing: int) -> Word:
-    """Move bit i to bit spacing * i."""
+    """Move bit i to bit `spacing` * i, where `spacing` is 2 or 4: 0b11 gives 0b101 or 0b10001."""
     return spread(bits) if spacing == 2 else spread(spread(bits))
 
 
@@ -26,7 +27,11 @@ def _embed(
     grid_bonds: Buffer,
     samples: int,
 ) -> None:
-    """`table` has four numbers for each join: its bond or -1, way, row, column; and ends in -2."""
+    """Fill the grid's planes for each sample.
+
+    `table` has four numbers for each grid bond of a cell: the lattice's bond that it follows, or -1
+    if it is always present; SOUTH or EAST; and its row and column. The number -2 ends the table.
+    """
     rows, spacing = grid.size // cells.size, grid.width // cells.width
     for word in range(2 * samples * grid.words):
         grid_bonds[word] = ZERO
@@ -46,9 +51,12 @@ def _embed(
 
 
 def embedded_by_table(embedding: Embedding, cells: Grid, grid: Grid, bonds: Planes) -> Planes:
+    """Turn each sample's bond planes into the grid's planes (south, east)."""
     grid_bonds = np.empty((len(bonds), 2, grid.words), np.uint64)
     owners = (*enumerate(embedding.bonds), (-1, embedding.always))
-    table = np.array([*(n for bond, some in owners for join in some for n in (bond, *join)), -2])
+    table = np.array(
+        [*(n for bond, some in owners for grid_bond in some for n in (bond, *grid_bond)), -2]
+    )
     _embed(
         cells,
         Buffer(bonds),

@@ -1,4 +1,4 @@
-"""The triangular lattice, drawn on a twisted square grid with two nodes for each site.
+"""This module embeds the triangular lattice in a twisted square grid, with two nodes for each site.
 
 Site (x, y) is the nodes u = 2 x - y and v = u + 1 of row y, joined (=) if v has a bond. Each row
 lies one column west of the one above, so after L rows the torus is twisted by L columns.
@@ -18,7 +18,8 @@ from campaign.geometry.lowlevel.planes import Grid, before, turned
 
 @inline
 def spread(half: Word) -> Word:
-    """Move bit i of the low 32 to bit 2 i."""
+    """Move bit i of the low 32 to bit 2 i: 0b111 gives 0b10101. Each line halves the blocks that
+    move."""
     half &= np.uint64(0xFFFF_FFFF)
     half = (half | half << 16) & np.uint64(0x0000_FFFF_0000_FFFF)
     half = (half | half << 8) & np.uint64(0x00FF_00FF_00FF_00FF)
@@ -36,6 +37,8 @@ def _embed(
     grid_bonds: Buffer,
     samples: int,
 ) -> None:
+    """Fill the grid's planes for each sample. The rows are first built upright,
+    and then rotated."""
     for sample in range(samples):
         for strip in range(grid.strips):
             first, half = 3 * sample * cells.words + (strip >> 1) * cells.size, 32 * (strip & 1)

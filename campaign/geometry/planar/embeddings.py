@@ -1,9 +1,13 @@
-"""Lattices drawn on the square grid, so that one set of kernels serves them all.
+"""Other planar lattices are embedded in the square grid, so that one set of kernels serves them
+all.
 
-A cell takes a few rows and columns of nodes. One node counts as each site, and one *join* as each
-bond; the other joins only lead there, and contracting them changes no cluster, bridge or loop.
-Below, capitals are the nodes that count, digits are bonds, and = and # are always there. For the
-triangular lattice, see embed_triangular.py.
+A cell takes a few rows and columns of the grid's nodes. One node stands for each site, and one grid
+bond for each bond. The other grid bonds only connect those. Contracting them changes no cluster,
+bridge or loop.
+
+Below is one cell of each lattice. Capitals are the nodes that stand for sites, and dots are the
+other nodes. A digit is present if the cell's bond of that number is. The bonds = and # are always
+present. For the triangular lattice, see embed_triangular.py.
 
     honeycomb   . .1        kagome   .4A=.1C=
                   1                      0 2
@@ -22,22 +26,25 @@ from campaign.geometry.lowlevel.planes import Grid, grid_of
 
 SOUTH, EAST = 0, 1
 Node = tuple[int, int]  # row, column
-Join = tuple[int, int, int]  # SOUTH or EAST, from a row and column
+GridBond = tuple[int, int, int]  # SOUTH or EAST, from a row and column
 
 
 class Embedding(NamedTuple):
+    """Where one cell's sites, faces and bonds lie among `spacing` rows and columns of the grid."""
+
     spacing: Node
     sites: list[Node]
     faces: list[Node]  # the faces of the grid that count
-    bonds: list[list[Join]]  # the first join of each counts
-    always: list[Join]
-    # Loops are counted in corners, in any unit. A bond that a winding loop passes stands for so
-    # many half units, plus its `lopsided` share southwards and less it northwards.
+    bonds: list[list[GridBond]]  # for each bond, its grid bonds; the first is the one counted
+    always: list[GridBond]
+    # Loops are counted in corners, in whatever unit makes these whole. A bond that a winding loop
+    # passes stands for `bond_corners` half units. Its `asymmetry` is added to that if the loop
+    # passes southwards, and subtracted if northwards.
     site_corners: int
     face_corners: int
     bond_corners: int
     asymmetry: dict[int, int] | None = None
-    has_split_sites: bool = False  # a site also lives if only the node to its east survives burning
+    has_split_sites: bool = False  # the node east of a site belongs to that site too
 
 
 _BLOCK = [(0, 0), (0, 1), (1, 0), (1, 1)]
@@ -82,14 +89,18 @@ EMBEDDINGS: dict[Lattice, Embedding] = {
         site_corners=4,
         face_corners=3,
         bond_corners=4,
-        # A loop has more corners on the side of a triangle; one bond of each triangle tells.
+        # A loop has more corners on the side of a triangle; one bond of each triangle counts them.
         asymmetry={0: 2, 3: -2},
     ),
 }
 
 
 class EmbeddingMasks(NamedTuple):
-    """A sketch as the kernels take it. A *pattern* has bit 4 * row + column for 4 x 4 nodes."""
+    """An embedding in the form that the kernels take.
+
+    Most fields are patterns. A pattern describes 4 x 4 nodes, which repeat over the grid, by the
+    bits 4 * row + column.
+    """
 
     is_square: bool
     sites: int
@@ -103,12 +114,14 @@ class EmbeddingMasks(NamedTuple):
 
 
 def _pattern(spacing: Node, nodes: list[Node]) -> int:
+    """Return the pattern of some nodes of a cell. Node (0, 0) at spacing (2, 2) gives 0x0505."""
     return sum(
         1 << 4 * y + x for y, x in np.ndindex(4, 4) if (y % spacing[0], x % spacing[1]) in nodes
     )
 
 
 def grid_for(lattice: Lattice, size: int) -> Grid:
+    """Return the grid in which a lattice of this size is embedded."""
     if lattice == TRIANGULAR:
         return grid_of(size, 2 * size, twist=size)
     rows, columns = EMBEDDINGS[lattice].spacing
@@ -116,15 +129,18 @@ def grid_for(lattice: Lattice, size: int) -> Grid:
 
 
 def masks_of(lattice: Lattice) -> EmbeddingMasks:
+    """Return the masks for one of the built-in planar lattices."""
     embedding = EMBEDDINGS[lattice]
     spacing, counted = embedding.spacing, [grid_bonds[0] for grid_bonds in embedding.bonds]
-    passing = np.zeros((4, 4, 4), np.int64)  # east, south, west, north; by the join's own node
+    passing = np.zeros((4, 4, 4), np.int64)  # east, south, west, north; by the grid bond's own node
     for bond, (way, row, column) in enumerate(counted):
         excess, heading = (embedding.asymmetry or {}).get(bond, 0), 1 if way == SOUTH else 0
         places = np.s_[row :: spacing[0], column :: spacing[1]]
         passing[heading, *places] = embedding.bond_corners + excess
         passing[heading + 2, *places] = embedding.bond_corners - excess
-    south, east = ([join[1:] for join in counted if join[0] == way] for way in (SOUTH, EAST))
+    south, east = (
+        [grid_bond[1:] for grid_bond in counted if grid_bond[0] == way] for way in (SOUTH, EAST)
+    )
     return EmbeddingMasks(
         lattice == SQUARE,
         _pattern(spacing, embedding.sites),
@@ -140,5 +156,5 @@ def masks_of(lattice: Lattice) -> EmbeddingMasks:
 
 @inline
 def nodes_of(pattern: int, row: int) -> Word:
-    """A pattern's nodes in one row."""
+    """Return a pattern's nodes in one row, repeated along a word: 0b0101 gives 0x5555..."""
     return np.uint64(pattern >> 4 * (row & 3) & 15) * np.uint64(0x1111_1111_1111_1111)

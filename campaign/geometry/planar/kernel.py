@@ -1,4 +1,4 @@
-"""The Python side of the planar kernels."""
+"""This is the Python side of the planar kernel."""
 
 from collections.abc import Collection
 
@@ -18,11 +18,16 @@ from campaign.geometry.planar.embeddings import EMBEDDINGS, grid_for, masks_of
 from campaign.geometry.planar.site_bonds import bonds_between
 from campaign.geometry.planar.workspace import Workspace, new_workspace
 
-# In the order of the integers of counting.py.
+# These are in the order of the integers that counting.py writes.
 _COUNTED = (*BASICS, "H_lf", "H_bf", "rho_1", "rho_2", "rho_pb", "wrap_rank", "C_dual")
 
 
 class PlanarKernel(Kernel):
+    """Counts clusters, bridges, loops and wrapping on the four built-in planar lattices.
+
+    It also takes a user's lattice that is the square or the triangular one, or a part of either.
+    """
+
     observables = _COUNTED + WRAPPING
 
     def __init__(self, lattice: Lattice, requested: Collection[str]) -> None:
@@ -49,7 +54,7 @@ class PlanarKernel(Kernel):
         return found
 
     def _grid_bonds(self, batch: Batch) -> Planes:
-        """The bonds, as planes of the square grid that the lattice is drawn on."""
+        """Return the bonds as planes of the square grid in which the lattice is embedded."""
         cells, bonds = grid_of(batch.width), batch.bonds
         if bonds is None:
             assert batch.sites is not None
@@ -64,7 +69,12 @@ class PlanarKernel(Kernel):
         return embedded_by_table(EMBEDDINGS[self._container], cells, grid, bonds)
 
     def _on_the_containing_lattice(self, cells: Grid, bonds: Planes) -> Planes:
-        """Its planes in its order, with those that the lattice lacks left empty."""
+        """Return a user's bonds as planes of the built-in lattice that contains the user's.
+
+        Planes are put in that lattice's order, and those that the user's lattice lacks are left
+        empty. A bond that the user wrote backwards has to move by one cell, which `bonds_between`
+        does if it is joined with a full plane.
+        """
         samples, count, words = bonds.shape
         # Two more planes: an empty one, and a full one.
         planes = np.zeros((samples, count + 2, words), np.uint64)
@@ -83,7 +93,8 @@ class PlanarKernel(Kernel):
         return bonds_between(Cell(count + 2, tuple(table)), cells, planes)
 
     def _workspace(self, batch: Batch) -> Workspace:
-        """Smaller sizes borrow the memory of the largest, which spares them its page faults."""
+        """Return scratch memory. Smaller sizes use that of the largest, which is
+        already paged in."""
         grid = grid_for(self._container, batch.width)
         if grid.size > self._work.grid.size:
             self._work = new_workspace(grid, self._masks, self._wraps)

@@ -1,7 +1,11 @@
-"""Labelling the cut grid, one word after another.
+"""This module labels the grid one word after another, as the Hoshen-Kopelman algorithm does.
 
-A run takes its label from the first run that it touches in the row above, or opens a new one, and
-further contacts unite labels.
+A run takes its label from the first run that it touches in the row above. If it touches none, it
+gets a new label. Any further contact unites two labels:
+
+    row above    1 1 . 2 2 . .
+                   |     |
+    this row     . 1 1 1 1 . 3      The first run takes label 1, and 1 is united with 2.
 """
 
 from campaign.geometry.lowlevel import avx512
@@ -40,7 +44,10 @@ from campaign.geometry.planar.links import Links, distinct_contacts, sideways_co
 def _label_runs(
     links: Links, labelling: Labelling, word: int, place: int, north: Word, above: int, labels: int
 ) -> int:
-    """Label and weigh the runs of one word; return the new number of labels."""
+    """Label the runs of one word, and add their nodes to the labels' weights.
+
+    Return the new number of labels.
+    """
     counted, marked = links.counted[word], links.marked[word]
     runs_above, (starts, run) = runs_of(labelling, above), runs_of(labelling, word)
     while starts:
@@ -60,6 +67,8 @@ def _label_runs(
 
 @inline
 def _unite_further_contacts(grid: Grid, links: Links, labelling: Labelling, word: int) -> None:
+    """Unite the labels of runs that touch, apart from each run's first contact, which gave its
+    label."""
     used = first_of_each_segment(links.north[word], ~links.west[word] | grid.firsts)
     contacts = distinct_contacts(grid, links, word, links.west[word - 1]) & ~used
     runs, runs_above = runs_of(labelling, word), runs_of(labelling, word - 1)
@@ -72,6 +81,7 @@ def _unite_further_contacts(grid: Grid, links: Links, labelling: Labelling, word
 
 @inline
 def _unite_with_western_strip(grid: Grid, links: Links, labelling: Labelling, strip: int) -> None:
+    """Unite the labels of runs that are joined across the edge between two strips."""
     for top in range(0, grid.size, 64):
         here = strip * grid.size + top
         there, rows = here - grid.size, min(64, grid.size - top)
@@ -88,6 +98,8 @@ def _unite_with_western_strip(grid: Grid, links: Links, labelling: Labelling, st
 def label_rows(
     grid: Grid, links: Links, labelling: Labelling, strip: int, progress: Progress, end: int
 ) -> Progress:
+    """Label a strip's rows from where `progress` stands up to `end`, and return
+    the new progress."""
     (first, runs, labels, opened), top = progress, strip * grid.size
     for word in range(top + first, top + end):
         opened = open_labels(labelling, labels, opened)
@@ -104,6 +116,7 @@ def label_rows(
 def _label_strip_avx512(
     grid: Grid, links: Links, labelling: Labelling, strip: int, progress: Progress
 ) -> Progress:
+    """Label a strip with vectors, and plainly where a word has too many runs for them."""
     while progress.row < grid.size:
         row, progress = progress.row, label_rows_avx512(grid, links, labelling, strip, progress)
         if progress.row == row:
@@ -115,6 +128,7 @@ def _label_strip_avx512(
 def _label_strip_plainly(
     grid: Grid, links: Links, labelling: Labelling, strip: int, progress: Progress
 ) -> Progress:
+    """Label a whole strip without vectors."""
     return label_rows(grid, links, labelling, strip, progress, grid.size)
 
 
@@ -123,7 +137,10 @@ _label_strip = _label_strip_avx512 if avx512.HAS_AVX512 else _label_strip_plainl
 
 @kernel
 def label_cut_grid(grid: Grid, links: Links, labelling: Labelling) -> tuple[int, int]:
-    """Return the numbers of labels and of clusters. Number 0 of each is an empty stand-in."""
+    """Label the grid as if it were cut along both seams. Return the numbers of labels and clusters.
+
+    Label 0 and cluster 0 are empty placeholders.
+    """
     runs, labels, opened = signed(0), signed(1), signed(0)
     for strip in range(grid.strips):
         progress = Progress(signed(0), runs, labels, opened)

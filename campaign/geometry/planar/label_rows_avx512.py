@@ -1,7 +1,8 @@
-"""The twin of `scanning.label_rows` for CPUs with lanes, which labels a word's runs all at once.
+"""This is the version of `label_rows.label_rows` for AVX-512, which labels all runs of a word at
+once.
 
-Lane k is the word's run k. What has to go to scattered places, the weights and the unions, waits in
-a *backlog* and is then done in two flat loops.
+Lane k of a vector belongs to the word's run k. Weights and unions have to go to scattered places in
+memory, which vectors do badly. So they are deferred, and then applied in two plain loops.
 """
 
 import numpy as np
@@ -37,6 +38,7 @@ _LOW_BYTE_OF_EACH_HALF = np.uint64(0xFF_0000_00FF)
 
 @inline
 def _apply_deferred_updates(labelling: Labelling, first_run: int, runs: int, unions: int) -> None:
+    """Add the runs' weights to their labels, and carry out the unions that were noted."""
     for run in range(runs):
         weight = signed(avx512.scattered(labelling.run_weights[run], _LOW_BYTE_OF_EACH_HALF))
         labelling.weight[labelling.label_of_run[first_run + run]] += weight
@@ -47,22 +49,26 @@ def _apply_deferred_updates(labelling: Labelling, first_run: int, runs: int, uni
 
 @inline
 def _labels_at(labels: Lanes, starts: Word, nodes: Word) -> Lanes:
+    """Return the label of the run in which each of the `nodes` lies, given the labels
+    of all runs."""
     return avx512.look_up(labels, avx512.ranks(nodes, without_lowest(starts)))
 
 
 @inline
 def _ends_of(starts: Word) -> Word:
-    """The last bit before the next run, for each run."""
+    """Return the last bit before the next run, for each run: 0b0101 gives bits 1 and 63."""
     return (starts >> 1 | ONE << 63) & ZERO - lowest_bit(starts)
 
 
 @inline
 def _note_first_nodes(labelling: Labelling, labels: int, place: int, nodes: Word) -> None:
+    """Record these nodes as the first ones of the new labels, from number `labels` on."""
     avx512.store_few(labelling.first, labels, avx512.plus(avx512.ranks(nodes, ALL), place - 1))
 
 
 @inline
 def _note_unions(labelling: Labelling, unions: int, labels: Lanes, partners: Lanes) -> None:
+    """Append pairs of labels to the list of deferred unions."""
     avx512.store_few(labelling.unions, unions, labels)
     avx512.store_few(labelling.unions, MOST_DEFERRED + unions, partners)
 
@@ -71,7 +77,11 @@ def _note_unions(labelling: Labelling, unions: int, labels: Lanes, partners: Lan
 def label_rows_avx512(
     grid: Grid, links: Links, labelling: Labelling, strip: int, progress: Progress
 ) -> Progress:
-    """Stops when the backlog is full, or at a word with too much for the lanes."""
+    """Label a strip's rows from where `progress` stands, and return the new progress.
+
+    It stops early if the list of deferred updates is full, or at a word with too many runs for the
+    lanes.
+    """
     (row, runs, labels, opened), top, unions = progress, strip * grid.size, 0
     starts_above, before = runs_of(labelling, top + row - 1) if row else (ZERO, signed(0))
     above = avx512.load(labelling.label_of_run, before + 1)

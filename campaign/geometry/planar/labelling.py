@@ -1,13 +1,19 @@
-"""Clusters of a square grid that is cut open along its two seams.
+"""This module holds the union-find structure that labels a square grid, cut open along both seams.
 
-The nodes are sites or faces. A *run* is a row of joined nodes inside one word; it is found from
-a node by a popcount, and has a *label*. When labels unite the smaller always wins, so a cluster
-is represented by its *first* node: its northernmost in the westernmost strip that it reaches.
+The nodes of the grid are sites or faces. A run is a row of joined nodes inside one word. Runs are
+numbered in order, so a node finds its run by counting the starts up to its own bit:
+
+    nodes, west to east    o-o-o o-o . o
+    run_starts             1 0 0 1 0 0 1
+    run                    1 1 1 2 2   3
 
     node --popcount--> run --label_of_run--> label --cluster_of_label--> cluster
 
-Nodes with no bond at all are not *members*: they are most of the clusters, and callers account
-for them with bit masks. Looking one up returns some other cluster.
+When two labels are united, the smaller always wins. So a cluster is represented by its first node,
+which is its northernmost one in the westernmost strip that it reaches.
+
+Only nodes with a bond are members. The others make up most of the clusters, and callers count them
+with bit masks. Looking up a node that is no member returns some other cluster.
 """
 
 from typing import NamedTuple
@@ -33,17 +39,20 @@ Runs = tuple[Word, int]  # of one word: where they start, and how many come befo
 
 
 class Labelling(NamedTuple):
+    """The arrays that lead from a node to its cluster, and what is known of each cluster."""
+
     run_starts: Buffer  # a plane
     runs_before: Buffer  # for each word; runs are numbered from 1
     label_of_run: Buffer
     cluster_of_label: Buffer  # the union-find forest, until it is flattened
     first: Buffer  # for each label and then for each cluster; see `first_node`
     weight: Buffer  # size + (marked nodes << 32), likewise
-    run_weights: Buffer  # the backlog of label_rows_avx512.py
+    run_weights: Buffer  # the deferred updates of label_rows_avx512.py
     unions: Buffer  # likewise; the partner of each label stands MOST_DEFERRED further on
 
 
 def new_labelling(grid: Grid) -> Labelling:
+    """Return arrays that are large enough for any configuration on this grid."""
     labels = most_labels(grid)
     return Labelling(
         run_starts=new_plane(grid),
@@ -58,54 +67,62 @@ def new_labelling(grid: Grid) -> Labelling:
 
 
 def most_labels(grid: Grid) -> int:
-    """Away from the edges of its strip, a new label takes two nodes that no other can take."""
+    """Return a bound on the number of labels. Away from the edges of a strip, each new label uses
+    up two nodes."""
     spare = _MOST_NODES_SIDE_BY_SIDE + 2 * _LABELS_OPENED_AT_ONCE
     return grid.size * grid.width // 2 + 2 * grid.words + 2 * grid.width + spare
 
 
 @inline
 def size_of(labelling: Labelling, cluster: int) -> int:
+    """Return how many of a cluster's nodes are among `links.counted`."""
     return labelling.weight[cluster] & _LOW_HALF
 
 
 @inline
 def marked_in(labelling: Labelling, cluster: int) -> int:
+    """Return a cluster's second count: how many of its nodes are among `links.marked`."""
     return labelling.weight[cluster] >> 32
 
 
 @inline
 def place_of(strip: int, row: int) -> int:
-    """What `first` holds for the row's bit 0."""
+    """Pack a strip and a row into the number that `first` holds for the row's bit 0."""
     return (strip << 15 | row) << 6
 
 
 @inline
 def first_node(labelling: Labelling, cluster: int) -> tuple[int, int, int]:
-    """Its strip, row and bit."""
+    """Return the strip, the row and the bit of a cluster's first node."""
     first = labelling.first[cluster]
     return first >> 21, first >> 6 & (1 << 15) - 1, first & 63
 
 
 @inline
 def lies_in(labelling: Labelling, cluster: int, torus_bits: Word) -> bool:
+    """Return whether a cluster is in the torus that has these bits of each word."""
     return is_set(torus_bits, labelling.first[cluster] & 63)
 
 
 @inline
 def runs_of(labelling: Labelling, word: int) -> Runs:
-    """Read once for a word, outside loops whose stores would force it to be read again."""
+    """Return where a word's runs start, and how many runs come before it.
+
+    Callers read this once for each word, because inside a loop every store would force a new read.
+    """
     return labelling.run_starts[word], signed(labelling.runs_before[word])
 
 
 @inline
 def label_at(labelling: Labelling, runs: Runs, through_node: Word) -> int:
-    """The label of a member, given the mask of its own bit and all lower ones."""
+    """Return the label of a member, given the mask of its own bit and all lower ones."""
     return labelling.label_of_run[runs[1] + popcount(runs[0] & through_node)]
 
 
 @inline
 def _root(parent: Buffer, label: int) -> int:
-    # Two steps nearly always suffice, and taking them blindly keeps the loop predictable.
+    """Return the root of a label in the union-find forest, and shorten the path to it."""
+    # Two steps nearly always suffice, and taking them without a test keeps the loop predictable.
     root = parent[parent[label]]
     while parent[root] != root:
         parent[root] = parent[parent[root]]
@@ -115,13 +132,14 @@ def _root(parent: Buffer, label: int) -> int:
 
 @inline
 def unite(parent: Buffer, a: int, b: int) -> None:
+    """Join the trees of two labels under the smaller root."""
     root_a, root_b = _root(parent, a), _root(parent, b)
     winner = min(root_a, root_b)
     parent[root_a] = parent[root_b] = parent[a] = parent[b] = winner
 
 
 class Progress(NamedTuple):
-    """How far the scan of a strip has come. Labels below `opened` are ready for use."""
+    """How far the labelling of a strip has come. The labels below `opened` are ready for use."""
 
     row: int
     runs: int
@@ -131,6 +149,7 @@ class Progress(NamedTuple):
 
 @inline
 def start_word(grid: Grid, links: Links, labelling: Labelling, word: int, runs: int) -> Word:
+    """Find and record where the runs of a word start. `runs` is the number of runs before it."""
     starts = links.members[word] & (~links.west[word] | grid.firsts)
     labelling.run_starts[word], labelling.runs_before[word] = starts, runs
     return starts
@@ -138,6 +157,7 @@ def start_word(grid: Grid, links: Links, labelling: Labelling, word: int, runs: 
 
 @inline
 def open_labels(labelling: Labelling, labels: int, opened: int) -> int:
+    """Make sure that a word's worth of new labels is initialised, and return the new `opened`."""
     if opened > labels + 64:
         return opened
     for label in range(opened, opened + _LABELS_OPENED_AT_ONCE):

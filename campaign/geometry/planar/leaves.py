@@ -1,8 +1,15 @@
-"""Leaf burning on the square torus, 64 sites a word.
+"""This module burns the leaves of the square grid: it removes sites of degree one until none is
+left.
 
-A site stays alive while at least two of its bonds lead to living sites; what survives is the
-leaf-free configuration. The order of burning does not matter, so the torus is burnt in tiles that
-fit the first-level cache, and a tile is visited again only if it or a neighbour has changed.
+A site stays alive while at least two of its bonds lead to living sites. That rule is applied to 64
+sites at once, with boolean operations. What survives is the leaf-free configuration:
+
+    o---o---o---o           o---o   .   .
+    |   |   |        -->    |   |
+    o---o   o               o---o   .
+
+The order of burning does not matter. So the torus is burnt in tiles that fit the first-level cache,
+and a tile is visited again only if it, or a tile beside it, has changed.
 """
 
 from typing import NamedTuple
@@ -27,7 +34,7 @@ _DOUBLE_SWEEPS_PER_VISIT = 4
 
 
 class Tile(NamedTuple):
-    """Scratch space. Row r of the tile is entry r + 1, between the two rows that border it."""
+    """A copy of one tile. Its row r is entry r + 1, between the two rows that border on it."""
 
     pending: Buffer  # for each tile, whether it may still hold a leaf
     alive: Buffer
@@ -39,6 +46,7 @@ class Tile(NamedTuple):
 
 
 def new_tile(grid: Grid) -> Tile:
+    """Return the scratch space for burning this grid."""
     tiles = grid.strips * -(-grid.size // _TILE_ROWS)
     return Tile(
         new_buffer(tiles, np.uint8), *(new_buffer(_TILE_ROWS + 18, np.uint64) for _ in range(6))
@@ -47,6 +55,7 @@ def new_tile(grid: Grid) -> Tile:
 
 @inline
 def _at_least_two(a: Word, b: Word, c: Word, d: Word) -> Word:
+    """Return the bits that are set in two or more words: 0b011, 0b110, 0, 0 give 0b010."""
     return (a & b) | (c & d) | ((a | b) & (c | d))
 
 
@@ -54,7 +63,7 @@ def _at_least_two(a: Word, b: Word, c: Word, d: Word) -> Word:
 def _burn_row(
     tile: Tile, row: int, old: Buffer, new: Buffer, alive_east: Word, bonds_west: Word
 ) -> Word:
-    """Return the columns that changed."""
+    """Remove the leaves of one row, from `old` into `new`. Return the columns that changed."""
     here = old[row]
     survivors = new[row] = here & _at_least_two(
         tile.east[row] & alive_east,
@@ -80,6 +89,7 @@ def _sweep(tile: Tile, rows: int, old: Buffer, new: Buffer) -> Word:
 def _load_tile(
     grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Tile, strip: int, top: int
 ) -> int:
+    """Copy a tile and its borders into the scratch space, and return its number of rows."""
     rows = min(_TILE_ROWS, grid.size - top)
     west_strip = before(strip, grid.strips)
     here = strip * grid.size + top
@@ -105,7 +115,10 @@ def _load_tile(
 
 @inline
 def _wake(grid: Grid, pending: Buffer, strip: int, band: int, shift: int) -> None:
-    """The tiles of a band that lie under a strip's columns, moved east by `shift`."""
+    """Mark as pending the tiles of a band that lie under a strip's columns, moved east by `shift`.
+
+    A band is a row of tiles.
+    """
     bands, west = -(-grid.size // _TILE_ROWS), round_the_torus(grid, 64 * strip + shift) >> 6
     east = round_the_torus(grid, 64 * strip + last_bit(grid, strip) + shift) >> 6
     pending[west * bands + band] = pending[east * bands + band] = 1
@@ -116,6 +129,8 @@ def _wake(grid: Grid, pending: Buffer, strip: int, band: int, shift: int) -> Non
 def _burn_tile(
     grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Tile, strip: int, band: int
 ) -> None:
+    """Burn one tile for a few sweeps, and mark the neighbouring tiles whose
+    borders have changed."""
     bands = -(-grid.size // _TILE_ROWS)
     rows = _load_tile(grid, east, south, alive, tile, strip, band * _TILE_ROWS)
     changed = still_burning = ZERO
@@ -140,7 +155,7 @@ def _burn_tile(
 
 @inline
 def _sweep_round_torus(grid: Grid, tile: Tile, old: Buffer, new: Buffer) -> Word:
-    """Like `_sweep`, for a tile that is its own neighbour on every side."""
+    """Do what `_sweep` does, for a tile that is its own neighbour on every side."""
     size, edge, twist, firsts = grid.size, grid.width - 1, grid.twist, grid.firsts
     old[0], old[size + 1] = old[size], old[1]
     if twist:  # columns past the last have no bonds, so what lands there does no harm
@@ -157,6 +172,7 @@ def _sweep_round_torus(grid: Grid, tile: Tile, old: Buffer, new: Buffer) -> Word
 
 @kernel
 def _burn_small_torus(grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Tile) -> None:
+    """Burn a torus that fits one tile, until nothing changes."""
     size = _load_tile(grid, east, south, alive, tile, signed(0), signed(0))
     while _sweep_round_torus(grid, tile, tile.alive, tile.alive_next):
         _sweep_round_torus(grid, tile, tile.alive_next, tile.alive)

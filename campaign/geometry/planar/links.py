@@ -1,4 +1,7 @@
-"""What is to be labelled: the nodes of a grid, sites or faces, and the links between them."""
+"""This module describes what is to be labelled: the nodes of a grid, and the links between them.
+
+The nodes are sites, linked by bonds; or they are faces, linked across absent bonds.
+"""
 
 from typing import NamedTuple
 
@@ -23,6 +26,7 @@ class Links(NamedTuple):
 
 
 def new_links(grid: Grid) -> Links:
+    """Return empty planes for this grid."""
     return Links(*(new_plane(grid) for _ in Links._fields))
 
 
@@ -37,14 +41,22 @@ def link_sites(grid: Grid, east: Buffer, south: Buffer, links: Links) -> None:
 
 @inline
 def distinct_contacts(grid: Grid, links: Links, word: int, west_above: Word) -> Word:
-    """The word's links to the north, one for each pair of runs that touch."""
+    """Return a word's links to the north, keeping only one for each pair of runs that touch.
+
+    o---o   o
+    |   |   |      Of these three links, the second joins the same runs as the first.
+    o---o---o
+    """
     return first_of_each_segment(links.north[word], ~(links.west[word] & west_above) | grid.firsts)
 
 
 @inline
 def sideways_contacts(links: Links, here: int, bit: int, there: int, edge: int, rows: int) -> Word:
-    """Bit r: in row r of up to 64, `bit` is joined to the `edge` on its west, and by no detour
-    through r - 1."""
+    """Return the rows in which two columns are linked, as a bit for each of up to 64 rows.
+
+    One column is `bit` of the words from `here` on. The other is `edge` of those from `there` on,
+    and lies to its west. A row is left out if the row above has already made the same connection.
+    """
     joined = parallel = ZERO
     for row in range(rows):
         joined |= (links.west[here + row] >> bit & ONE) << row
@@ -54,6 +66,7 @@ def sideways_contacts(links: Links, here: int, bit: int, there: int, edge: int, 
 
 @inline
 def _close_squares_sideways(grid: Grid, west: Buffer, north: Buffer, first: int, last: int) -> None:
+    """Add the top or the bottom of each square that has its other three sides."""
     joined, inner = west[first], ~grid.firsts
     for word in range(first + 1, last):
         joined = west[word] = west[word] | joined & (north[word] & north[word] << 1 & inner)
@@ -63,6 +76,7 @@ def _close_squares_sideways(grid: Grid, west: Buffer, north: Buffer, first: int,
 
 @inline
 def _close_squares_upwards(grid: Grid, west: Buffer, north: Buffer, first: int, last: int) -> None:
+    """Add the left or the right side of each square that has its other three sides."""
     for word in range(first + 1, last):
         both = west[word] & west[word - 1] & ~grid.firsts
         north[word] |= north[word] << 1 & both | (north[word] & both) >> 1
@@ -70,7 +84,8 @@ def _close_squares_upwards(grid: Grid, west: Buffer, north: Buffer, first: int, 
 
 @kernel
 def lengthen_runs(grid: Grid, links: Links) -> None:
-    """Add the fourth side to squares that have three: fewer runs, the same clusters."""
+    """Add the fourth side to squares that have three. That leaves the same clusters, with fewer
+    runs."""
     for strip in range(grid.strips):
         first, last = strip * grid.size, (strip + 1) * grid.size
         _close_squares_sideways(grid, links.west, links.north, first, last)

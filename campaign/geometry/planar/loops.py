@@ -1,16 +1,24 @@
-"""The longest BKW loop, from cluster sizes alone.
+"""This module finds the lengths of the Baxter-Kelland-Wu loops from cluster sizes, without walking
+them.
 
-A loop is a chain of corners, each between a site and a face, and it parts one cluster from one
-dual cluster. Clusters nest, so loops are the edges of a tree. All the corners of a cluster lie on
-its outer loop or on the outer loops of its children, hence
+A loop runs between one cluster and one dual cluster. Its length is its number of corners, where a
+corner is the place between a site and one of the faces round it. Clusters and dual clusters nest,
+so they form a tree, and the loops are its edges:
+
+    o---o---o
+    |       |        dual cluster outside
+    o   .   o          `- ring of 8 sites:  32 corners, of which 20 are on its outer loop
+    |       |               `- hole of 4 faces:  16 corners, of which 12 are on its outer loop
+    o---o---o                    `- lone site:  4 corners
+
+Every corner of a cluster lies on its own outer loop, or on that of one of its children. So
 
     outer loop = corners of the cluster - outer loops of its children.
 
-A cluster's parent lies due north of its first node. Clusters that wind have no outer loop and are
-the tree's roots. If they wind in one direction only, each is left with the sum of two winding
-loops, which winding_loops.py parts.
-
-Lengths are in the drawing's unit of corners.
+A cluster's parent lies due north of its first node. Clusters that wind round the torus have no
+outer loop, and are the roots of the tree. If they wind in one direction only, each is left with the
+sum of two winding loops, which winding_loops.py separates. Lengths are in the embedding's unit of
+corners.
 """
 
 from typing import NamedTuple
@@ -25,15 +33,19 @@ from campaign.geometry.planar.torus import Clusters, new_clusters, placed_cluste
 
 
 class Nesting(NamedTuple):
-    """One side of the tree, primal or dual. Cluster 0 stands in for a root's parent."""
+    """The clusters, or the dual clusters, as nodes of the tree. A root has cluster 0
+    as its parent."""
 
     clusters: Clusters
     parent: Buffer
-    loop: Buffer  # in: corners not on loops round single nodes; out: the outer loop
+    loop: (
+        Buffer  # at first the corners that are not on loops round single nodes; then the outer loop
+    )
     listed: Buffer  # the clusters that have such corners
 
 
 def new_nesting(grid: Grid) -> Nesting:
+    """Return the arrays for one side of the tree."""
     clusters, listed = new_clusters(grid), new_buffer(most_labels(grid), np.int32)
     # Stitching is over before nesting begins, so its buffers serve again.
     return Nesting(clusters, parent=clusters.root, loop=clusters.shift, listed=listed)
@@ -41,7 +53,11 @@ def new_nesting(grid: Grid) -> Nesting:
 
 @inline
 def _find_parents(grid: Grid, side: Nesting, count: int, other: Clusters, rows_up: int) -> int:
-    """Return how many are listed. Trees and stitched pieces, which are most, have no corners."""
+    """List the clusters that have corners left, find their parents, and return how many they are.
+
+    Most have none left, because they are trees, or pieces that were stitched to another. The parent
+    is on the `other` side, `rows_up` rows north of the first node.
+    """
     listed = 0
     for cluster in range(1, count):
         side.listed[listed] = cluster
@@ -62,6 +78,7 @@ def _find_parents(grid: Grid, side: Nesting, count: int, other: Clusters, rows_u
 def find_outer_loops(
     grid: Grid, primal: Nesting, primal_count: int, dual: Nesting, dual_count: int
 ) -> None:
+    """Turn each cluster's number of corners into the length of its outer loop, children first."""
     clusters = _find_parents(grid, primal, primal_count, dual.clusters, 1)
     holes = _find_parents(grid, dual, dual_count, primal.clusters, 0)
     primal.loop[0] = dual.loop[0] = 0
@@ -71,7 +88,8 @@ def find_outer_loops(
     for entry in range(clusters - 1, -1, -1):
         ancestor = cluster = primal.listed[entry]
         length = primal.loop[cluster]
-        # Only an ancestor across a seam can have had its turn already; pass the length on for it.
+        # Children come after their parents, except across a seam. An ancestor that has had its turn
+        # already must pass the change on to its own parent.
         while ancestor >= cluster:
             hole = primal.parent[ancestor]
             dual.loop[hole] -= length
@@ -81,6 +99,7 @@ def find_outer_loops(
 
 @inline
 def longest_outer_loop(side: Nesting, count: int, torus_bits: Word) -> int:
+    """Return the longest outer loop on one side of the tree, in the torus with these bits."""
     longest = 0
     for cluster in range(1, count):
         counts = (side.parent[cluster] != 0) & lies_in(side.clusters.labelling, cluster, torus_bits)

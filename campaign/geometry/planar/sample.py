@@ -1,7 +1,13 @@
-"""Samples on a two-dimensional torus: three labellings, and everything that follows from them.
+"""This module measures samples on a two-dimensional torus, by three labellings.
 
-Deleting a bridge joins no two dual clusters, so one dual labelling serves the full, the leaf-free
-and the bridge-free configuration. It is made on the leaf-free one, which has the fewest runs.
+    full configuration     burn the leaves; label the sites        C1, C_lf, wrapping
+      | delete the branches
+    leaf-free              label the faces; nest the clusters      H_lf, the bridges
+      | delete the junctions
+    bridge-free            label the sites; nest the clusters      C_bf, H_bf
+
+Deleting a bridge joins no two dual clusters, so one labelling of the faces serves all three
+configurations. It is made on the leaf-free one, which has the fewest runs.
 """
 
 import numpy as np
@@ -56,6 +62,7 @@ def measure_tori(work: Workspace, counts: Buffer, at: int, laps: Buffer | None) 
 
 @inline
 def _load(work: Workspace, bonds: Buffer, first: int, samples: int) -> None:
+    """Copy some samples into the workspace, side by side in each word."""
     words = work.grid.words
     for word in range(words):
         work.south[word] = work.east[word] = ZERO
@@ -70,8 +77,11 @@ def _load(work: Workspace, bonds: Buffer, first: int, samples: int) -> None:
 def measure_samples(
     work: Workspace, bonds: Buffer, counts: Buffer, samples: int, laps: Buffer | None
 ) -> None:
-    """`bonds` holds the planes (south, east) of one sample after another. `counts` must have room
-    for the empty tori that fill the last strip."""
+    """Write COUNTS integers for each sample.
+
+    `bonds` holds the planes (south, east) of one sample after another. `counts` must also have room
+    for the empty tori that fill up the last words.
+    """
     grid = work.grid
     for strip in range(0 if work.masks.is_square else grid.strips):
         for y in range(grid.size):

@@ -1,4 +1,4 @@
-"""Site percolation in two dimensions: a bond is present when both its ends are occupied."""
+"""This module turns occupied sites into bonds in two dimensions: a bond needs both its ends."""
 
 import numpy as np
 
@@ -27,7 +27,11 @@ def _join(
     samples: int,
     scratch: tuple[Buffer, Buffer],
 ) -> None:
-    """`table` has four numbers for each bond of the cell: start, end, and the offset."""
+    """For each bond of the cell, combine its start's plane with its end's plane, moved by the
+    offset.
+
+    `table` has four numbers for each bond: its start, its end, and the two parts of its offset.
+    """
     site_planes, bond_planes = planes
     for sample in range(samples):
         for bond in range(bond_planes):
@@ -50,7 +54,7 @@ def _join(
 
 
 def bonds_between(cell: Cell, grid: Grid, sites: Planes) -> Planes:
-    """For cells whose bonds reach only the next cells."""
+    """Return the bond planes of each sample. No bond may reach further than the next cell."""
     bonds = np.empty((len(sites), len(cell.bonds), grid.words), np.uint64)
     table = Buffer(np.array([(start, end, *offset) for start, end, offset in cell.bonds]))
     scratch = new_plane(grid), new_plane(grid)

@@ -1,4 +1,5 @@
-"""The steps that label a configuration and strip it down. `links` is their scratch space."""
+"""These steps label a configuration and strip it down. They all use `work.links`
+as scratch space."""
 
 import numpy as np
 
@@ -19,6 +20,11 @@ from campaign.geometry.planar.workspace import Workspace, faces_in, nodes_in, si
 
 @kernel
 def keep_split_sites(work: Workspace) -> None:
+    """Count a site as alive if the node to its east is, where both nodes belong to that site.
+
+    A cycle may pass through only the second node. Burning then removes the first, which is the one
+    counted.
+    """
     from_east(work.grid, work.alive, work.links.west)
     for word in range(work.grid.words):
         work.alive[word] |= work.links.west[word] & nodes_in(work, work.masks.split_sites, word)
@@ -26,7 +32,10 @@ def keep_split_sites(work: Workspace) -> None:
 
 @kernel
 def label_sites(work: Workspace, marks: Buffer, faces: np.bool_) -> int:
-    """Find the present clusters; their second count is of the sites, or faces, marked."""
+    """Label the clusters of the present bonds, and return their number.
+
+    A cluster's second count is of its nodes in `marks`, which are taken as faces or as sites.
+    """
     grid, links = work.grid, work.links
     link_sites(grid, work.east, work.south, links)
     for word in range(grid.words):
@@ -39,6 +48,7 @@ def label_sites(work: Workspace, marks: Buffer, faces: np.bool_) -> int:
 
 @kernel
 def delete_branches(work: Workspace) -> None:
+    """Keep only the bonds whose two ends have both survived burning."""
     grid, to_east, to_south = work.grid, work.links.west, work.links.north
     from_east(grid, work.alive, to_east)
     from_south(grid, work.alive, to_south)
@@ -49,7 +59,11 @@ def delete_branches(work: Workspace) -> None:
 
 @kernel
 def label_faces(work: Workspace) -> tuple[int, int]:
-    """Find the dual clusters; their second count is of the burnt sites inside them."""
+    """Label the dual clusters, and return what `find_clusters` does.
+
+    A dual cluster's second count is of the burnt sites inside it. Faces with all four bonds, the
+    plaquettes, are left out.
+    """
     grid, links = work.grid, work.links
     from_east(grid, work.south, links.west)
     from_south(grid, work.east, links.north)
@@ -69,7 +83,8 @@ def label_faces(work: Workspace) -> tuple[int, int]:
 
 @kernel
 def delete_junctions(work: Workspace, spans: int) -> Bonds:
-    """Return the nonbridges that have one dual cluster on both sides."""
+    """Delete the bridges that burning has left. Return the nonbridges that have the same dual
+    cluster on both sides."""
     grid, links = work.grid, work.links
     east, south = bridges = Bonds(links.north, links.west)
     from_north(grid, work.plaquettes, east)

@@ -1,12 +1,21 @@
-"""Clusters on the torus: the pieces of the cut grid, stitched across its two seams.
+"""This module joins the pieces of the cut grid into clusters on the torus, and finds their
+windings.
 
-Each piece keeps its *shift*: which copy of the grid it lies in, seen from its root, when the torus
-is unrolled. A stitch between pieces that are already joined closes a cycle, whose *winding class*
-is the parity of its shift: bit 0 for the north-south seam crossings, bit 1 for the others. A simple
-cycle on the torus is contractible exactly when both parities are even.
+Think of the torus as unrolled into copies of the grid. A stitch joins two pieces across a seam, and
+each piece records its shift: the copy that it lies in, as seen from the root of its cluster.
 
-The root is the piece that comes first on the unrolled torus. So due north of the first node of a
-cluster that does not wind there is no more of that cluster. On a twisted torus the strips of
+      copy (0, 0)     copy (0, 1)
+    +-------------+ +-------------+      B is stitched to A, with a shift of one copy east.
+    | B--     A---|-|-B--     A---|      If B reached on to A within the grid, the stitch would
+    +-------------+ +-------------+      close a cycle with that shift, which winds once.
+
+The winding class of a cycle is the parity of its shift: bit 0 for copies south, and bit 1 for
+copies east. A simple cycle on the torus is contractible exactly when both parities are even. The
+span of a configuration is the set of classes that sums of its cycles have, as a bit for each of the
+four.
+
+The root is the piece that comes first on the unrolled torus. So a cluster that does not wind has no
+node due north of its first one, and loops.py relies on that. On a twisted torus the strips of
 copies in different rows do not line up, so there the northernmost copy comes first.
 """
 
@@ -50,7 +59,8 @@ _MOST_STITCHES_SIDE_BY_SIDE = 2 * 64
 
 
 class Clusters(NamedTuple):
-    """Pieces that were stitched to an earlier one remain, with no weight."""
+    """The clusters on a torus. A piece that was stitched to another keeps its number, but has no
+    weight."""
 
     labelling: Labelling  # its `cluster_of_label` ends up as 4 * cluster + the class of the shift
     root: Buffer
@@ -60,6 +70,7 @@ class Clusters(NamedTuple):
 
 
 def new_clusters(grid: Grid) -> Clusters:
+    """Return arrays that are large enough for any configuration on this grid."""
     count = most_labels(grid)
     return Clusters(
         new_labelling(grid),
@@ -72,31 +83,38 @@ def new_clusters(grid: Grid) -> Clusters:
 
 @inline
 def placed_cluster(clusters: Clusters, runs: Runs, through_node: Word) -> int:
-    """4 * a member's cluster + the winding class of a path to it from the cluster's first node."""
+    """Return 4 times a member's cluster, plus the winding class of a path to it from the root."""
     label = label_at(clusters.labelling, runs, through_node)
     return signed(np.uint32(clusters.labelling.cluster_of_label[label]))
 
 
 @inline
 def cluster_at(grid: Grid, clusters: Clusters, x: int, y: int) -> int:
+    """Return the cluster of the member at (x, y)."""
     runs = runs_of(clusters.labelling, word_of(grid, x, y))
     return placed_cluster(clusters, runs, through(x & 63)) >> 2
 
 
 @inline
 def _winding_class(shift: int) -> int:
+    """Return the parities of a shift. Half a copy east is added first, to undo the borrow that a
+    negative shift south takes from the high bits."""
     return (shift & 1) | ((shift + (_COPY_EAST >> 1)) >> 31 & 2)
 
 
 @inline
 def _axes_of(shift: int) -> int:
-    """Unlike the class, this sees even windings too."""
+    """Return a bit for each axis along which a shift is not zero. Unlike the class, this sees even
+    windings."""
     return (shift << 32 != 0) + 2 * ((shift + (_COPY_EAST >> 1)) >> 32 != 0)
 
 
 @inline
 def _locate(clusters: Clusters, piece: int) -> tuple[int, int]:
-    """A piece's root and shift. Roots have no shift, so a blind first step is harmless."""
+    """Return a piece's root and its shift from there, and shorten the path to the root.
+
+    A root is its own parent and has no shift, so the first step can be taken without a test.
+    """
     root, shift = clusters.root[piece], clusters.shift[piece]
     root, shift = clusters.root[root], shift + clusters.shift[root]
     while clusters.root[root] != root:
@@ -107,7 +125,8 @@ def _locate(clusters: Clusters, piece: int) -> tuple[int, int]:
 
 @inline
 def _place_in_order(labelling: Labelling, piece: int) -> int:
-    """(strip, row) of a piece's first node, as a number to which shifts can be added."""
+    """Return the strip and row of a piece's first node, as a number to which shifts
+    can be added."""
     strip, row, _ = first_node(labelling, piece)
     return strip * _COPY_EAST + row
 
@@ -116,7 +135,7 @@ def _place_in_order(labelling: Labelling, piece: int) -> int:
 def _stitch(grid: Grid, clusters: Clusters, near: int, far: int, step: int) -> int:
     """Join piece `near` to piece `far` of the copy `step` away; return the class of any cycle.
 
-    Whether the two are joined already is a coin toss, so both cases take the same steps.
+    Whether the two are joined already cannot be predicted, so both cases take the same steps.
     """
     labelling, weight = clusters.labelling, clusters.labelling.weight
     a, shift_a = _locate(clusters, near)
@@ -145,6 +164,7 @@ def _note(clusters: Clusters, noted: int, near: int, far: int, step: int) -> int
 
 @inline
 def _note_southern_seam(grid: Grid, links: Links, clusters: Clusters) -> int:
+    """List the stitches from the last row to the first, and return how many there are."""
     labelling, noted = clusters.labelling, signed(0)
     for strip in range(grid.strips):
         top = strip * grid.size
@@ -165,6 +185,7 @@ def _note_southern_seam(grid: Grid, links: Links, clusters: Clusters) -> int:
 
 @inline
 def _note_eastern_seam(grid: Grid, links: Links, clusters: Clusters, torus: int, noted: int) -> int:
+    """List the stitches from one torus's last column to its first, and return the new total."""
     labelling, last_strip, bit = clusters.labelling, grid.words - grid.size, torus * grid.width
     edge = bit + last_bit(grid, grid.strips - 1)
     for top in range(0, grid.size, 64):
@@ -181,7 +202,7 @@ def _note_eastern_seam(grid: Grid, links: Links, clusters: Clusters, torus: int,
 
 @inline
 def _stitch_seams(grid: Grid, links: Links, clusters: Clusters) -> int:
-    """Return the spans."""
+    """Make all the stitches, and return the spans, in four bits for each torus."""
     noted, classes, spans = _note_southern_seam(grid, links, clusters), 0, 0
     for torus in range(grid.tori_per_word):
         noted = _note_eastern_seam(grid, links, clusters, torus, noted)
@@ -201,13 +222,13 @@ def _stitch_seams(grid: Grid, links: Links, clusters: Clusters) -> int:
 
 @inline
 def span_of(spans: int, torus: int) -> int:
-    """The span of the winding classes of one torus, as a bit for each."""
+    """Return the span of one torus: bit c is set if some sum of cycles has the winding class c."""
     return spans >> 4 * torus & 15
 
 
 @kernel
 def find_clusters(grid: Grid, links: Links, clusters: Clusters) -> tuple[int, int]:
-    """Return the number of clusters, and the spans."""
+    """Label the clusters on the torus. Return their number, and the spans of all the tori."""
     labels, count = label_cut_grid(grid, links, clusters.labelling)
     for piece in range(count):
         clusters.root[piece] = piece

@@ -1,8 +1,15 @@
-"""Loops that wind round the torus: the only ones that are walked.
+"""This module walks the loops that wind round the torus. No other loop needs to be walked.
 
-Where clusters wind in one direction only, each has two such loops, and loops.py leaves their sum.
-Walking one gives both. Headings are east, south, west and north; a loop keeps its dual cluster on
-its left. Lengths are in half units, which a winding loop needs when L is odd.
+If clusters wind in one direction only, each such cluster has two winding loops, and loops.py gives
+only their sum. Walking one of them gives both:
+
+    ~~~~~~~~~~~~~~~~~    one loop
+    --o---o---o---o--    a cluster that winds from west to east
+    ~~~~~~~~~~~~~~~~~    the other
+
+The walker follows bonds with the dual cluster on its left, so at each site it takes the leftmost
+bond. Headings are east, south, west and north. Lengths are in half units, which a winding loop
+needs if L is odd.
 """
 
 import itertools
@@ -32,7 +39,11 @@ _EASTWARD, _SOUTHWARD = (1, 0, -1, 0), (0, 1, 0, -1)
 
 
 def _turn_table(outcomes: Sequence[int]) -> NDArray[np.int64]:
-    """For each heading, two bits for each set of open ways: the outcome of the leftmost way."""
+    """Tabulate where the walker goes next, in one word for each heading.
+
+    The word has two bits for each of the 16 sets of bonds that a site may have. They hold the entry
+    of `outcomes` for the leftmost of those bonds.
+    """
     table = np.zeros(4, np.int64)
     for heading, ways in itertools.product(range(4), range(1, 16)):
         choices = ((heading + turn) % 4 for turn in (3, 0, 1, 2))
@@ -66,6 +77,7 @@ class _Arrival(NamedTuple):
 
 @inline
 def _open_ways(exits: Exits, word: int, bit: int) -> int:
+    """Return a site's bonds as four bits, in the order of the headings."""
     east, south = is_set(exits.east[word], bit), is_set(exits.south[word], bit)
     west, north = is_set(exits.west[word], bit), is_set(exits.north[word], bit)
     return (east + 2 * south) + 4 * (west + 2 * north)
@@ -73,6 +85,7 @@ def _open_ways(exits: Exits, word: int, bit: int) -> int:
 
 @inline
 def _turn(table: NDArray[np.int64], heading: int, ways: int) -> int:
+    """Look up the entry of such a table for a heading and a site's bonds."""
     return table[np.uint64(heading)] >> 2 * ways & 3
 
 
@@ -80,6 +93,11 @@ def _turn(table: NDArray[np.int64], heading: int, ways: int) -> int:
 def _walk(
     grid: Grid, masks: EmbeddingMasks, is_square: np.bool_, exits: Exits, start: _Arrival
 ) -> int:
+    """Follow a loop until it is back at its start, and return its length.
+
+    The inner loop stays within one strip, and the outer one takes the walker across edges and
+    seams.
+    """
     (offset, x, y, heading), passed = start, 0
     while True:
         strip = x >> 6
@@ -90,8 +108,8 @@ def _walk(
             next_bit = bit - 1 + _turn(_NEXT_X_STEP, heading, ways)
             next_y = y - 1 + _turn(_NEXT_Y_STEP, heading, ways)
             heading = _turn(_NEXT_HEADING, heading, ways)
-            join = 16 * heading + 4 * (min(y, next_y) & 3) + (min(bit, next_bit) & 3)
-            passed += 1 if is_square else masks.passing[join]
+            grid_bond = 16 * heading + 4 * (min(y, next_y) & 3) + (min(bit, next_bit) & 3)
+            passed += 1 if is_square else masks.passing[grid_bond]
             bit, y = next_bit, next_y
         copies_south = signed(y >= grid.size) - signed(y < 0)
         x = round_the_torus(grid, 64 * strip + bit - offset + grid.twist * copies_south)
@@ -102,7 +120,8 @@ def _walk(
 
 @kernel
 def _loop_length(grid: Grid, masks: EmbeddingMasks, exits: Exits, start: _Arrival) -> int:
-    # Given a constant, the square lattice's walk sheds the look-up of each join.
+    """Return the length of the winding loop that passes through `start`."""
+    # With a constant here, the compiler drops the look-up of each bond from the square's walk.
     if masks.is_square:
         return _walk(grid, masks, np.bool_(True), exits, start)
     return _walk(grid, masks, np.bool_(False), exits, start)
@@ -121,7 +140,12 @@ def longest_with_winding_loops(
     span: int,
     longest: int,
 ) -> int:
-    """One loop of each cluster crosses a seam southwards, or else eastwards, beside a bond."""
+    """Return the longer of `longest` and the longest winding loop of one torus.
+
+    One loop of each winding cluster crosses a seam southwards, or else eastwards, beside one of its
+    bonds. So the seams are searched for such bonds. A loop is walked only if it could be the
+    longest.
+    """
     unwalked, offset, bits = 0, torus * grid.width, bits_of_torus(grid, torus)
     for cluster in range(clusters):
         winds = (primal.clusters.winds[cluster] != 0) & (primal.loop[cluster] > 0)

@@ -1,4 +1,4 @@
-"""A configuration on the square grid, and the room to measure it."""
+"""The workspace holds a configuration on the square grid, and the scratch memory to measure it."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,8 @@ from campaign.geometry.planar.loops import (
 
 @typed_once
 class Workspace(NamedTuple):
-    """Measuring leaves only the nonbridges in `east` and `south`."""
+    """All the arrays of the planar kernel. Measuring leaves only the nonbridges in `east` and
+    `south`."""
 
     grid: Grid
     masks: EmbeddingMasks
@@ -39,6 +40,7 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(grid: Grid, masks: EmbeddingMasks, finds_axes: bool) -> Workspace:
+    """Return a workspace that serves for this grid and for any smaller one."""
     return Workspace(
         grid,
         masks,
@@ -58,14 +60,17 @@ def new_workspace(grid: Grid, masks: EmbeddingMasks, finds_axes: bool) -> Worksp
 
 @inline
 def nodes_in(work: Workspace, pattern: int, word: int) -> Word:
+    """Return the nodes of a word that belong to one of the embedding's patterns."""
     return ALL if work.masks.is_square else nodes_of(pattern, signed(work.rows[word]))
 
 
 @inline
 def sites_in(work: Workspace, word: int) -> Word:
+    """Return the nodes of a word that stand for sites of the lattice."""
     return nodes_in(work, work.masks.sites, word)
 
 
 @inline
 def faces_in(work: Workspace, word: int) -> Word:
+    """Return the faces of a word that stand for faces of the lattice."""
     return nodes_in(work, work.masks.faces, word)

@@ -15,6 +15,7 @@ from analysis.fits.reasons import Kind, Reason
 from analysis.fits.settings import read_settings
 from analysis.means.data import Curve
 from analysis.means.inputs import read_inputs
+from analysis.render.descriptions import methods_of
 from analysis.render.sentences import sentence
 from analysis.studies.system_fit import fit_system
 from campaign import InputError
@@ -30,7 +31,7 @@ def test_the_posterior_is_the_plain_sum_over_priors():
     rows, largest = [], 1e-3 * corrections[0]
     log_prior = marginal.log_prior(largest, USUAL)
     for shape, size in np.argwhere(np.isfinite(log_prior)):
-        spread = corrections * marginal._WIDTHS[shape] * marginal.SIZES[size]
+        spread = corrections * marginal._W[shape] * marginal.SIGMAS[size]
         weight = np.linalg.inv(np.eye(len(SIZES)) + spread @ spread.T)
         covariance = np.linalg.inv(leading.T @ weight @ leading)
         best = covariance @ leading.T @ weight @ data
@@ -133,7 +134,7 @@ def test_the_assumption_can_be_changed_and_an_ansatz_brings_the_papers_method(tm
     assert usual.keys() == paper.keys() and usual["d"] != paper["d"] and usual["a1"] == paper["a1"]
     slower = system_fit(overrides=Overrides(0.5))
     assert slower.estimate("C_bf", "d").error > usual["d"].error
-    assert slower.methods()[0].startswith("errors assume no correction slower than L^-0.5 (you")
+    assert methods_of(slower)[0].startswith("errors assume no correction slower than L^-0.5 (you")
     for text in ("{slowest_correction: 1/2}", "{C_bf: {slowest_correction: 0.5}}"):
         assert system_fit(f"square-bond: {text}").estimate("C_bf", "d") == slower.estimate(
             "C_bf", "d"

@@ -217,7 +217,7 @@ def test_a_users_settings_change_only_what_they_name(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("recipe", "message"),
+    ("ansatz_settings", "message"),
     [
         ("{y3: 1}", "unknown key 'y3'"),
         ("{ansatz: density, c0: 0}", "unknown key 'c0'"),

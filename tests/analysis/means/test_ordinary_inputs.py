@@ -60,7 +60,7 @@ def test_an_observable_may_have_any_name(tmp_path, header, expected):
 )
 def test_any_parameter_may_be_scanned(tmp_path, header, variable, name):
     means, first, _ = read(tmp_path, header, is_a_scan=True)
-    assert means == {name: (3, 4)} and (first.variable, first.system[1:3]) == (variable, (2, 1))
+    assert means == {name: (3, 4)} and (first.variable, first.system.p) == (variable, 2)
 
 
 @pytest.mark.parametrize("columns", ["L,err,mean,skip", ["L", "err", "mean", "skip"]])

@@ -40,7 +40,7 @@ def test_a_part_is_left_out_with_its_values():
 
 def test_programs_need_not_parse_sentences(tmp_path):
     sizes = 8.0 * 2 ** np.arange(8)
-    means = sizes**1.5 * (1 + 0.02 * (sizes == 64))
+    means = sizes**1.5 * (1 + 0.007 * (sizes == 64))
     path = tmp_path / "mine.dat"
     np.savetxt(path, np.transpose([sizes, means, 1e-3 * means]), header="L M err")
     in_python = analysis.fit(path).rows()[0]

@@ -112,7 +112,15 @@ def test_under_a_limit_on_address_space_it_runs_or_names_the_limit(pilot, tmp_pa
 def test_make_uses_the_active_environment_and_its_launcher(tmp_path, output):
     checkout, config = tmp_path / "checkout", write_config(tmp_path / "c.yaml", {8: 100})
     checkout.mkdir()
-    for name in ("Makefile", "pyproject.toml", "analysis", "campaign", "configs", "jobs"):
+    for name in (
+        "Makefile",
+        "pyproject.toml",
+        "analysis",
+        "campaign",
+        "percgeom",
+        "configs",
+        "jobs",
+    ):
         (checkout / name).symlink_to(ROOT / name)
     env = environment(CONDA_PREFIX=str(imitate_conda(tmp_path / "my conda")), VIRTUAL_ENV="")
     make = ["make", "-C", checkout, f"CONFIG={config}", f"OUTPUT={output}"]

@@ -33,7 +33,7 @@ codegen.JITCodeLibrary = type("Library", (), {"__init__": broken})
     "methods differ": "caching.Cache._index_key = broken",
     "a later release": "numba.__version__ = '0.99.0'",
 }
-TOSS = """
+DRAW_BITS = """
 import numpy as np
 from campaign.geometry.lowlevel import compiler_options as options
 from campaign.models import bernoulli
@@ -49,16 +49,16 @@ def output_of(code, folder, *arguments):
 
 @pytest.fixture(scope="module")
 def usual():
-    return execute([sys.executable, "-c", TOSS]).stdout.splitlines()[0]
+    return execute([sys.executable, "-c", DRAW_BITS]).stdout.splitlines()[0]
 
 
 @pytest.mark.parametrize("change", CHANGES)
 def test_a_kernel_gives_the_same(tmp_path, usual, change):
-    words, facts = output_of(PRELUDE + CHANGES[change] + TOSS, tmp_path).splitlines()
+    words, facts = output_of(PRELUDE + CHANGES[change] + DRAW_BITS, tmp_path).splitlines()
     assert words == usual
     assert change != "a later release" or facts == "1 False"
     if change == "the names are gone":
-        assert output_of(PRELUDE + GONE + TOSS, tmp_path).splitlines() == [usual, "0 False"]
+        assert output_of(PRELUDE + GONE + DRAW_BITS, tmp_path).splitlines() == [usual, "0 False"]
 
 
 @pytest.mark.slow

@@ -4,7 +4,6 @@ import contextlib
 import os
 import random
 import re
-import shutil
 import signal
 import sys
 import time
@@ -14,9 +13,9 @@ import pytest
 from helpers import (
     MPIEXEC,
     PERCGEOM,
-    ROOT,
     Job,
     bits_of,
+    copy_source,
     environment,
     execute,
     simulate,
@@ -131,8 +130,7 @@ def test_a_rank_that_is_late_joins_in(endless, output):
     ],
 )
 def test_ranks_must_run_the_same_code(small, output, tmp_path, name, change, theirs):
-    for folder in ("campaign", "analysis", "percgeom"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
+    copy_source(tmp_path)
     with (tmp_path / "campaign" / name).open("a") as source:
         source.write(change)
     run = ["run", small, "--output", output, "--time-limit=0.1s"]

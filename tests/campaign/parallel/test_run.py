@@ -182,4 +182,4 @@ def test_plan_prints_hours_and_memory(tmp_path):
     config = write_config(tmp_path / "c.yaml", {16: "1e9", 32768: 10})
     printed = percgeom("plan", config).stdout
     assert float(re.search(r"total: (\S+) core-hours", printed)[1]) > 0
-    assert "extrapolated" in printed and "GB a rank" in printed
+    assert "extrapolated" in printed and "GB per rank" in printed

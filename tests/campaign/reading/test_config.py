@@ -80,7 +80,7 @@ def test_a_guessed_code_page_is_mentioned_only_where_it_matters(parse, capsys):
 
 def test_lists_make_every_combination(parse):
     campaign = parse("model: random-cluster\nseed: 1\nq: [1,4]\nsizes: [8,16]\nsamples: 5\n")
-    assert [point[1:] for point in campaign.samples] == [
+    assert [(point.p, point.q, point.L) for point in campaign.samples] == [
         (0.5, 1, 8),
         (0.5, 1, 16),
         (2 / 3, 4, 8),
@@ -90,7 +90,7 @@ def test_lists_make_every_combination(parse):
 
 def test_each_q_may_have_its_own_sizes(parse):
     campaign = parse(f"{BY_Q}  1: {{8: 1e3}}\n  4:\n    32: 7\n    16: 5\n")
-    assert [(*point[1:], count) for point, count in campaign.samples.items()] == [
+    assert [(point.p, point.q, point.L, count) for point, count in campaign.samples.items()] == [
         (0.5, 1, 8, 1000),
         (2 / 3, 4, 16, 5),
         (2 / 3, 4, 32, 7),

@@ -1,0 +1,42 @@
+"""What `help()` shows, and what a reader of the source finds."""
+
+import ast
+import doctest
+import inspect
+
+import pytest
+from helpers import ROOT
+
+import percgeom
+from analysis.api.results import Fits, Thresholds
+from analysis.fits.estimates import Estimate
+from campaign.api.labelling import Labels
+from campaign.api.results import Results
+from campaign.statistics.estimates import PointResult
+
+PUBLIC = [getattr(percgeom, name) for name in percgeom.__all__]
+PUBLIC += [Labels, Results, PointResult, Fits, Thresholds, Estimate]
+PUBLIC += [Fits.estimate, Fits.rows, Fits.figures, Thresholds.estimate]
+
+
+@pytest.mark.parametrize("thing", PUBLIC, ids=lambda thing: thing.__qualname__)
+def test_help_names_every_argument_and_its_example_runs(thing, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = inspect.getdoc(thing)
+    if inspect.isfunction(thing):
+        names, described = inspect.signature(thing).parameters, text.partition("Args:")[2]
+        assert "Returns:" in text
+    else:
+        names, described = inspect.get_annotations(thing), text.partition("Attributes:")[2]
+    assert [n for n in names if n not in described and n != "self" and n[0] != "_"] == []
+    examples = doctest.DocTestParser().get_doctest(text, {}, thing.__qualname__, None, None)
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert attempted and not failed
+
+
+def test_every_module_says_what_it_is_for():
+    sources = [
+        p for name in ("campaign", "analysis", "percgeom") for p in (ROOT / name).rglob("*.py")
+    ]
+    texts = {path: ast.get_docstring(ast.parse(path.read_text())) or "" for path in sources}
+    assert [path for path, text in texts.items() if not text.split("\n\n")[0].endswith(".")] == []
