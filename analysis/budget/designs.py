@@ -17,7 +17,8 @@ from campaign.terminal.errors import InputError
 # the pilot's, smaller sizes would be rejected after they had been paid for.
 _PAPERS_L_MIN = {2: 24, 3: 8}
 _SPARE_SIZES = 2
-# Of the total error, the shares from which that of the threshold is named, and advised on.
+# The threshold's error is mentioned above the first share of the total error. Above the second, the
+# user is advised to refine p_c.
 _NOTABLE_SHARE, _LARGE_SHARE = 0.1, 0.5
 
 

@@ -17,7 +17,7 @@ from analysis.studies.threshold_fit import ThresholdFit
 
 _LEAST_SECONDS, _MOST_GROWTH = 20, 50
 _MARGIN = 0.8
-# In widths of the largest size's transition.
+# This is the step of a narrower scan, in widths of the largest size's transition.
 _USUAL_STEP = 0.15
 _CRITICAL_SECONDS, _MOST_CRITICAL_SITES = 360, 2**20
 _FEWEST_SCANNED_SIZES, _FEWEST_CRITICAL_SIZES, _WIDE_STEPS = 5, 6, 10

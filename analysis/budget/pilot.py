@@ -11,7 +11,7 @@ from campaign.catalogue.observables import groups_of
 from campaign.catalogue.systems import Point
 from campaign.interface import seconds_per_sample
 
-# Four times what the check of a chain's length asks for.
+# This is four times the length that the check of a chain asks for.
 _CORRELATION_TIMES_PER_CHAIN = 200
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.means.data import Floats
 
 Values = Mapping[str, float]
-# From sizes and parameters, to the ansatz and its derivative by each parameter.
+# A form takes sizes and parameters, and returns the ansatz and its derivative by each parameter.
 Form = Callable[[Floats, Values], tuple[Floats, dict[str, Floats]]]
 
 # A correction exponent means nothing once its amplitude is fixed at zero.

@@ -20,7 +20,8 @@ from analysis.means.data import Floats
 from analysis.means.scan_data import ScanCurve
 
 FEWEST_SIZES = 3
-# In widths of the transition. Further out the curves need not scale, and events become rare.
+# Only points within so many widths of the transition are fitted. Further out the curves need not
+# scale, and events become rare.
 _WINDOW, _FARTHEST_WINDOW = 2.0, 4.0
 _WANTED_POINTS, _MOST_POINTS = 4, 200
 _MOST_STEPS, _MOST_HALVINGS, _MOST_WINDOWS = 40, 8, 4

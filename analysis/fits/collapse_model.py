@@ -36,7 +36,8 @@ _CHEBYSHEV_SCALE = 2.5
 _DECAYS_OF_F, _DECAY_OF_G = (0.3, 0.45, 0.6, 0.75), 0.6
 _USUAL_SIGMAS_OF_F = (0.3, 3)
 _LEAST_AMPLITUDE_OF_G = 0.01
-# Far wider than any scan: they only keep a fit that has no answer from running away.
+# These priors are far wider than any scan. They only keep a fit that has no answer from running
+# away.
 _WIDEST_P_C, _WIDEST_Y_T, _WIDEST_D = 30, 2, 5
 _USUAL_B, _USUAL_C = 0.3, 0.3
 _FIXED = 1e-6

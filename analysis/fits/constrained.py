@@ -77,7 +77,8 @@ class ConstrainedFit:
         design = self.design(linear.sizes) / linear.errors[:, np.newaxis]
         leverage = np.sum((design @ self.posterior.root) ** 2, axis=1)
         residuals = linear.values / linear.errors - design @ self.posterior.mean
-        # Where a size all but fixes the curve, the others predict nothing.
+        # If one size all but fixes the curve, the others predict nothing for it. The floor keeps
+        # its residual from being blown up.
         return residuals / np.sqrt(np.maximum(0.05, 1 - leverage))
 
 

@@ -16,7 +16,7 @@ from analysis.means.data import Curve
 
 _BELOW_FLOOR = Reason(Kind.BELOW_LOWEST_L_MIN)
 _MOST_CUTOFFS = 64
-# Told each further share of the work that is done.
+# Such a function is called with each further share of the work that has been done.
 ReportProgress = Callable[[float], None]
 
 

@@ -16,8 +16,9 @@ from analysis.fits.limit_or_power import Behaviour, FormChoice
 from analysis.fits.reasons import Kind, Reason
 from analysis.means.scan_data import ScanCurve
 
-# In widths of the largest size's transition: how far past the scanned range its slopes carry, and
-# the error of p_c beyond which the form is not linear over it.
+# Both are in widths of the largest size's transition. Slopes in p can place a threshold the first
+# distance beyond the scanned range. If p_c has an error above the second, the form is not linear
+# over it.
 _FARTHEST_BEYOND, _LOOSEST_P_C = 0.4, 1.0
 _LARGEST_ERROR_FACTOR, _LARGEST_WIDENING = 4, 2.9
 

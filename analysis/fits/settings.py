@@ -48,7 +48,7 @@ class ModelSettings:
 
     ansatzes: dict[str, AnsatzSettings] = field(default_factory=dict)
     lowest_l_min: int = 0
-    # What only a user's file sets:
+    # Only a user's file sets these:
     smallest_size: int = 0
     own_ansatzes: frozenset[str] = frozenset()
     overrides: Mapping[str | None, Overrides] = field(default_factory=dict)  # None: for all

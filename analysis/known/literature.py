@@ -46,7 +46,7 @@ def _universal(dimension: int, source: str, **known: tuple[float, float]) -> dic
     return {name: Published(*pair, source) for name, pair in known.items()}
 
 
-# For percolation on any lattice, by dimension.
+# These hold for percolation on any lattice of the dimension.
 _EXPONENTS = {
     2: {"d_min": Published(1.13077, 2e-5, "Zhou et al. 2012")},
     3: _universal(3, _WANG, y_t=(1.1410, 15e-4), d_F=(2.52295, 15e-5), d_min=(1.3756, 3e-4)),
@@ -90,7 +90,7 @@ _EXACT_LIMITS = {
     "triangular-bond": {"rho_n": 0.19526480},
     "square-bond": {"n_c": (3 * math.sqrt(3) - 5) / 2},
 }
-# For percolation on a torus in the shape of a square: Pinson (1994).
+# These are Pinson's (1994) values for percolation on a torus in the shape of a square.
 _PINSON = {"R_x": 0.521058290, "R_any": 0.690473725, "R_all": 0.351642855}
 _EXCESS_CLUSTERS = 0.8835763
 

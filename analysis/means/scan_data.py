@@ -17,7 +17,8 @@ from campaign.catalogue.systems import Point, System
 from campaign.interface import PooledResults, SampleSet
 from campaign.terminal.errors import InputError
 
-# With fewer, an event that is rare has an error that is a matter of luck.
+# If a wrapping event, or its absence, was seen fewer times than this, its error is a matter of
+# luck.
 _FEWEST_EVENTS = 10
 
 

@@ -24,7 +24,7 @@ _NAMES = {
     "samples": ("samples",),
 }
 _ROLE_OF = {name: role for role, names in _NAMES.items() for name in names}
-# What may stand for p in a scan.
+# These headings may stand for p in a scan.
 _VARIABLES = ("t", "temp", "temperature", "1/t", "beta", "\u03b2", "k", "prob", "probability")
 _DEVIATIONS = ("std", "sd", "stdev", "stddev", "std_dev", "standard_deviation", "var", "variance")
 _KNOWN = {name.lower() for name in OBSERVABLES}

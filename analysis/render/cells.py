@@ -12,7 +12,7 @@ from campaign.catalogue.own_cells import as_mapping
 from campaign.catalogue.systems import System
 
 _MOST_LABELS = 8
-# Where the third axis points on the page.
+# This is the direction of the third axis on the page.
 _DEPTH = (0.45, 0.3)
 
 

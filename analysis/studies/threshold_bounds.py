@@ -13,7 +13,8 @@ import numpy as np
 from analysis.means.scan_data import ScanCurve, ScanData
 from campaign.catalogue.observables import OBSERVABLES
 
-# As shares of a step: within _FOOT of its end it has hardly begun, and within _NEVER not at all.
+# A wrapping probability rises in a step from 0 to 1. Within _FOOT of either end the step has hardly
+# begun, and within _NEVER it has not begun at all.
 _FOOT, _NEVER = 0.1, 0.01
 # Corrections to scaling alone do not take a wrapping probability down by this factor.
 _CLEAR_FALL, _ERRORS = 0.6, 3

@@ -17,7 +17,7 @@ class Dynamics(NamedTuple):
     method: str
     algorithm: str  # the module and the class
     bytes_per_site: int = 0  # that it needs beside the kernels' memory
-    # From q and L to the default burn-in, in sweeps. It is None if samples are independent.
+    # This gives the default burn-in in sweeps, from q and L. It is None if samples are independent.
     burn_in: Callable[[float, int], int] | None = None
 
 

@@ -18,7 +18,8 @@ from campaign.catalogue.cells import Bond, Cell
 from campaign.catalogue.connectivity import Part
 
 _Floats = NDArray[np.float64]
-# Parts sites that the springs put on one spot or on one line, and moves nothing else noticeably.
+# This separates sites that the springs put on one spot or one line, and is too small to change
+# anything else.
 _JITTER = 1e-7
 
 

@@ -10,7 +10,8 @@ from campaign.catalogue.cells import Bond, Cell
 from campaign.catalogue.lattices import LATTICES, SQUARE, TRIANGULAR, KernelFamily, Lattice
 
 MOST_DIMENSIONS, MOST_SITES, MOST_NEIGHBOURS, LONGEST_OFFSET = 8, 256, 32, 16
-# Sites of a cell, times the cells that lie differently near the seams.
+# The general kernel has a table row for each site of a cell at each distance from the seams, and
+# numbers those rows with 16 bits.
 MOST_PLACES = 2**16
 
 

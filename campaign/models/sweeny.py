@@ -30,7 +30,8 @@ from campaign.models.bernoulli import GeneratorState, random_fraction, state_of
 from campaign.models.square_chain import SquareChain
 
 _NORTH_EAST, _SOUTH_EAST, _SOUTH_WEST, _NORTH_WEST = range(4)
-# What a pointer turns into, for a while, where a path arrives at a corner of the present edge.
+# While an edge is tested, its corners hold these marks in place of pointers, so that a walker knows
+# at which end it has arrived.
 _AT_U, _AT_W = -4, -8
 
 

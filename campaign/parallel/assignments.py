@@ -14,7 +14,7 @@ from campaign.sampling.tasks import Task
 SECONDS_OF_SILENCE = 10
 # A task may take this many times as long as expected, and so long on top for compiling a kernel.
 _SLOWDOWN, SECONDS_TO_COMPILE = 10, 90
-# Until a task has been timed. It is slower than any kernel, even on a shared core.
+# This is assumed until a task has been timed. It is slower than any kernel, even on a shared core.
 _SECONDS_PER_SITE = 2e-6
 
 

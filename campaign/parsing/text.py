@@ -15,14 +15,14 @@ _MARKS = (
 )
 _BINARY_STARTS = (b"percgeom checkpoint\n", b"\x89HDF")
 _STRAY_BYTE = "[\udc80-\udcff]"
-# What word processors put in place of the characters that were typed.
+# Word processors put these in place of the characters that were typed.
 _LOOKALIKES = str.maketrans(
     dict.fromkeys("\u00a0\u2007\u2009\u202f", " ")
     | dict.fromkeys("\ufeff\u200b", "")
     | {"\u2212": "-", "\u3000": " "}
     | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width ASCII
 )
-# What comes along when text is copied from a web page or a terminal.
+# These come along when text is copied from a web page or a terminal.
 _FENCES_AND_COLOURS = re.compile(r"^```\w*$|\x1b\[[0-9;]*m", re.MULTILINE)
 
 

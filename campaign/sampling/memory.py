@@ -6,7 +6,7 @@ from pathlib import Path
 from campaign.catalogue.dynamics import DEFAULT_CHAINS
 from campaign.reading.config import Campaign
 
-# Python, NumPy, numba and MPI, with the kernels loaded.
+# This is the memory of Python, NumPy, numba and MPI, with the kernels loaded.
 _BYTES_AT_REST = 230e6
 # The master holds every chain's configuration, and a few copies of them while it saves.
 _COPIES_WHILE_SAVING = 4

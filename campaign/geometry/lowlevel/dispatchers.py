@@ -61,7 +61,8 @@ def _with_a_checksummed_cache(function: Any, options: dict[str, Any]) -> Any:
             if not cache.holds(signature, dispatcher):
                 while _before_compiling:
                     _before_compiling.pop()()
-                # Those who waited find it in the cache.
+                # One rank compiles, and those that wait for the lock then find the result in the
+                # cache.
                 stack.enter_context(_alone_on_this_node(function.__name__))
             return load_or_compile(signature, *arguments, **keywords)
 
