@@ -27,13 +27,14 @@ from campaign.parsing.document import unknown
 from campaign.parsing.thresholds import threshold_from
 from campaign.terminal.errors import InputError, parsed
 
-# A path, what `run` or `load` returned, a data frame, a dict of columns, or a list of those.
-Sources = Any
+_WHAT_TO_GIVE = (
+    "give a path, what `run` returns, a data frame, a dict of columns, or a list of those"
+)
 _Value = TypeVar("_Value")
 
 
 def fit(
-    inputs: Sources,
+    inputs: Any,
     *,
     method: str = "constrained",
     settings: str | os.PathLike[str] | None = None,
@@ -100,7 +101,7 @@ def fit(
 
 
 def threshold(
-    inputs: Sources,
+    inputs: Any,
     *,
     scaling: float | str | None = None,
     slowest_correction: float | None = None,
@@ -142,7 +143,7 @@ def threshold(
     return Thresholds([fit_scan(one, observable, overrides) for one in scans], read.notes)
 
 
-def _sources(inputs: Sources) -> list[Source]:
+def _sources(inputs: Any) -> list[Source]:
     """Return the caller's inputs as a list of paths, results and tables, or refuse them."""
     every = list(inputs) if isinstance(inputs, list | tuple) else [inputs]
     sources: list[Source] = []
@@ -151,11 +152,10 @@ def _sources(inputs: Sources) -> list[Source]:
             sources.append(one if isinstance(one, Results) else Path(one))
         elif is_a_table(one):
             sources.append(memory_table(one, f"table {number}" if len(every) > 1 else "the table"))
-    if not every or len(sources) < len(every):
-        raise InputError(
-            "give a path, what `campaign.run` returns, a data frame, a dict of columns, or a list "
-            "of those"
-        )
+        else:
+            raise InputError(f"input {number} is a {type(one).__name__}; {_WHAT_TO_GIVE}")
+    if not sources:
+        raise InputError(f"there is no input; {_WHAT_TO_GIVE}")
     return sources
 
 

@@ -44,7 +44,9 @@ def for_the_constrained_fit(pilot: Pilot, fit: ConstrainedFit, request: Request)
     """Return the design with the least total error, when it is fitted together with the pilot."""
     index = fit.form.parameters.index(request.parameter)
     sizes = np.unique(request.sizes).astype(float) if request.sizes else None
-    pilot.time_beyond(total_error.candidate_sizes(pilot) if sizes is None else sizes)
+    pilot.measure_times_of_larger_sizes(
+        total_error.candidate_sizes(pilot) if sizes is None else sizes
+    )
     if sizes is None:
         sizes = total_error.best_sizes(pilot, fit, index, request.seconds, request.l_min)
     _refuse_too_few(sizes, len(fit.form.parameters), request)
@@ -64,17 +66,25 @@ def for_the_constrained_fit(pilot: Pilot, fit: ConstrainedFit, request: Request)
 
 
 def for_the_papers_fit(pilot: Pilot, fit: AnsatzFit, request: Request) -> Design:
-    """Return the design with the least statistical error in the paper's method."""
-    index, free = fit.fixed_ansatz.free.index(request.parameter), len(fit.fixed_ansatz.free)
+    """Return the design with a small statistical error in the paper's method.
+
+    A quarter of the time is spread evenly over the sizes, so that the fit can still be tested. The
+    rest goes where it lowers the error most. Without --sizes, the pilot's sizes above a cutoff are
+    used, and smaller ones too if those would be too few.
+    """
+    index, parameter_count = (
+        fit.fixed_ansatz.free.index(request.parameter),
+        len(fit.fixed_ansatz.free),
+    )
     if request.sizes:
         sizes = np.unique(request.sizes).astype(float)
     else:
         sizes = pilot.curve.sizes
         cutoff = max(request.l_min, fit.l_min, _PAPERS_L_MIN.get(pilot.system.geometry.axes, 0))
-        sizes = sizes[-max(free + _SPARE_SIZES, int(np.sum(sizes >= cutoff))) :]
-    _refuse_too_few(sizes, free, request)
-    pilot.time_beyond(sizes)
-    # Sizes outside the fit get only the even share.
+        sizes = sizes[-max(parameter_count + _SPARE_SIZES, int(np.sum(sizes >= cutoff))) :]
+    _refuse_too_few(sizes, parameter_count, request)
+    pilot.measure_times_of_larger_sizes(sizes)
+    # Sizes below l_min tell the fit nothing, so they get only their part of that quarter.
     slopes = fit.slopes(sizes) * (sizes >= request.l_min)[:, np.newaxis]
     forecast = Forecast(
         pilot.seconds(sizes),

@@ -39,7 +39,7 @@ class Pilot:
             if geometry.sites(size) <= most_sites and geometry.scales_alike(size, largest)
         ]
 
-    def time_beyond(self, sizes: Floats) -> None:
+    def measure_times_of_larger_sizes(self, sizes: Floats) -> None:
         """Time the sizes that are larger than the pilot's on this machine, relative to its largest.
 
         A site costs more once the lattice outgrows a cache, and no trend foretells that.

@@ -26,6 +26,9 @@ _WINDOW, _FARTHEST_WINDOW = 2.0, 4.0
 _WANTED_POINTS, _MOST_POINTS = 4, 200
 _MOST_STEPS, _MOST_HALVINGS, _MOST_WINDOWS = 40, 8, 4
 _SETTLED = 0.03  # in errors
+# The points need not be chosen again if p_c has moved by less than this many widths, and y_t by
+# less than the second number.
+_SETTLED_P_C, _SETTLED_Y_T = 0.5, 0.2
 _UNLIKELY = 1e-3
 _ODDS_OF_SHARED_SAMPLES = math.log(3)
 _SMALLEST_Y_T = 0.15
@@ -136,8 +139,9 @@ def fit_collapse(
 ) -> Collapse:
     """Fit the points near the threshold. Raise NoCollapseError if the curves have no such form.
 
-    The points are chosen again until they lie about the threshold that they give. The model of the
-    noise is changed if the curves are much smoother, or much rougher, than their errors.
+    The points are chosen about a guess of p_c and y_t. If the fit moves far from that guess, they
+    are chosen again, a few times at most. At the end the noise is taken as correlated if the curves
+    are much smoother than their errors, and the errors are scaled up if they are much rougher.
     """
     if len(curves) < FEWEST_SIZES:
         raise NoCollapseError(Kind.TOO_FEW_CURVES, needed=FEWEST_SIZES, count=len(curves))
@@ -150,9 +154,10 @@ def fit_collapse(
         if fit.best.y_t < _SMALLEST_Y_T:
             raise NoCollapseError(Kind.NOT_STEEPER)
         moved, start = abs(fit.best.p_c - start.p_c) / fit.model.widths[-1], fit.best
-        if moved < 0.5 and abs(fit.parameters[Y_T]) < 0.2:
+        change_of_y_t = abs(fit.parameters[Y_T])  # the parameters count from the guess
+        if moved < _SETTLED_P_C and change_of_y_t < _SETTLED_Y_T:
             break
-    return _with_the_right_noise(fit)
+    return _with_correlated_or_larger_errors(fit)
 
 
 def _guarded_start(curves: dict[int, ScanCurve], scaling: Scaling) -> CollapseGuess:
@@ -177,7 +182,7 @@ def _near(curves: dict[int, ScanCurve], start: CollapseGuess, width: float) -> d
     return kept
 
 
-def _with_the_right_noise(fit: Collapse) -> Collapse:
+def _with_correlated_or_larger_errors(fit: Collapse) -> Collapse:
     """Refit with correlated noise if the curves are too smooth, or with larger errors
     if too rough."""
     has_slopes = any(np.any(curve.slope_errors > 0) for curve in fit.model.curves.values())

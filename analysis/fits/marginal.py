@@ -58,7 +58,10 @@ _NEGLIGIBLE_WEIGHT = 1e-9
 
 
 def correction_terms(sizes: Floats, slowest: float) -> Floats:
-    """Return the corrections phi_k(L) of equation 2, indexed [L, k]."""
+    """Return the corrections phi_k(L) of equation 2, without the envelope, indexed [L, k].
+
+    `slowest` is the exponent y0 there.
+    """
     log = np.log(sizes / _L0)[:, np.newaxis]
     powers = np.exp(-_DELTA * log)
     waves = np.exp(-_WAVE_DELTA * log) * np.cos(_OMEGA * log + _THETA)
@@ -102,7 +105,7 @@ class Posterior(NamedTuple):
     widths: Floats  # sigma w_k, as the data favour them
     oscillation_probability: float  # the weight of the priors with oscillating terms
     chi2: float  # it includes the prior, so it has a degree for each size less each parameter
-    log_evidence: float
+    log_evidence: float  # the log of the sum of pi E, which only serves to compare fits
 
 
 class _Reduced(NamedTuple):
@@ -113,7 +116,7 @@ class _Reduced(NamedTuple):
     B: Floats  # how each amplitude shifts them
     R22: Floats  # the part of the corrections that the parameters cannot imitate
     r2: Floats  # the part of the data that those might explain
-    rho: float  # the part that nothing explains
+    r3: float  # the part that nothing explains
 
 
 def _reduced(X: Floats, Phi: Floats, y: Floats) -> _Reduced:
@@ -133,7 +136,7 @@ def posterior(X: Floats, Phi: Floats, y: Floats, log_pi: Floats) -> Posterior:
     X, Phi and y have a row for each size, divided by that size's error. `log_pi` is what
     `log_prior` returns.
     """
-    R11_inverse, beta0, B, R22, r2, rho = _reduced(X, Phi, y)
+    R11_inverse, beta0, B, R22, r2, r3 = _reduced(X, Phi, y)
 
     # Equation 6: independent modes, with one decomposition for each shape.
     U, s, Vt = np.linalg.svd(R22 * _W[:, np.newaxis])
@@ -142,19 +145,19 @@ def posterior(X: Floats, Phi: Floats, y: Floats, log_pi: Floats) -> Posterior:
     # Equation 7: the weight of each prior. These arrays are indexed [shape, sigma, mode].
     sigma_s = s[:, np.newaxis] * SIGMAS[:, np.newaxis]
     g = 1 / (1 + sigma_s**2)
-    chi2 = np.sum(g * z[:, np.newaxis] ** 2, axis=-1) + rho**2
+    chi2 = np.sum(g * z[:, np.newaxis] ** 2, axis=-1) + r3**2
     log_weights = log_pi + (np.sum(np.log(g), axis=-1) - chi2) / 2
     log_evidence = float(logsumexp(log_weights))
     weights = np.exp(log_weights - log_evidence)
-    shape, sigma = kept = np.nonzero(weights > _NEGLIGIBLE_WEIGHT)
+    i_shape, i_sigma = kept = np.nonzero(weights > _NEGLIGIBLE_WEIGHT)
     weights = weights[kept] / weights[kept].sum()
 
     # Equation 8: the fit under each prior that is kept, indexed [prior, beta or a, mode].
-    widths = _W[shape] * SIGMAS[sigma, np.newaxis]
-    of_a = widths[:, :, np.newaxis] * Vt[shape].transpose(0, 2, 1)
+    widths = _W[i_shape] * SIGMAS[i_sigma, np.newaxis]
+    of_a = widths[:, :, np.newaxis] * Vt[i_shape].transpose(0, 2, 1)
     M = np.concatenate([-B @ of_a, of_a], axis=1)
     G = M * (sigma_s * g)[kept][:, np.newaxis]
-    means = np.pad(beta0, (0, Phi.shape[1])) + np.sum(G * z[shape, np.newaxis], axis=-1)
+    means = np.pad(beta0, (0, Phi.shape[1])) + np.sum(G * z[i_shape, np.newaxis], axis=-1)
 
     # Equation 9: the average over the priors. The scatter of their means adds to the covariance.
     mean = weights @ means
@@ -171,7 +174,7 @@ def posterior(X: Floats, Phi: Floats, y: Floats, log_pi: Floats) -> Posterior:
         root=root_of_the_average(np.concatenate([within, between], axis=-1)),
         noise_root=root_of_the_average(G),
         widths=np.sqrt(weights @ widths**2),
-        oscillation_probability=float(weights @ _OSCILLATES[shape]),
+        oscillation_probability=float(weights @ _OSCILLATES[i_shape]),
         chi2=float(weights @ chi2[kept]),
         log_evidence=log_evidence,
     )

@@ -37,7 +37,9 @@ class ObservableFit:
     def estimates(self) -> dict[str, Estimate]:
         """The estimates of both methods, with the error of the threshold included."""
         found = self._papers_estimates | self.constrained_estimates
-        return {name: one.widened(self.shifts.get(name, 0)) for name, one in found.items()}
+        return {
+            name: one.widened(self.threshold_shifts.get(name, 0)) for name, one in found.items()
+        }
 
     @property
     def _papers_estimates(self) -> dict[str, Estimate]:
@@ -57,8 +59,12 @@ class ObservableFit:
         return next((one for one in self._checked_fits if parameter in one.estimates), None)
 
     @functools.cached_property
-    def shifts(self) -> dict[str, float]:
-        """The amount by which each estimate moves if the threshold is higher by its error."""
+    def threshold_shifts(self) -> dict[str, float]:
+        """The signed change of each estimate if the threshold is higher by its error.
+
+        The constrained fit is repeated with the shifted means, and the paper's fit responds to
+        first order. If repeating fails, those estimates are missing here, which `doubts` reports.
+        """
         if self.shifted is None:
             return {}
         shifts = self.preferred.shifts(self.curve, self.shifted) if self.preferred else {}
@@ -76,7 +82,7 @@ class ObservableFit:
         """Return the estimate if much slower corrections are allowed."""
         found = self.checked_fit_of(parameter)
         slower = found.slower_estimates.get(parameter) if found else None
-        return slower and slower.widened(self.shifts.get(parameter, 0))
+        return slower and slower.widened(self.threshold_shifts.get(parameter, 0))
 
     @property
     def parameters(self) -> list[str]:
@@ -86,6 +92,7 @@ class ObservableFit:
 
     @property
     def preferred(self) -> AnsatzFit | None:
+        """The fit of the paper's method with the smallest acceptable L_min."""
         return self.cutoff_fits[0].preferred if self.cutoff_fits else None
 
     @property
@@ -108,7 +115,7 @@ class ObservableFit:
     def doubts(self, parameter: str) -> list[Reason]:
         """Return the reasons, within this fit alone, to doubt an estimate that exists."""
         doubts = []
-        if self.shifted and parameter not in self.shifts:
+        if self.shifted and parameter not in self.threshold_shifts:
             doubts.append(Reason(Kind.UNCERTAIN_THRESHOLD))
         if found := self.checked_fit_of(parameter):
             doubts += [Reason(Kind.ONLY_IF_A_LIMIT)] * (found is self.as_a_limit)

@@ -145,9 +145,15 @@ def _entries_of(
 ) -> Iterator[TableEntry]:
     """Yield an entry for each observable in a row. A gap under a named column is skipped."""
     keys = row.layout.keys
-    size = numbers.whole(row, keys["L"], decimal, 10**9) if "L" in keys else _size_in(path)
+    size = (
+        numbers.positive_integer(row, keys["L"], decimal, 10**9) if "L" in keys else _size_in(path)
+    )
     system = _system(row, decimal)
-    samples = numbers.whole(row, keys["samples"], decimal, 10**30) if _has(row, "samples") else None
+    samples = (
+        numbers.positive_integer(row, keys["samples"], decimal, 10**30)
+        if _has(row, "samples")
+        else None
+    )
     for quantity in quantities:
         own_cells = [row.cells[at] for at in quantity[1:] if at is not None]
         if quantity.name is None or not all(cell.lower() in _GAPS for cell in own_cells):
@@ -221,7 +227,7 @@ def _system(row: Row, decimal: str) -> System:
     if q <= 0 or (is_known and not is_allowed):
         raise row.error(keys["q"], f"{q:g} is not possible for {name}")
     text = row.cells[keys["p"]].lower() if "p" in keys else "critical"
-    if text == "critical" or not (text or is_known):
+    if text == "critical" or not (text or is_known or row.variable):
         return System.critical(model, q)
     p = numbers.real(row, keys["p"], decimal)
     # The variable of a user's scan may be a temperature, say.

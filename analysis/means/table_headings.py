@@ -85,7 +85,13 @@ def with_p(headings: Sequence[str]) -> tuple[list[str], str]:
         place = _only_column_without_a_meaning(headings)
     if place is None:
         return list(headings), "p"
-    return [*headings[:place], "p", *headings[place + 1 :]], headings[place]
+    # An observable that is itself headed p must make way, and so must its error.
+    is_taken = "p" in (*headings[:place], *headings[place + 1 :])
+    renamed = [
+        one.upper() if is_taken and (one == "p" or _is_error_of(_key(one), "p")) else one
+        for one in headings
+    ]
+    return [*renamed[:place], "p", *renamed[place + 1 :]], headings[place]
 
 
 def _only_column_without_a_meaning(headings: Sequence[str]) -> int | None:

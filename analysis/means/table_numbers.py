@@ -181,13 +181,16 @@ def _parted(text: str) -> tuple[str, str]:
     return parts[0].strip(), parts[1].strip()
 
 
-def whole(row: Row, column: int, decimal: str, most: int) -> int:
+def positive_integer(row: Row, column: int, decimal: str, most: int) -> int:
     """Read a positive integer, such as L, in one of a row's columns."""
     text = row.cells[column]
     if _COULD_BE_THOUSANDS.fullmatch(text):
-        # 1.024 is whole only as thousands. 16.000 is whole both ways, so the file's mark decides.
-        is_decimal = text.endswith(f"{decimal}000")
-        text = text[:-4] + ("" if is_decimal else text[-3:])
+        # The file's mark decides whether 16.000 is sixteen, or sixteen thousand.
+        if text[-4] == decimal and not text.endswith("000"):
+            raise row.error(
+                column, f"{text!r} is not a whole number, as {decimal!r} marks decimals"
+            )
+        text = text[:-4] + ("" if text[-4] == decimal else text[-3:])
     try:
         return whole_number(_standard(text, decimal), 1, most)
     except ValueError as error:

@@ -41,7 +41,10 @@ class Row:
     variable: str | None  # in a scan, the heading that stands for p
 
     def error(self, column: int, cause: str) -> InputError:
-        return InputError(f"{self.place}: {self.layout.headings[column]}: {cause}")
+        """Return an error that names this row, and a column by the user's own heading."""
+        is_scanned = self.variable and column == self.layout.keys.get("p")
+        heading = self.variable if is_scanned else self.layout.headings[column]
+        return InputError(f"{self.place}: {heading}: {cause}")
 
 
 class _Line(NamedTuple):

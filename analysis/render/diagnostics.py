@@ -87,7 +87,7 @@ def assumption(system_fit: SystemFit) -> Plot | None:
         observable_fit = system_fit.fits[row.observable]
         checked_fit, shift = (
             observable_fit.checked_fit_of(row.parameter),
-            observable_fit.shifts.get(row.parameter, 0),
+            observable_fit.threshold_shifts.get(row.parameter, 0),
         )
         assert checked_fit is not None
         for is_assumed, style in ((True, points()), (False, _OPEN)):

@@ -34,7 +34,7 @@ def result_of(system_fit: SystemFit, row: Comparison) -> Result:
     """Return the result for one row of a system's comparisons."""
     observable_fit = system_fit.fits[row.observable]
     checked_fit = observable_fit.checked_fit_of(row.parameter)
-    shift = observable_fit.shifts.get(row.parameter)
+    shift = observable_fit.threshold_shifts.get(row.parameter)
     return Result(
         system_fit.system,
         row.observable,

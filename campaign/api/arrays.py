@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from campaign.api.configurations import Configuration, joined
+from campaign.api.configurations import Configuration
 from campaign.catalogue.cells import bravais, unit_steps
 from campaign.catalogue.lattices import LATTICES, MOST_SITES, TRIANGULAR, Lattice
 from campaign.catalogue.observables import group_names
 from campaign.catalogue.own_cells import CellError, checked_cell, own_lattice
 from campaign.geometry.batch import Booleans
+from campaign.geometry.neighbours import joined
 from campaign.parsing.document import unknown
 from campaign.terminal.errors import InputError
 

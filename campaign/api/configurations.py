@@ -10,6 +10,7 @@ from campaign.catalogue.systems import Point
 from campaign.geometry.batch import Batch, Booleans, batch_of
 from campaign.geometry.general.kernel import GeneralKernel
 from campaign.geometry.kernel import BASICS
+from campaign.geometry.neighbours import joined
 from campaign.models.algorithms import algorithm_at
 from campaign.sampling.streams import open_stream
 
@@ -40,22 +41,5 @@ def first_sample(point: Point, seed: int) -> Configuration:
     geometry = point.system.geometry
     lattice, edges = geometry.lattice, geometry.edges(point.L)
     batch = algorithm_at(point).draw(open_stream(seed, point, 0), 1)
-    if batch.bonds is not None:
-        return Configuration(lattice, batch.unpacked(batch.bonds[0]), None, edges)
-    sites = batch.unpacked(batch.sites[0])
-    return Configuration(lattice, joined(lattice, sites), sites, edges)
-
-
-def at_far_ends(lattice: Lattice, values: NDArray[np.generic]) -> NDArray[np.generic]:
-    """Given a value for each site, return the value at the far end of each bond."""
-    axes = tuple(range(lattice.dimension))
-    return np.array(
-        [np.roll(values[end], np.negative(step), axes) for _, end, step in lattice.cell.bonds]
-    )
-
-
-def joined(lattice: Lattice, sites: Booleans) -> Booleans:
-    """Return the bonds that have both their ends among `sites`."""
-    return np.logical_and(
-        sites[[bond.start for bond in lattice.cell.bonds]], at_far_ends(lattice, sites)
-    )
+    sites = None if batch.sites is None else batch.unpacked(batch.sites[0])
+    return Configuration(lattice, next(batch.bond_arrays(lattice)), sites, edges)

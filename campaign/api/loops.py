@@ -8,9 +8,10 @@ the next corner of the same site, or, if that bond is present, of the site at it
 import numpy as np
 from numpy.typing import NDArray
 
-from campaign.api.configurations import Configuration, at_far_ends
+from campaign.api.configurations import Configuration
 from campaign.catalogue.lattices import Lattice
 from campaign.geometry.batch import Booleans
+from campaign.geometry.neighbours import at_far_ends
 
 
 def loop_counts(given: Configuration) -> dict[str, int]:

@@ -171,7 +171,6 @@ class Torus(Geometry):
         has_loops = self.lattice.loop_divisor is not None
         offers = {
             Needs.NOTHING: True,
-            Needs.BONDS: True,
             Needs.LOOPS: has_loops,
             Needs.SITES: self.lattice.counts_sites,
             Needs.FACES: self.lattice.counts_faces,

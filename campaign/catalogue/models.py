@@ -46,7 +46,8 @@ class Model:
         """Return what the kernels count at this size: the default columns, and
         those of `groups`."""
         features, divisors = self.geometry.features, self.geometry.divisors(size)
-        features -= {Needs.BONDS if self.ensemble.elements is Elements.SITE else Needs.SITES}
+        if self.ensemble.elements is not Elements.SITE:
+            features -= {Needs.SITES}
         return tuple(
             Column(one.name, divisors[one.per], one.is_reported)
             for one in OBSERVABLES.values()

@@ -11,19 +11,18 @@ from campaign.catalogue import formulas
 class Per(enum.Enum):
     """What a count is divided by. Kernels count in integers, so that sums are exact."""
 
-    SAMPLE = enum.auto()
-    SITE = enum.auto()
-    EDGE = enum.auto()
-    AXIS = enum.auto()
-    LOOP_UNIT = enum.auto()
+    SAMPLE = enum.auto()  # by nothing
+    SITE = enum.auto()  # by the number of sites, occupied or not
+    EDGE = enum.auto()  # by the number of places for a bond
+    AXIS = enum.auto()  # by the dimension
+    LOOP_UNIT = enum.auto()  # by the kernel's count for the loop round a lone site
 
 
 class Needs(enum.Enum):
     """What a system must offer for an observable to be measured on it."""
 
     NOTHING = enum.auto()
-    BONDS = enum.auto()  # the bonds are what is drawn, so kernels get `batch.bonds`
-    SITES = enum.auto()  # the sites are, so kernels get `batch.sites`
+    SITES = enum.auto()  # it is site percolation, and its occupied sites are counted
     LOOPS = enum.auto()  # it is one of the built-in planar lattices
     FACES = enum.auto()  # the size of its dual clusters is counted
     NO_LOOPS_IN_A_PLANE = enum.auto()  # it is some other two-dimensional lattice
@@ -53,7 +52,7 @@ class Observable:
     exponent: str | None = None  # the critical exponent that its d, or else its y1, should be
     has_known_amplitude: bool = False  # its a0 is printed, to be compared with the literature
     is_bridge_free: bool = False  # such observables have a slow correction of their own
-    is_local: bool = False  # it is a density of bonds whose class depends on their surroundings
+    is_local: bool = False  # above two dimensions, only the two-arm exponent corrects its limit
     group: str | None = None  # None: it is always measured
     needs: Needs = Needs.NOTHING
     is_reported: bool = True  # or else it only serves a control or a formula
@@ -360,22 +359,20 @@ def _sizes() -> Iterator[Observable]:
             )
 
 
-OBSERVABLES = {
-    one.name: one
-    for some in (
-        _BONDS,
-        _LARGEST,
-        _LOOPS,
-        _FOR_CONTROLS,
-        _DERIVED,
-        _WRAPPING,
-        [_RANK_IN_A_GROUP],
-        _CLUSTERS,
-        [_PATHS],
-        _sizes(),
-    )
-    for one in some
-}
+_ENTRIES = [
+    *_BONDS,
+    *_LARGEST,
+    *_LOOPS,
+    *_FOR_CONTROLS,
+    *_DERIVED,
+    *_WRAPPING,
+    _RANK_IN_A_GROUP,
+    *_CLUSTERS,
+    _PATHS,
+    *_sizes(),
+    # A new entry goes last, because released checkpoints have their columns in this order.
+]
+OBSERVABLES = {entry.name: entry for entry in _ENTRIES}
 
 
 def group_names() -> list[str]:

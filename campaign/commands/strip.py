@@ -10,11 +10,12 @@ from campaign.terminal.console import say, warn
 
 
 def main(arguments: argparse.Namespace) -> int:
-    """Write the copy, and say what was removed."""
+    """Write the copy, and say which text of the user's is left in it."""
     source = find_checkpoint(arguments.file)
     checkpoint = read_checkpoint(source, warn)
     hosts = {host for run in checkpoint.runs for host in run["hosts"]}
-    # Earlier names are nowhere on show, so nobody would notice a private one.
+    # Each run stores the name that the campaign had then. The user never sees those, and would not
+    # notice a private one, so they are all replaced by the present name.
     checkpoint.runs = [anonymous(run, checkpoint.name) for run in checkpoint.runs]
     write_copy(arguments.output, checkpoint, [source], warn)
     say(

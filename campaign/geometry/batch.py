@@ -7,12 +7,15 @@ be one row.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from campaign.catalogue.lattices import Lattice
 from campaign.geometry.lowlevel.planes import pack_planes, unpack
+from campaign.geometry.neighbours import joined
 
 Planes = NDArray[np.uint64]
 Booleans = NDArray[np.bool_]
@@ -20,8 +23,11 @@ Booleans = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Batch:
-    """Some samples of one size. Without `bonds`, occupied neighbours are joined. Without `sites`,
-    all sites are occupied."""
+    """Some samples of one size.
+
+    A bond model gives only `bonds`, and all sites are occupied. A site model gives only `sites`,
+    and occupied neighbours are joined. `measure` may give both; its bonds join only occupied sites.
+    """
 
     shape: tuple[int, ...]  # cells along each axis
     width: int
@@ -43,6 +49,16 @@ class Batch:
     def unpacked(self, planes: Planes) -> Booleans:
         """Return one sample's planes as booleans, indexed [plane, *cell]."""
         return np.array([unpack(plane, self.width).reshape(self.shape) for plane in planes])
+
+    def bond_arrays(self, lattice: Lattice) -> Iterator[Booleans]:
+        """Yield the bonds of each sample as booleans, indexed [bond of the cell, *cell].
+
+        This serves for bond and site models alike. It is simple, but much slower than bit planes.
+        """
+        if self.bonds is not None:
+            yield from map(self.unpacked, self.bonds)
+        elif self.sites is not None:
+            yield from (joined(lattice, self.unpacked(sites)) for sites in self.sites)
 
 
 def batch_of(bonds: Booleans | None, sites: Booleans | None = None) -> Batch:

@@ -104,7 +104,7 @@ def _colour_clusters(grid: Grid, work: _Workspace, generator: GeneratorState, q:
     for cluster in range(find_clusters(grid, links, work.clusters)[0]):
         work.colour_of_cluster[cluster] = _random_colour(generator, q)
     for strip in range(grid.strips):
-        for word in range(strip * grid.size, (strip + 1) * grid.size):
+        for word in range(strip * grid.height, (strip + 1) * grid.height):
             _colour_word(work, word, columns_of(grid, strip) & ~links.members[word], generator, q)
 
 
@@ -118,7 +118,7 @@ def _redraw(
     """
     inactive = int(q)
     for strip in range(grid.strips):
-        for word in range(strip * grid.size, (strip + 1) * grid.size):
+        for word in range(strip * grid.height, (strip + 1) * grid.height):
             low, high = work.low[word], work.high[word]
             unlike = (low ^ work.links.counted[word]) | (high ^ work.links.marked[word])
             active = (low ^ _everywhere(inactive)) | (high ^ _everywhere(inactive >> 1))

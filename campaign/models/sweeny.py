@@ -100,13 +100,13 @@ def _contract_all_edges(grid: Grid, regions: _Regions, bonds: Buffer) -> int:
     Return the number of loops that wind round the torus.
     """
     past, future, undoing = regions
-    for corner in range(4 * grid.size**2):
+    for corner in range(4 * grid.height**2):
         past[corner] = future[corner] = 4 * corner
-    winding, at = 0, 8 * grid.size**2
-    for y in range(grid.size - 1, -1, -1):
-        for x in range(grid.size - 1, -1, -1):
+    winding, at = 0, 8 * grid.height**2
+    for y in range(grid.height - 1, -1, -1):
+        for x in range(grid.height - 1, -1, -1):
             for eastward in range(1, -1, -1):
-                edge, at = _edge(grid.size, x, y, eastward), at - 4
+                edge, at = _edge(grid.height, x, y, eastward), at - 4
                 is_present = is_set(bonds[eastward * grid.words + word_of(grid, x, y)], x & 63)
                 first, second, parity = _arcs(edge, is_present)
                 undoing[at], undoing[at + 1], one = _join(future, edge.u1, first, parity)
@@ -213,11 +213,11 @@ def _sweep(
     limits, (past, future, undoing) = (p, p / (p + q * (1 - p))), regions
     for sweep in range(sweeps):
         winding, at = _contract_all_edges(grid, regions, bonds), 0
-        for y in range(grid.size):
-            for x in range(grid.size):
+        for y in range(grid.height):
+            for x in range(grid.height):
                 for eastward in range(2):
                     edge, word = (
-                        _edge(grid.size, x, y, eastward),
+                        _edge(grid.height, x, y, eastward),
                         eastward * grid.words + word_of(grid, x, y),
                     )
                     was_present = is_set(bonds[word], x & 63)

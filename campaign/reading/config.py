@@ -11,7 +11,7 @@ import yaml
 from campaign.catalogue.dynamics import DEFAULT_CHAINS
 from campaign.catalogue.geometries import Geometry
 from campaign.catalogue.models import Model
-from campaign.catalogue.observables import Column, group_names, groups_of
+from campaign.catalogue.observables import Column, group_names
 from campaign.catalogue.systems import Point, System, nearly_equal_systems
 from campaign.parsing.document import Entry, parse_document, read_document
 from campaign.parsing.numbers import exact_number, seed_number, whole_number
@@ -182,19 +182,16 @@ def _parsed(path: Path, document: Entry) -> Campaign:
         },
         chains=whole("chains", 2, MAX_CHAINS),
         burn_in=whole("burn_in", 0, MAX_BURN_IN),
-        groups=_groups(model, fields["observables"]) if "observables" in fields else (),
+        groups=_groups(fields["observables"]) if "observables" in fields else (),
         is_a_range="p" in fields and fields["p"].is_mapping,
     )
 
 
-def _groups(model: Model, entry: Entry) -> tuple[str, ...]:
+def _groups(entry: Entry) -> tuple[str, ...]:
     """Return the optional groups that an entry lists, in the order of a checkpoint's columns."""
     listed = [] if entry.is_blank else entry.items(or_none=True)
     chosen = {item.choice(group_names(), "group of observables") for item in listed}
-    offered = groups_of([column.name for column in model.columns(model.geometry.sizes[0], chosen)])
-    if lacking := sorted(chosen.difference(offered)):
-        raise entry.error(f"{model.name} has no observable of the group {lacking[0]}")
-    return tuple(offered)
+    return tuple(group for group in group_names() if group in chosen)
 
 
 def _whole(entry: Entry, least: int, most: int) -> int:

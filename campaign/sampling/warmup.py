@@ -7,7 +7,7 @@ from campaign.sampling.series import new_series
 from campaign.sampling.tasks import Task
 from campaign.terminal.console import say
 
-_COMPILING = "compiling the kernels for this machine; this happens once and takes under a minute"
+_COMPILING = "compiling this model's kernels for this machine; that is done once, in under a minute"
 
 
 def warm_up(campaign: Campaign, sampler: Sampler, announces_compiling: bool = True) -> None:

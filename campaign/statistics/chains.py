@@ -22,7 +22,7 @@ class Chain:
     bins: NDArray[np.int64]  # sums over consecutive samples; the last bin may be partly filled
     sweeps: int = 0
     samples: int = 0
-    stream_position: tuple[int, int] = (0, 0)
+    stream_position: tuple[int, int] = (0, 0)  # the generator's state, as its high and low word
     configuration: NDArray[np.uint64] = field(default_factory=lambda: np.zeros(0, np.uint64))
 
     def bin_counts(self) -> NDArray[np.int64]:

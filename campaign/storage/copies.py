@@ -18,9 +18,10 @@ def write_copy(path: Path, checkpoint: Checkpoint, inputs: Sequence[Path], warn:
     output = Path(os.path.realpath(path))
     if {output, beside(output, "previous")} & {source.resolve() for source in inputs}:
         raise InputError(f"writing {path} would change an input; choose another --output")
-    with contextlib.closing(OutputLock(output)):
+    with contextlib.closing(OutputLock(output)) as lock:
         if output.exists():
             if not holds_all_of(checkpoint, read_checkpoint(output, warn)):
                 raise InputError(f"{path} holds samples that the inputs lack; name another output")
             repair(output, warn)
+        lock.confirm()
         write_checkpoint(output, checkpoint)

@@ -155,10 +155,13 @@ def _write_chains(group: Any, series: Series) -> None:
     group["counts"] = [(chain.sweeps, chain.samples, len(chain.bins)) for chain in chains]
     group["stream_positions"] = np.array([chain.stream_position for chain in chains], np.uint64)
     bins = np.concatenate([chain.bins for chain in chains])
-    packing = {"compression": "gzip", "compression_opts": 1, "shuffle": True} if len(bins) else {}
-    group.create_dataset("bins", data=bins, **packing)
-    started = [chain.configuration for chain in chains if chain.sweeps]
-    group["configurations"] = np.array(started, np.uint64)
+    # HDF5 cannot compress an empty dataset.
+    compression = (
+        {"compression": "gzip", "compression_opts": 1, "shuffle": True} if len(bins) else {}
+    )
+    group.create_dataset("bins", data=bins, **compression)
+    of_started_chains = [chain.configuration for chain in chains if chain.sweeps]
+    group["configurations"] = np.array(of_started_chains, np.uint64)
 
 
 def _read_chains(group: Any) -> list[Chain]:

@@ -59,15 +59,20 @@ class OutputLock:
                 self._path.unlink(missing_ok=True)
 
     def _acquire(self) -> None:
-        """Create the lock, first removing one whose owner is gone."""
+        """Create the lock, or raise InputError if a living run holds it.
+
+        A lock that is still being written is waited for, and one whose owner is gone is removed.
+        """
         while not self._create():
             with contextlib.suppress(FileNotFoundError):
-                holder, silence = self._holder(), self._silence()
-                if holder is None and silence < _SECONDS_TO_WRITE_THE_OWNER:
+                holder, seconds_since_heartbeat = self._holder(), self._seconds_since_heartbeat()
+                if holder is None and seconds_since_heartbeat < _SECONDS_TO_WRITE_THE_OWNER:
                     time.sleep(0.1)
-                elif holder is not None and not self._is_gone(holder, silence):
+                elif holder is not None and not self._is_gone(holder, seconds_since_heartbeat):
                     raise InputError(self._refusal(holder))
                 elif self._holder() == holder:
+                    # It was read again in case another run has just taken it over. If two runs
+                    # still collide here, `confirm` stops one of them before it writes.
                     self._path.unlink()
 
     def _create(self) -> bool:
@@ -87,20 +92,20 @@ class OutputLock:
             return None
         return holder if isinstance(holder, dict) and holder.keys() >= self._owner.keys() else None
 
-    def _silence(self) -> float:
+    def _seconds_since_heartbeat(self) -> float:
         """Return the seconds since the last heartbeat, by the file server's clock and
         not by ours."""
         with tempfile.TemporaryFile(dir=self._path.parent) as now:
             return os.fstat(now.fileno()).st_mtime - self._path.lstat().st_mtime
 
-    def _is_gone(self, holder: dict[str, Any], silence: float) -> bool:
+    def _is_gone(self, holder: dict[str, Any], seconds_since_heartbeat: float) -> bool:
         """Return whether the holder has surely ended. Only on this host can its process be looked
         up."""
         ours = self._owner
         if holder["host"] == ours["host"] and holder["pid_space"] == ours["pid_space"]:
             return bool(_start_time_of(holder["pid"]) != holder["birth"])
         requeued = ours["job"] and ours["job"] == holder["job"] and ours["start"] > holder["start"]
-        return bool(requeued) or silence > STALE_AFTER_SECONDS
+        return bool(requeued) or seconds_since_heartbeat > STALE_AFTER_SECONDS
 
     def _refusal(self, holder: dict[str, Any]) -> str:
         """Return the message that says who holds the lock."""
@@ -121,6 +126,7 @@ def _this_process() -> dict[str, Any]:
         "pid": os.getpid(),
         "birth": _start_time_of(os.getpid()),
         "job": os.environ.get("SLURM_JOB_ID", ""),
+        # This counts how often Slurm has requeued the job.
         "start": int(os.environ.get("SLURM_RESTART_COUNT") or 0),
     }
 

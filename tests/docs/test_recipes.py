@@ -51,31 +51,34 @@ def command(source, *arguments, expect=0):
 
 
 def estimate(source, row):
-    listed = (source / "results" / "c" / "estimates.csv").read_text()
+    listed = (source / "fitted" / "estimates.csv").read_text()
     return float(re.search(f",{row},(.*?),", listed)[1])
 
 
 def test_a_lattice_and_an_observable(source):
     append(source, "catalogue/lattices.py", f"LATTICES['bricks'] = {LATTICE}")
-    append(source, "catalogue/observables.py", f"OBSERVABLES['rho_0'] = {OBSERVABLE}")
-    append(source, "geometry/measurement.py", f"{KERNEL}KERNELS.append(FirstBonds)\n")
+    entries = source / "campaign" / "catalogue" / "observables.py"
+    entries.write_text(
+        entries.read_text().replace("]\nOBSERVABLES =", f"{OBSERVABLE}]\nOBSERVABLES =")
+    )
+    append(source, "geometry/measurement.py", f"{KERNEL}KERNELS.append(Leaves)\n")
     sizes = dict.fromkeys((16, 24, 32, 48, 64), 500)
-    write_config(source / "c.yaml", sizes, "bricks-bond", observables="[directions]")
-    command(source, "run", "c.yaml")
-    command(source, "tables", "c.yaml")
-    assert estimate(source, "rho_0,rho0") == pytest.approx(0.6527 / 2, abs=3e-3)
-    assert estimate(source, "C_bf,d") == pytest.approx(1.643, abs=0.1)
-    assert r"\rho_{0}" in (source / "results" / "c" / "tables" / "means.tex").read_text()
-
-    write_config(source / "s.yaml", {8: 10}, "bcc-site", observables="[directions]")
-    refused = command(source, "run", "s.yaml", expect=2)
-    assert "bcc-site has no observable of the group directions" in refused.stderr
+    for model, p, leaves in (
+        ("honeycomb-site", 0.69704, lambda p: 3 * p**2 * (1 - p) ** 2),
+        ("bricks-bond", 0.65270, lambda p: 3 * p * (1 - p) ** 2),
+    ):
+        write_config(source / "c.yaml", sizes, model, observables="[leaves]")
+        command(source, "run", "c.yaml", "--output", f"{model}.h5")
+        command(source, "tables", f"{model}.h5", "--out", "fitted")
+        assert estimate(source, "rho_leaf,rho0") == pytest.approx(leaves(p), abs=1e-3)
+        assert estimate(source, "C_bf,d") == pytest.approx(1.643, abs=0.1)
+    assert r"\mathrm{leaf}" in (source / "fitted" / "tables" / "means.tex").read_text()
 
     # A float would be cut to an integer without a word.
     kernels = source / "campaign" / "geometry" / "measurement.py"
-    kernels.write_text(kernels.read_text().replace(".sum(axis=1)}", ".mean(axis=1)}"))
+    kernels.write_text(kernels.read_text().replace("np.sum(degrees", "np.mean(degrees"))
     refused = command(source, "run", "c.yaml", "--output", "floats.h5", expect=2)
-    assert "the kernel of rho_0 returns float64" in refused.stderr
+    assert "the kernel of rho_leaf returns float64" in refused.stderr
 
 
 def test_a_geometry_and_a_way_of_drawing(source):

@@ -212,7 +212,11 @@ def _store_counts(_context: Any, buffer: Any, _at: Any, _ends: Any, _low: Any, _
 
 
 def _bit_mover(name: str) -> Any:
-    """Return an intrinsic for one of the instructions PEXT and PDEP."""
+    """Return an intrinsic for PEXT or PDEP, which work on plain words, and prepare masks of lanes.
+
+    PEXT moves the bits at some places to the low end: 0b1000 at the places 0b1010 gives 0b10. PDEP
+    does the reverse.
+    """
 
     @intrinsic
     def move(_context: Any, _bits: Any, _places: Any) -> Any:
@@ -233,6 +237,4 @@ load: Any = _load
 store: Any = _store
 store_few: Any = _store_few
 store_counts: Any = _store_counts
-# `gathered(bits, places)` moves the bits at those places to the low end, so that 0b1000 at the
-# places 0b1010 gives 0b10. `scattered` does the reverse.
-gathered, scattered = _bit_mover("pext"), _bit_mover("pdep")
+extract_bits, deposit_bits = _bit_mover("pext"), _bit_mover("pdep")

@@ -1,11 +1,11 @@
-"""A bit plane has one bit for each site of a two-dimensional torus of `size` rows.
+"""A bit plane has one bit for each site of a two-dimensional torus.
 
 The torus is cut into strips that are 64 columns wide. A word is one row of one strip. The words of
 a strip are consecutive, so a sweep down a strip stays in the cache at any L:
 
              x = 0 .. 63   x = 64 .. 127
-    y = 0    word 0        word size
-    y = 1    word 1        word size + 1        Site (x, y) is bit x % 64 of its word.
+    y = 0    word 0        word height
+    y = 1    word 1        word height + 1      Site (x, y) is bit x % 64 of its word.
 
 x grows to the east and y to the south. Bits past the last column are always zero. The planes `east`
 and `south` hold each site's bonds to (x + 1, y) and to (x, y + 1). Face (x, y) is the one whose
@@ -29,13 +29,12 @@ MOST_TORI_PER_WORD = 8
 
 
 class Grid(NamedTuple):
-    """The dimensions of a bit plane. `size` is its number of rows, and `width` that
-    of one torus."""
+    """The dimensions of a bit plane."""
 
-    size: int
+    height: int  # the number of rows
     strips: int
     words: int
-    width: int
+    width: int  # the number of columns of one torus
     twist: int
     tori_per_word: int = 1
     firsts: Word = ONE  # the first column of each torus in a word
@@ -48,10 +47,10 @@ class Bonds(NamedTuple):
     south: Buffer
 
 
-def grid_of(size: int, width: int | None = None, twist: int = 0) -> Grid:
+def grid_of(height: int, width: int | None = None, twist: int = 0) -> Grid:
     """Return the grid of one torus, which is square unless a width is given."""
-    strips = -(-(width or size) // 64)
-    return Grid(size, strips, strips * size, width or size, twist)
+    strips = -(-(width or height) // 64)
+    return Grid(height, strips, strips * height, width or height, twist)
 
 
 def side_by_side(grid: Grid, tori: int) -> Grid:
@@ -120,7 +119,7 @@ def after(index: int, count: int) -> int:
 @inline
 def word_of(grid: Grid, x: int, y: int) -> int:
     """Return the index of the word that holds site (x, y)."""
-    return (x >> 6) * grid.size + y
+    return (x >> 6) * grid.height + y
 
 
 @inline
@@ -138,7 +137,7 @@ def round_the_torus(grid: Grid, x: int) -> int:
 @inline
 def north_of(grid: Grid, x: int, y: int) -> tuple[int, int]:
     """Return the site to the north, which across the seam is shifted by the twist."""
-    return (x, y - 1) if y else (x - grid.twist + grid.width * (x < grid.twist), grid.size - 1)
+    return (x, y - 1) if y else (x - grid.twist + grid.width * (x < grid.twist), grid.height - 1)
 
 
 @inline
@@ -159,8 +158,8 @@ def turned(grid: Grid, plane: Buffer, strip: int, y: int, shift: int) -> Word:
 def above_the_top(grid: Grid, plane: Buffer, strip: int) -> Word:
     """Return the word that lies north of a strip's first row, across the seam."""
     if grid.twist:
-        return turned(grid, plane, strip, grid.size - 1, -grid.twist)
-    return plane[(strip + 1) * grid.size - 1]
+        return turned(grid, plane, strip, grid.height - 1, -grid.twist)
+    return plane[(strip + 1) * grid.height - 1]
 
 
 @inline
@@ -169,7 +168,7 @@ def below_the_bottom(grid: Grid, plane: Buffer, strip: int) -> Word:
     return (
         turned(grid, plane, strip, signed(0), grid.twist)
         if grid.twist
-        else plane[strip * grid.size]
+        else plane[strip * grid.height]
     )
 
 
@@ -185,9 +184,9 @@ def from_west(grid: Grid, source: Buffer, target: Buffer) -> None:
     """Give each site its western neighbour's bit: target(x, y) = source(x - 1, y)."""
     for strip in range(grid.strips):
         west = before(strip, grid.strips)
-        here, there = strip * grid.size, west * grid.size
+        here, there = strip * grid.height, west * grid.height
         edge, inner = last_bit(grid, west), columns_of(grid, strip) & ~grid.firsts
-        for y in range(grid.size):
+        for y in range(grid.height):
             entering = source[there + y] >> edge & grid.firsts
             target[here + y] = source[here + y] << 1 & inner | entering
 
@@ -196,9 +195,9 @@ def from_west(grid: Grid, source: Buffer, target: Buffer) -> None:
 def from_east(grid: Grid, source: Buffer, target: Buffer) -> None:
     """Give each site its eastern neighbour's bit: target(x, y) = source(x + 1, y)."""
     for strip in range(grid.strips):
-        here, there = strip * grid.size, after(strip, grid.strips) * grid.size
+        here, there = strip * grid.height, after(strip, grid.strips) * grid.height
         edge = last_bit(grid, strip)
-        for y in range(grid.size):
+        for y in range(grid.height):
             entering = (source[there + y] & grid.firsts) << edge
             target[here + y] = (source[here + y] & ~grid.firsts) >> 1 | entering
 
@@ -209,7 +208,7 @@ def from_north(grid: Grid, source: Buffer, target: Buffer) -> None:
     for word in range(1, grid.words):
         target[word] = source[word - 1]
     for strip in range(grid.strips):
-        target[strip * grid.size] = above_the_top(grid, source, strip)
+        target[strip * grid.height] = above_the_top(grid, source, strip)
 
 
 @kernel
@@ -218,4 +217,4 @@ def from_south(grid: Grid, source: Buffer, target: Buffer) -> None:
     for word in range(1, grid.words):
         target[word - 1] = source[word]
     for strip in range(grid.strips):
-        target[(strip + 1) * grid.size - 1] = below_the_bottom(grid, source, strip)
+        target[(strip + 1) * grid.height - 1] = below_the_bottom(grid, source, strip)

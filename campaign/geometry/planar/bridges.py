@@ -68,9 +68,9 @@ def _find_bonds_in_series(grid: Grid, present: Bonds, candidates: Bonds, in_seri
     Only sites whose bonds all lie within one word's columns, and cross no seam, are considered.
     """
     for strip in range(grid.strips):
-        top = strip * grid.size
+        top = strip * grid.height
         in_series.east[top] = in_series.south[top] = ZERO
-        for word in range(top + 1, top + grid.size):
+        for word in range(top + 1, top + grid.height):
             east, south, north = present.east[word], present.south[word], present.south[word - 1]
             west = east << 1
             has_two = ~(north ^ west ^ east ^ south | north & west | grid.firsts)
@@ -149,7 +149,7 @@ def _bridges_in_the_top_row(way: _Direction, strip: int, bonds: Word) -> Word:
     """Return the bridges among eastward bonds of row 0. With a twist, the faces to their north may
     lie anywhere in the bottom row."""
     grid, dual, bridges = way.grid, way.dual, ZERO
-    top = strip * grid.size
+    top = strip * grid.height
     while bonds:
         column = 64 * strip + lowest_index(bonds)
         x, y = north_of(grid, column, signed(0))
@@ -166,9 +166,9 @@ def _test_eastward_bonds(way: _Direction) -> None:
     """Keep only the bridges among the eastward candidates that are not in series."""
     grid, bridges, zero = way.grid, way.bridges, signed(0)
     for strip in range(grid.strips):
-        top = strip * grid.size
+        top = strip * grid.height
         bridges[top] = _bridges_in_the_top_row(way, strip, bridges[top])
-        for word in range(top + 1, top + grid.size):
+        for word in range(top + 1, top + grid.height):
             tested = bridges[word] & ~way.in_series[word]
             bridges[word] = _bridges_among(way, word, tested, word - 1, zero, zero)
 
@@ -179,8 +179,8 @@ def _test_southward_bonds(way: _Direction) -> None:
     grid, zero = way.grid, signed(0)
     for strip in range(grid.strips):
         western, seam = before(strip, grid.strips), EASTWARD_CLASS * (strip == 0)
-        beyond, edge = (western - strip) * grid.size, last_bit(grid, western)
-        for word in range(strip * grid.size, (strip + 1) * grid.size):
+        beyond, edge = (western - strip) * grid.height, last_bit(grid, western)
+        for word in range(strip * grid.height, (strip + 1) * grid.height):
             tested = way.bridges[word] & ~way.in_series[word]
             bridges = _bridges_among(way, word, tested & ~grid.firsts, word, zero + 1, zero)
             outer = tested & grid.firsts

@@ -133,7 +133,7 @@ def _longest_loop(
         longest = longest_with_winding_loops(
             grid, masks, exits, work.plaquettes, primal, clusters, dual, torus, span, longest
         )
-    has_lone_site = 16 * sites < popcount(np.uint64(masks.sites)) * grid.size * grid.width
+    has_lone_site = 16 * sites < popcount(np.uint64(masks.sites)) * grid.height * grid.width
     return max(longest, 2 * (masks.site_corners if has_lone_site else masks.face_corners))
 
 

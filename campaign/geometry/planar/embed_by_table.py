@@ -32,19 +32,19 @@ def _embed(
     `table` has four numbers for each grid bond of a cell: the lattice's bond that it follows, or -1
     if it is always present; SOUTH or EAST; and its row and column. The number -2 ends the table.
     """
-    rows, spacing = grid.size // cells.size, grid.width // cells.width
+    rows, spacing = grid.height // cells.height, grid.width // cells.width
     for word in range(2 * samples * grid.words):
         grid_bonds[word] = ZERO
     for sample in range(samples):
         for strip in range(grid.strips):
-            first = sample * count * cells.words + strip // spacing * cells.size
+            first = sample * count * cells.words + strip // spacing * cells.height
             skipped, entry = strip % spacing * (64 // spacing), 0
             while table[entry] > -2:
                 bond, way = table[entry], table[entry + 1]
                 row, column = table[entry + 2], table[entry + 3]
-                top = (2 * sample + way) * grid.words + strip * grid.size + row
+                top = (2 * sample + way) * grid.words + strip * grid.height + row
                 source, always = first + max(bond, 0) * cells.words, ALL if bond < 0 else ZERO
-                for y in range(cells.size):
+                for y in range(cells.height):
                     present = _cells_of((bonds[source + y] | always) >> skipped, spacing)
                     grid_bonds[top + rows * y] |= present << column & columns_of(grid, strip)
                 entry += 4

@@ -41,22 +41,22 @@ def _embed(
     and then rotated."""
     for sample in range(samples):
         for strip in range(grid.strips):
-            first, half = 3 * sample * cells.words + (strip >> 1) * cells.size, 32 * (strip & 1)
-            for y in range(cells.size):
+            first, half = 3 * sample * cells.words + (strip >> 1) * cells.height, 32 * (strip & 1)
+            for y in range(cells.height):
                 south, north = (
                     bonds[first + y] >> half,
-                    bonds[first + before(y, cells.size)] >> half,
+                    bonds[first + before(y, cells.height)] >> half,
                 )
                 diagonal = bonds[first + cells.words + y] >> half
                 east = bonds[first + 2 * cells.words + y] >> half
-                upright[0][strip * grid.size + y] = spread(south) | spread(diagonal) << 1
-                upright[1][strip * grid.size + y] = (
+                upright[0][strip * grid.height + y] = spread(south) | spread(diagonal) << 1
+                upright[1][strip * grid.height + y] = (
                     spread(diagonal | east | north) | spread(east) << 1
                 )
         for way in range(2):
             for strip in range(grid.strips):
-                top = (2 * sample + way) * grid.words + strip * grid.size
-                for y in range(grid.size):
+                top = (2 * sample + way) * grid.words + strip * grid.height
+                for y in range(grid.height):
                     grid_bonds[top + y] = turned(grid, upright[way], strip, y, y)
 
 

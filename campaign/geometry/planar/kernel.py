@@ -81,7 +81,7 @@ class PlanarKernel(Kernel):
         planes[:, :count], planes[:, -1] = bonds, ~np.uint64(0)
         own = self.lattice.cell.bonds
         if self._is_mirrored:
-            planes = planes.reshape(samples, -1, cells.size)[..., ::-1].reshape(planes.shape)
+            planes = planes.reshape(samples, -1, cells.height)[..., ::-1].reshape(planes.shape)
             own = tuple(bond.mirrored for bond in own)
         table = []
         for bond in self._container.cell.bonds:
@@ -96,6 +96,6 @@ class PlanarKernel(Kernel):
         """Return scratch memory. Smaller sizes use that of the largest, which is
         already paged in."""
         grid = grid_for(self._container, batch.width)
-        if grid.size > self._work.grid.size:
+        if grid.height > self._work.grid.height:
             self._work = new_workspace(grid, self._masks, self._wraps)
         return self._work._replace(grid=side_by_side(grid, len(batch)))

@@ -82,9 +82,9 @@ def _unite_further_contacts(grid: Grid, links: Links, labelling: Labelling, word
 @inline
 def _unite_with_western_strip(grid: Grid, links: Links, labelling: Labelling, strip: int) -> None:
     """Unite the labels of runs that are joined across the edge between two strips."""
-    for top in range(0, grid.size, 64):
-        here = strip * grid.size + top
-        there, rows = here - grid.size, min(64, grid.size - top)
+    for top in range(0, grid.height, 64):
+        here = strip * grid.height + top
+        there, rows = here - grid.height, min(64, grid.height - top)
         contacts = sideways_contacts(links, here, signed(0), there, signed(63), rows)
         while contacts:
             row = lowest_index(contacts)
@@ -100,7 +100,7 @@ def label_rows(
 ) -> Progress:
     """Label a strip's rows from where `progress` stands up to `end`, and return
     the new progress."""
-    (first, runs, labels, opened), top = progress, strip * grid.size
+    (first, runs, labels, opened), top = progress, strip * grid.height
     for word in range(top + first, top + end):
         opened = open_labels(labelling, labels, opened)
         runs += popcount(start_word(grid, links, labelling, word, runs))
@@ -117,7 +117,7 @@ def _label_strip_avx512(
     grid: Grid, links: Links, labelling: Labelling, strip: int, progress: Progress
 ) -> Progress:
     """Label a strip with vectors, and plainly where a word has too many runs for them."""
-    while progress.row < grid.size:
+    while progress.row < grid.height:
         row, progress = progress.row, label_rows_avx512(grid, links, labelling, strip, progress)
         if progress.row == row:
             progress = label_rows(grid, links, labelling, strip, progress, row + 1)
@@ -129,7 +129,7 @@ def _label_strip_plainly(
     grid: Grid, links: Links, labelling: Labelling, strip: int, progress: Progress
 ) -> Progress:
     """Label a whole strip without vectors."""
-    return label_rows(grid, links, labelling, strip, progress, grid.size)
+    return label_rows(grid, links, labelling, strip, progress, grid.height)
 
 
 _label_strip = _label_strip_avx512 if avx512.HAS_AVX512 else _label_strip_plainly

@@ -40,7 +40,7 @@ _LOW_BYTE_OF_EACH_HALF = np.uint64(0xFF_0000_00FF)
 def _apply_deferred_updates(labelling: Labelling, first_run: int, runs: int, unions: int) -> None:
     """Add the runs' weights to their labels, and carry out the unions that were noted."""
     for run in range(runs):
-        weight = signed(avx512.scattered(labelling.run_weights[run], _LOW_BYTE_OF_EACH_HALF))
+        weight = signed(avx512.deposit_bits(labelling.run_weights[run], _LOW_BYTE_OF_EACH_HALF))
         labelling.weight[labelling.label_of_run[first_run + run]] += weight
     for entry in range(unions):
         label, partner = labelling.unions[entry], labelling.unions[MOST_DEFERRED + entry]
@@ -82,16 +82,16 @@ def label_rows_avx512(
     It stops early if the list of deferred updates is full, or at a word with too many runs for the
     lanes.
     """
-    (row, runs, labels, opened), top, unions = progress, strip * grid.size, 0
+    (row, runs, labels, opened), top, unions = progress, strip * grid.height, 0
     starts_above, before = runs_of(labelling, top + row - 1) if row else (ZERO, signed(0))
     above = avx512.load(labelling.label_of_run, before + 1)
-    end = grid.size if popcount(starts_above) <= avx512.LANES else row
+    end = grid.height if popcount(starts_above) <= avx512.LANES else row
     while row < end and max(runs - progress.runs, unions) <= MOST_DEFERRED - avx512.LANES:
         word = top + row
         starts = start_word(grid, links, labelling, word, runs)
         north, ends = links.north[word] if row else ZERO, _ends_of(starts)
         leads = (north | ends) & ~((north | ends) - starts)  # a run's first contact, or its end
-        isolated = avx512.gathered(~north, leads)  # a bit for each run that has none
+        isolated = avx512.extract_bits(~north, leads)  # a bit for each run that has none
         contacts = distinct_contacts(grid, links, word, links.west[word - (row > 0)])
         further = contacts & north & ~leads
         if (
@@ -102,7 +102,7 @@ def label_rows_avx512(
         here = avx512.numbered(_labels_at(above, starts_above, leads), isolated, labels)
         avx512.store(labelling.label_of_run, runs + 1, here)
         _note_first_nodes(
-            labelling, labels, place_of(strip, row), avx512.scattered(isolated, starts)
+            labelling, labels, place_of(strip, row), avx512.deposit_bits(isolated, starts)
         )
         counted, marked = links.counted[word], links.marked[word]
         avx512.store_counts(labelling.run_weights, runs - progress.runs, ends, counted, marked)

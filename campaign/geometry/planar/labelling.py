@@ -33,6 +33,7 @@ from campaign.geometry.planar.links import Links
 
 _LABELS_OPENED_AT_ONCE = 128
 MOST_DEFERRED = 1000
+# Tori lie side by side only if they have at most 32 rows, and a row of the strip has 64 bits.
 _MOST_NODES_SIDE_BY_SIDE = 64 * 32
 _LOW_HALF = (1 << 32) - 1
 Runs = tuple[Word, int]  # of one word: where they start, and how many come before
@@ -46,9 +47,9 @@ class Labelling(NamedTuple):
     label_of_run: Buffer
     cluster_of_label: Buffer  # the union-find forest, until it is flattened
     first: Buffer  # for each label and then for each cluster; see `first_node`
-    weight: Buffer  # size + (marked nodes << 32), likewise
-    run_weights: Buffer  # the deferred updates of label_rows_avx512.py
-    unions: Buffer  # likewise; the partner of each label stands MOST_DEFERRED further on
+    weight: Buffer  # for each label and then each cluster: size_of + (marked_in << 32)
+    run_weights: Buffer  # the weights that label_rows_avx512.py has deferred
+    unions: Buffer  # its deferred unions; a label's partner stands MOST_DEFERRED further on
 
 
 def new_labelling(grid: Grid) -> Labelling:
@@ -57,7 +58,7 @@ def new_labelling(grid: Grid) -> Labelling:
     return Labelling(
         run_starts=new_plane(grid),
         runs_before=new_buffer(grid.words, np.int32),
-        label_of_run=new_buffer(grid.size * grid.width + _MOST_NODES_SIDE_BY_SIDE + 1, np.int32),
+        label_of_run=new_buffer(grid.height * grid.width + _MOST_NODES_SIDE_BY_SIDE + 1, np.int32),
         cluster_of_label=new_buffer(labels, np.int32),
         first=new_buffer(labels, np.int32),
         weight=new_buffer(labels, np.int64),
@@ -67,10 +68,15 @@ def new_labelling(grid: Grid) -> Labelling:
 
 
 def most_labels(grid: Grid) -> int:
-    """Return a bound on the number of labels. Away from the edges of a strip, each new label uses
-    up two nodes."""
+    """Return a bound on the number of labels.
+
+    A new label needs a run with no contact to the north. Such a run has two nodes, or else one and
+    a bond to the south, so it uses up two nodes. A single node may have its bond across an edge
+    instead: at the two ends of each word, or in the first and last rows. The spare labels are for
+    tori that lie side by side, and for those that are opened ahead.
+    """
     spare = _MOST_NODES_SIDE_BY_SIDE + 2 * _LABELS_OPENED_AT_ONCE
-    return grid.size * grid.width // 2 + 2 * grid.words + 2 * grid.width + spare
+    return grid.height * grid.width // 2 + 2 * grid.words + 2 * grid.width + spare
 
 
 @inline

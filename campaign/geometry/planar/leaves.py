@@ -47,7 +47,7 @@ class Tile(NamedTuple):
 
 def new_tile(grid: Grid) -> Tile:
     """Return the scratch space for burning this grid."""
-    tiles = grid.strips * -(-grid.size // _TILE_ROWS)
+    tiles = grid.strips * -(-grid.height // _TILE_ROWS)
     return Tile(
         new_buffer(tiles, np.uint8), *(new_buffer(_TILE_ROWS + 18, np.uint64) for _ in range(6))
     )
@@ -90,11 +90,11 @@ def _load_tile(
     grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Tile, strip: int, top: int
 ) -> int:
     """Copy a tile and its borders into the scratch space, and return its number of rows."""
-    rows = min(_TILE_ROWS, grid.size - top)
+    rows = min(_TILE_ROWS, grid.height - top)
     west_strip = before(strip, grid.strips)
-    here = strip * grid.size + top
-    to_west = west_strip * grid.size + top
-    to_east = after(strip, grid.strips) * grid.size + top
+    here = strip * grid.height + top
+    to_west = west_strip * grid.height + top
+    to_east = after(strip, grid.strips) * grid.height + top
     west_edge, east_edge = last_bit(grid, west_strip), last_bit(grid, strip)
     for row in range(rows):
         tile.alive[row + 1] = alive[here + row]
@@ -103,7 +103,7 @@ def _load_tile(
     for row in range(rows):
         tile.beyond_east[row + 1] = (alive[to_east + row] & ONE) << east_edge
         tile.beyond_west[row + 1] = (alive[to_west + row] & east[to_west + row]) >> west_edge
-    is_last = top + rows == grid.size
+    is_last = top + rows == grid.height
     tile.south[0] = south[here - 1] if top else above_the_top(grid, south, strip)
     tile.alive[0] = tile.alive_next[0] = (
         alive[here - 1] if top else above_the_top(grid, alive, strip)
@@ -119,7 +119,7 @@ def _wake(grid: Grid, pending: Buffer, strip: int, band: int, shift: int) -> Non
 
     A band is a row of tiles.
     """
-    bands, west = -(-grid.size // _TILE_ROWS), round_the_torus(grid, 64 * strip + shift) >> 6
+    bands, west = -(-grid.height // _TILE_ROWS), round_the_torus(grid, 64 * strip + shift) >> 6
     east = round_the_torus(grid, 64 * strip + last_bit(grid, strip) + shift) >> 6
     pending[west * bands + band] = pending[east * bands + band] = 1
     pending[after(west, grid.strips) * bands + band] |= west != east
@@ -131,7 +131,7 @@ def _burn_tile(
 ) -> None:
     """Burn one tile for a few sweeps, and mark the neighbouring tiles whose
     borders have changed."""
-    bands = -(-grid.size // _TILE_ROWS)
+    bands = -(-grid.height // _TILE_ROWS)
     rows = _load_tile(grid, east, south, alive, tile, strip, band * _TILE_ROWS)
     changed = still_burning = ZERO
     for _ in range(_DOUBLE_SWEEPS_PER_VISIT):
@@ -140,7 +140,7 @@ def _burn_tile(
         changed |= still_burning
         if not still_burning:
             break
-    first = strip * grid.size + band * _TILE_ROWS
+    first = strip * grid.height + band * _TILE_ROWS
     pending = tile.pending
     pending[strip * bands + band] = still_burning != ZERO
     if alive[first] != tile.alive[1]:
@@ -156,7 +156,7 @@ def _burn_tile(
 @inline
 def _sweep_round_torus(grid: Grid, tile: Tile, old: Buffer, new: Buffer) -> Word:
     """Do what `_sweep` does, for a tile that is its own neighbour on every side."""
-    size, edge, twist, firsts = grid.size, grid.width - 1, grid.twist, grid.firsts
+    size, edge, twist, firsts = grid.height, grid.width - 1, grid.twist, grid.firsts
     old[0], old[size + 1] = old[size], old[1]
     if twist:  # columns past the last have no bonds, so what lands there does no harm
         old[0] = old[0] << twist | old[0] >> grid.width - twist
@@ -183,10 +183,10 @@ def _burn_small_torus(grid: Grid, east: Buffer, south: Buffer, alive: Buffer, ti
 @kernel
 def burn_leaves(grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Tile) -> None:
     """Set `alive` to the sites that keep a bond in the leaf-free configuration."""
-    bands = -(-grid.size // _TILE_ROWS)
+    bands = -(-grid.height // _TILE_ROWS)
     for strip in range(grid.strips):
-        for y in range(grid.size):
-            alive[strip * grid.size + y] = columns_of(grid, strip)
+        for y in range(grid.height):
+            alive[strip * grid.height + y] = columns_of(grid, strip)
     if grid.strips == 1:
         _burn_small_torus(grid, east, south, alive, tile)
         return

@@ -87,7 +87,7 @@ def lengthen_runs(grid: Grid, links: Links) -> None:
     """Add the fourth side to squares that have three. That leaves the same clusters, with fewer
     runs."""
     for strip in range(grid.strips):
-        first, last = strip * grid.size, (strip + 1) * grid.size
+        first, last = strip * grid.height, (strip + 1) * grid.height
         _close_squares_sideways(grid, links.west, links.north, first, last)
         _close_squares_upwards(grid, links.west, links.north, first, last)
         _close_squares_sideways(grid, links.west, links.north, first, last)

@@ -65,7 +65,7 @@ def _find_parents(grid: Grid, side: Nesting, count: int, other: Clusters, rows_u
     for entry in range(listed):
         cluster = side.listed[entry]
         strip, row, bit = first_node(side.clusters.labelling, cluster)
-        word = strip * grid.size + select(row < rows_up, grid.size, row) - rows_up
+        word = strip * grid.height + select(row < rows_up, grid.height, row) - rows_up
         if grid.twist and row < rows_up:
             x, y = north_of(grid, 64 * strip + bit, row)
             word, bit = word_of(grid, x, y), x & 63

@@ -84,8 +84,8 @@ def measure_samples(
     """
     grid = work.grid
     for strip in range(0 if work.masks.is_square else grid.strips):
-        for y in range(grid.size):
-            work.rows[strip * grid.size + y] = y & 3
+        for y in range(grid.height):
+            work.rows[strip * grid.height + y] = y & 3
     lap(laps, 0)
     for first in range(0, samples, grid.tori_per_word):
         _load(work, bonds, first, min(grid.tori_per_word, samples - first))

@@ -71,8 +71,8 @@ def label_faces(work: Workspace) -> tuple[int, int]:
         sides = work.east[word] & work.south[word]
         work.plaquettes[word] = sides & links.west[word] & links.north[word]
     for strip in range(grid.strips):
-        columns, top = columns_of(grid, strip), strip * grid.size
-        for word in range(top, top + grid.size):
+        columns, top = columns_of(grid, strip), strip * grid.height
+        for word in range(top, top + grid.height):
             members = links.members[word] = columns & ~work.plaquettes[word]
             links.west[word] = members & ~work.south[word]
             links.north[word] = members & ~work.east[word]

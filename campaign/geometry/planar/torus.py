@@ -77,7 +77,7 @@ def new_clusters(grid: Grid) -> Clusters:
         new_buffer(count, np.int32),
         new_buffer(count, np.int64),
         new_buffer(count, np.int8),
-        new_buffer(2 * (grid.size + grid.width + _MOST_STITCHES_SIDE_BY_SIDE), np.int64),
+        new_buffer(2 * (grid.height + grid.width + _MOST_STITCHES_SIDE_BY_SIDE), np.int64),
     )
 
 
@@ -141,7 +141,7 @@ def _stitch(grid: Grid, clusters: Clusters, near: int, far: int, step: int) -> i
     a, shift_a = _locate(clusters, near)
     b, shift_b = _locate(clusters, far)
     b_from_a, closes = shift_a + step - shift_b, a == b
-    b_leads = _place_in_order(labelling, b) + b_from_a * grid.size < _place_in_order(labelling, a)
+    b_leads = _place_in_order(labelling, b) + b_from_a * grid.height < _place_in_order(labelling, a)
     copies_south = b_from_a << 32
     b_leads = copies_south < 0 if grid.twist and copies_south else b_leads
     root, other = select(b_leads, b, a), select(b_leads, a, b)
@@ -167,9 +167,9 @@ def _note_southern_seam(grid: Grid, links: Links, clusters: Clusters) -> int:
     """List the stitches from the last row to the first, and return how many there are."""
     labelling, noted = clusters.labelling, signed(0)
     for strip in range(grid.strips):
-        top = strip * grid.size
+        top = strip * grid.height
         contacts = distinct_contacts(grid, links, top, above_the_top(grid, links.west, strip))
-        runs, bottom_runs = runs_of(labelling, top), runs_of(labelling, top + grid.size - 1)
+        runs, bottom_runs = runs_of(labelling, top), runs_of(labelling, top + grid.height - 1)
         while contacts:
             node, step = through_lowest(contacts), _COPY_SOUTH
             near = label_at(labelling, bottom_runs, node)
@@ -186,10 +186,10 @@ def _note_southern_seam(grid: Grid, links: Links, clusters: Clusters) -> int:
 @inline
 def _note_eastern_seam(grid: Grid, links: Links, clusters: Clusters, torus: int, noted: int) -> int:
     """List the stitches from one torus's last column to its first, and return the new total."""
-    labelling, last_strip, bit = clusters.labelling, grid.words - grid.size, torus * grid.width
+    labelling, last_strip, bit = clusters.labelling, grid.words - grid.height, torus * grid.width
     edge = bit + last_bit(grid, grid.strips - 1)
-    for top in range(0, grid.size, 64):
-        rows = min(64, grid.size - top)
+    for top in range(0, grid.height, 64):
+        rows = min(64, grid.height - top)
         contacts = sideways_contacts(links, top, bit, last_strip + top, edge, rows)
         while contacts:
             y = top + lowest_index(contacts)

@@ -101,8 +101,8 @@ def _walk(
     (offset, x, y, heading), passed = start, 0
     while True:
         strip = x >> 6
-        top, bit = strip * grid.size, offset + (x & 63)
-        columns, rows = np.uint64(last_bit(grid, strip) + 1), np.uint64(grid.size)
+        top, bit = strip * grid.height, offset + (x & 63)
+        columns, rows = np.uint64(last_bit(grid, strip) + 1), np.uint64(grid.height)
         while (np.uint64(bit - offset) < columns) & (np.uint64(y) < rows):
             ways = _open_ways(exits, top + y, bit)
             next_bit = bit - 1 + _turn(_NEXT_X_STEP, heading, ways)
@@ -111,9 +111,9 @@ def _walk(
             grid_bond = 16 * heading + 4 * (min(y, next_y) & 3) + (min(bit, next_bit) & 3)
             passed += 1 if is_square else masks.passing[grid_bond]
             bit, y = next_bit, next_y
-        copies_south = signed(y >= grid.size) - signed(y < 0)
+        copies_south = signed(y >= grid.height) - signed(y < 0)
         x = round_the_torus(grid, 64 * strip + bit - offset + grid.twist * copies_south)
-        y -= grid.size * copies_south
+        y -= grid.height * copies_south
         if (x == start.x) & (y == start.y) & (heading == start.heading):
             return passed
 
@@ -152,7 +152,7 @@ def longest_with_winding_loops(
         unwalked += winds & lies_in(primal.clusters.labelling, cluster, bits)
     # On a twisted torus, a loop that winds only eastwards may yet cross the southern seam instead.
     skipped = grid.width * (span >> EASTWARD_CLASS & 1) * (grid.twist == 0)
-    for along in range(skipped, grid.width + grid.size):
+    for along in range(skipped, grid.width + grid.height):
         southwards = along < grid.width
         x, y = (along, 0) if southwards else (0, along - grid.width)
         face_x, face_y = north_of(grid, offset + (x if southwards else grid.width - 1), y)

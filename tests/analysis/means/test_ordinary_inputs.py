@@ -51,6 +51,7 @@ def test_an_observable_may_have_any_name(tmp_path, header, expected):
     ("header", "variable", "name"),
     [
         ("L,p,P,P_err", "p", "P"),
+        ("l,1/t,p,p_err", "1/t", "P"),
         ("L,T,P,err", "T", "P"),
         ("L,p,Q,dQ", "p", "Q"),
         ("L,1/T,K,K_err", "1/T", "K"),
@@ -126,3 +127,16 @@ def test_directories_have_the_digits_that_tell_systems_apart(tmp_path):
             folder.mkdir(exist_ok=True)
         link_full_names(systems, folders)
         assert (tmp_path / f"a-q2.0-p{2 - 2**0.5!r}").resolve() == tmp_path / "a-q2.0-p0.585786"
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("16.500,2.25,0.5,0.01", "L: '16.500' is not a whole"),
+        ("16,,0.5,0.01", "T: the cell is empty"),
+    ],
+)
+def test_a_bad_cell_is_named_by_its_own_heading(tmp_path, row, message):
+    (tmp_path / "scan.csv").write_text(f"L,T,M,err\n8,2.25,0.5,0.01\n{row}\n")
+    with pytest.raises(analysis.InputError, match=f"row 3: {message}"):
+        analysis.threshold(tmp_path / "scan.csv")

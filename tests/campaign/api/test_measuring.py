@@ -5,10 +5,10 @@ import pytest
 import reference
 
 import campaign
-from campaign.api.configurations import joined
 from campaign.catalogue.lattices import LATTICES
 from campaign.catalogue.observables import group_names
 from campaign.catalogue.own_cells import as_mapping
+from campaign.geometry.neighbours import joined
 
 PLANAR = ["square", "triangular", "honeycomb", "kagome"]
 

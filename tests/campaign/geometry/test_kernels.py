@@ -186,7 +186,7 @@ def test_tori_abreast_do_not_see_each_other(name, size):
 def test_lanes_and_the_plain_scan_give_the_same_labels():
     @numba.njit
     def plainly(grid, links, labelling):
-        progress = label_rows(grid, links, labelling, 0, Progress(0, 0, 1, 0), grid.size)
+        progress = label_rows(grid, links, labelling, 0, Progress(0, 0, 1, 0), grid.height)
         return progress.labels, flatten(labelling, progress.labels)
 
     in_lanes = numba.njit(lambda grid, links, labelling: label_cut_grid(grid, links, labelling))
