@@ -10,7 +10,8 @@ For a Monte Carlo campaign:
     fit        fits the means against the size L, for dimensions and limits
     threshold  finds the critical point from a scan of p
 
-Each has its own help, with an example. Bad input raises InputError. These names are the public
+Each has its own help, with an example. What they return has its own help too, as in
+help(percgeom.fit(...)), and can be pickled. Bad input raises InputError. These names are the public
 interface, and every submodule is private.
 """
 

@@ -70,7 +70,8 @@ def fit(
 
     Returns:
         Fits. Print it for a table of the results, or use its methods `estimate`, `rows` and
-        `figures`.
+        `figures`. `estimate` takes an observable and a parameter: "d" for a power of L, "rho0" for
+        a limit, or "y1" for the power with which a density approaches its limit.
 
     Raises:
         InputError: If an input or an option cannot be used.

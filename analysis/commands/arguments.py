@@ -36,8 +36,8 @@ def _size(text: str) -> int:
     return whole_number(text, 3, 32768)
 
 
-def _assumptions(parser: ArgumentParser) -> None:
-    """Add the options for the two assumptions about corrections."""
+def _add_assumption_options(parser: ArgumentParser) -> None:
+    """Add the options that say how slow, and how large, the corrections to scaling may be."""
     parser.add_argument(
         "--slowest-correction",
         type=option(correction_exponent),
@@ -58,7 +58,7 @@ def overrides_from(arguments: Namespace) -> Overrides:
     return Overrides(arguments.slowest_correction, arguments.correction_size, arguments.scaling)
 
 
-def _table_options(parser: ArgumentParser) -> None:
+def _add_table_options(parser: ArgumentParser) -> None:
     """Add the options that say what a table holds."""
     parser.add_argument(
         "--columns", metavar="NAMES", help="such as L,mean,error; they replace a table's header"
@@ -66,7 +66,7 @@ def _table_options(parser: ArgumentParser) -> None:
     parser.add_argument("--observable", metavar="NAME", help="of a table that does not name it")
 
 
-def _inputs(parser: ArgumentParser, what: str) -> None:
+def _add_inputs(parser: ArgumentParser, what: str) -> None:
     """Add the inputs, and the options that choose how they are fitted."""
     parser.add_argument("inputs", type=Path, nargs="+", metavar="INPUT", help=what)
     parser.add_argument("--settings", type=Path, metavar="FILE", help="changes to fits.yaml")
@@ -76,12 +76,12 @@ def _inputs(parser: ArgumentParser, what: str) -> None:
         choices=("constrained", "paper"),
         help="default: constrained, which fits all sizes beside unknown corrections",
     )
-    _assumptions(parser)
+    _add_assumption_options(parser)
 
 
-def _fit(parser: ArgumentParser) -> None:
+def _add_fit_arguments(parser: ArgumentParser) -> None:
     """Add the arguments of `fit`, `tables`, `figures` and `report`."""
-    _inputs(parser, "a checkpoint, the campaign file that made it, or a table of means")
+    _add_inputs(parser, "a checkpoint, the campaign file that made it, or a table of means")
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="default: the input's name without its ending"
     )
@@ -99,10 +99,10 @@ def _fit(parser: ArgumentParser) -> None:
         metavar="limit|power",
         help="how a table's own observables go with L; default: decide from the data",
     )
-    _table_options(parser)
+    _add_table_options(parser)
 
 
-def _threshold(parser: ArgumentParser) -> None:
+def _add_threshold_arguments(parser: ArgumentParser) -> None:
     """Add the arguments of `threshold`."""
     parser.add_argument(
         "inputs",
@@ -134,13 +134,13 @@ def _threshold(parser: ArgumentParser) -> None:
         help="at the threshold the observable tends to a limit, goes as a power of L, or goes as "
         "L^D; default: decide from the data",
     )
-    _assumptions(parser)
-    _table_options(parser)
+    _add_assumption_options(parser)
+    _add_table_options(parser)
 
 
-def _allocate(parser: ArgumentParser) -> None:
+def _add_allocate_arguments(parser: ArgumentParser) -> None:
     """Add the arguments of `allocate`."""
-    _inputs(parser, "the checkpoint of a pilot run, or its campaign file")
+    _add_inputs(parser, "the checkpoint of a pilot run, or its campaign file")
     parser.set_defaults(scaling=None)
     parser.add_argument("--core-hours", type=option(_positive), required=True, metavar="HOURS")
     parser.add_argument("--output", type=Path, required=True, metavar="FILE.yaml")
@@ -159,7 +159,7 @@ def _allocate(parser: ArgumentParser) -> None:
     parser.add_argument("--q", type=option(_positive), help="if the pilot has several")
 
 
-def _draw(parser: ArgumentParser) -> None:
+def _add_draw_arguments(parser: ArgumentParser) -> None:
     """Add the arguments of `draw`."""
     parser.add_argument("array", type=Path, nargs="?", help="a .npy file of bonds; default: random")
     parser.add_argument("--out", type=Path, default=Path(), metavar="DIR")
@@ -173,7 +173,7 @@ def _draw(parser: ArgumentParser) -> None:
 
 def _fitting(name: str, summary: str, load: AddressSpace = AddressSpace.FITS) -> Subcommand:
     """Return one of the four subcommands that commands/fit.py carries out."""
-    return Subcommand(name, summary, _fit, f"{__package__}.fit", load)
+    return Subcommand(name, summary, _add_fit_arguments, f"{__package__}.fit", load)
 
 
 ANALYSIS = (
@@ -184,21 +184,21 @@ ANALYSIS = (
     Subcommand(
         "threshold",
         "find p_c and y_t from a scan, and write the next campaign file",
-        _threshold,
+        _add_threshold_arguments,
         f"{__package__}.threshold",
         AddressSpace.FIGURES,
     ),
     Subcommand(
         "allocate",
         "write the campaign file that best spends a budget",
-        _allocate,
+        _add_allocate_arguments,
         f"{__package__}.allocate",
         AddressSpace.KERNELS,
     ),
     Subcommand(
         "draw",
         "draw bond classes and loops, and the largest cluster",
-        _draw,
+        _add_draw_arguments,
         f"{__package__}.draw",
         AddressSpace.KERNELS,
     ),

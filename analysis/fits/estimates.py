@@ -31,6 +31,10 @@ class Estimate(NamedTuple):
         """The total error."""
         return self.stat_error if math.isnan(self.sys_error) else math.hypot(*self[1:])
 
+    def __repr__(self) -> str:
+        parts = {"value": self.value, "error": self.error} | self._asdict()
+        return f"Estimate({', '.join(f'{name}={part!r}' for name, part in parts.items())})"
+
     def in_words(self) -> str:
         """Return text such as "1.643 +- 0.012", for a sentence."""
         decimals = max(0, 1 - math.floor(math.log10(self.error)))

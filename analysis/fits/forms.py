@@ -23,23 +23,20 @@ _GUESSES_OF_Y1 = np.arange(0.25, 4.01, 0.125)
 
 @dataclass(frozen=True)
 class Form:
-    """The form of a limit, whose `scale` is the size of the means. The other forms are its
-    subclasses."""
-
-    scale: float
+    """What the constrained fit needs of a form. The defaults suit one that is linear already."""
 
     @property
     def parameters(self) -> tuple[str, ...]:
         """The names of what the leading terms measure, in order."""
-        return ("rho0",)
+        raise NotImplementedError
 
     def leading(self, sizes: Floats) -> Floats:
         """Return the leading terms, indexed [size, parameter]."""
-        return np.ones((len(sizes), 1))
+        raise NotImplementedError
 
     def envelope(self, sizes: Floats) -> Floats:
         """Return what the corrections are a share of, at each size."""
-        return np.full(len(sizes), self.scale)
+        raise NotImplementedError
 
     def linear(self, curve: Curve) -> Curve:
         """Return the means and errors in the variable in which the form is linear."""
@@ -60,10 +57,28 @@ class Form:
 
 
 @dataclass(frozen=True)
-class Power(Form):
-    """The form of a power. Its `scale` is the sign of the means."""
+class Limit(Form):
+    """The form of a mean that tends to a constant."""
 
-    exponent: str = "d"
+    scale: float  # the size of the means
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("rho0",)
+
+    def leading(self, sizes: Floats) -> Floats:
+        return np.ones((len(sizes), 1))
+
+    def envelope(self, sizes: Floats) -> Floats:
+        return np.full(len(sizes), self.scale)
+
+
+@dataclass(frozen=True)
+class Power(Form):
+    """The form of a power."""
+
+    sign: float  # of the means
+    exponent: str  # the name of the power
 
     def envelope(self, sizes: Floats) -> Floats:
         # Against the size of a cluster, corrections have amplitudes three times as large as in L.
@@ -81,14 +96,14 @@ class Power(Form):
         return np.column_stack([np.log(sizes) * (-1 if self.decays else 1), np.ones(len(sizes))])
 
     def linear(self, curve: Curve) -> Curve:
-        size = self.scale * curve.values
+        size = self.sign * curve.values
         return Curve(curve.sizes, np.log(size), curve.errors / size)
 
     def means(self, linear: Floats) -> Floats:
-        return self.scale * np.exp(linear)
+        return self.sign * np.exp(linear)
 
     def estimates(self, fitted: list[Estimate]) -> dict[str, Estimate]:
-        amplitude = self.scale * float(np.exp(fitted[1].value))
+        amplitude = self.sign * float(np.exp(fitted[1].value))
         found = fitted[0], fitted[1].scaled(amplitude, amplitude)
         return dict(zip(self.parameters, found, strict=True))
 
@@ -98,6 +113,7 @@ class Approach(Form):
     """The form of a limit plus a power. Its `scale` and `y1` are the present guesses of
     a1 and y1."""
 
+    a1: float
     y1: float
 
     @property
@@ -109,7 +125,7 @@ class Approach(Form):
         return np.column_stack([np.ones(len(sizes)), slope, sizes**-self.y1])
 
     def envelope(self, sizes: Floats) -> Floats:
-        return self.scale * sizes**-self.y1
+        return self.a1 * sizes**-self.y1
 
     def estimates(self, fitted: list[Estimate]) -> dict[str, Estimate]:
         limit, step, amplitude = fitted
@@ -119,18 +135,19 @@ class Approach(Form):
         """Move the guesses towards the fit, by a limited step, until they no longer change."""
         _, step, amplitude = fitted
         if abs(step.value) < 0.01 * step.error and math.isclose(
-            amplitude.value, self.scale, rel_tol=0.01
+            amplitude.value, self.a1, rel_tol=0.01
         ):
             return self
         share = min(1, 0.25 / abs(step.value or 1))
-        change = np.clip(share * (amplitude.value / self.scale - 1), -1, 1)
-        return replace(self, y1=self.y1 + share * step.value, scale=self.scale * math.exp(change))
+        change = np.clip(share * (amplitude.value / self.a1 - 1), -1, 1)
+        return replace(self, y1=self.y1 + share * step.value, a1=self.a1 * math.exp(change))
 
 
 @dataclass(frozen=True)
 class Excess(Form):
-    """The form of the number of clusters. Its `scale` is one over the sites of a cell."""
+    """The form of the number of clusters."""
 
+    cell_sites: int
     dimension: int
 
     @property
@@ -141,26 +158,36 @@ class Excess(Form):
         return np.column_stack([np.ones(len(sizes)), self.envelope(sizes)])
 
     def envelope(self, sizes: Floats) -> Floats:
-        return self.scale * sizes**-self.dimension
+        return 1 / self.cell_sites * sizes**-self.dimension
 
 
 def form_for(
     trend: Trend, curve: Curve, geometry: Geometry | None = None, least_scale: float = 0
 ) -> Form:
-    """Return the form for a trend, with a first guess from the means where one is needed."""
+    """Return the form for a trend, with a first guess from the means where one is needed.
+
+    The corrections to a limit are a share of the largest mean, or of `least_scale` if that is more.
+    """
     if trend is Trend.EXCESS:
         assert geometry is not None
-        return Excess(1 / geometry.sites(1), geometry.axes)
+        return Excess(geometry.sites(1), geometry.axes)
     if trend is Trend.LIMIT:
-        return Form(max(least_scale, float(np.abs(curve.values).max())))
-    if trend is not Trend.APPROACH:
-        return Power(float(np.sign(curve.values[-1])), trend.value[0])
+        return Limit(max(least_scale, float(np.abs(curve.values).max())))
+    if trend is Trend.APPROACH:
+        return _first_guess_of_an_approach(curve)
+    # The remaining trends are all powers: a growing or a decaying one of L, or one of the size s.
+    return Power(sign=float(np.sign(curve.values[-1])), exponent=trend.value[0])
 
-    def misfit_and_amplitude(y1: float) -> tuple[float, float, float]:
-        # Small sizes would decide alone by their errors, and have the largest corrections.
-        errors = curve.errors + np.ptp(curve.values) * 0.01 * (curve.sizes / curve.sizes[0]) ** -2.5
+
+def _first_guess_of_an_approach(curve: Curve) -> Approach:
+    """Fit rho0 + a1 L^-y1 without corrections for each y1 of a grid, and return the best."""
+    # Small sizes have the smallest errors but the largest corrections, so their errors are raised:
+    # by 1% of the means' range at the smallest size, and by quickly less above it.
+    errors = curve.errors + np.ptp(curve.values) * 0.01 * (curve.sizes / curve.sizes[0]) ** -2.5
+    misfits = {}
+    for y1 in _GUESSES_OF_Y1:
         design = np.column_stack([np.ones(len(errors)), curve.sizes**-y1]) / errors[:, np.newaxis]
         solution = np.linalg.lstsq(design, curve.values / errors)[0]
-        return np.linalg.norm(design @ solution - curve.values / errors).item(), solution[1], y1
-
-    return Approach(*min(map(misfit_and_amplitude, _GUESSES_OF_Y1))[1:])
+        misfit = np.linalg.norm(design @ solution - curve.values / errors).item()
+        misfits[Approach(a1=solution[1], y1=y1)] = misfit
+    return min(misfits, key=misfits.__getitem__)

@@ -9,7 +9,7 @@ from analysis.means.data import Dataset, Mean
 from analysis.means.derived import derive_from_tables, derived_at, derived_means
 from analysis.means.estimators import control_pulls, covariance_of, improved
 from analysis.means.scan_data import ScanData, scans_from
-from analysis.means.shifting import at_threshold
+from analysis.means.shifting import shifted_to_the_threshold
 from analysis.means.table_entries import TableEntry, TableOptions, read_table
 from analysis.means.table_objects import MemoryTable
 from campaign.catalogue.lattices import Threshold
@@ -78,7 +78,7 @@ def read_inputs(
     if threshold and (entries or not pooled):
         raise InputError("--threshold needs checkpoints: a table has no derivatives in p")
     if pooled:
-        pooled, moved = at_threshold(pooled, threshold, plain_means)
+        pooled, moved = shifted_to_the_threshold(pooled, threshold, plain_means)
         notes += moved
     datasets = datasets_of(pooled, plain_means) if pooled else {}
     for entry in entries:

@@ -1,4 +1,5 @@
-"""This module corrects samples that were taken beside the threshold, by their derivatives in p."""
+"""This module corrects the means of samples taken beside the threshold, by their
+derivatives in p."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -16,13 +17,15 @@ from campaign.terminal.errors import InputError
 _LONGEST_REACH = 0.05
 
 
-def at_threshold(
+def shifted_to_the_threshold(
     pooled: PooledResults, threshold: Threshold | None, plain_means: bool
 ) -> tuple[PooledResults, list[str]]:
     """Return the results moved to the threshold, and a note that says how many samples were near
     enough.
 
-    Without a `threshold`, only a single run on a user's cell is moved, to the one that it declared.
+    If no `threshold` is given, that of the user's own cell is taken, provided that its campaign
+    file declared one and that the results have only one p. Otherwise nothing is moved. Control
+    variates are applied first, unless `plain_means` is set.
     """
     systems = {point.system for point in pooled.points}
     if threshold is None:

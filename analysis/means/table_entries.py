@@ -24,6 +24,7 @@ _FEWEST_DECIMALS_OF_A_THRESHOLD = 4
 _SIZE_IN_A_NAME = re.compile(
     r"(?:(?<![A-Z])L|(?<![A-Za-z])l|[Ss]ize)[-_= ]?0*([1-9][0-9]{0,8})(?![0-9]|\.[0-9])"
 )
+_NUMBER_OF_A_RUN = re.compile(r"(?i)(run|seed|job|task|trial|try|rep|replica|part)[-_= ]?[0-9]")
 _GAPS = ("", "-", "--", "nan", "na", "n/a", "#n/a")
 _EXPORTED_HEADINGS = ["model", "p", "q", "L", "observable", "samples", "mean", "error"]
 _ALWAYS_EXPORTED = {"rho_b", "rho_j", "rho_n", "C1", "C_lf", "C_bf"}
@@ -92,6 +93,8 @@ def read_table(
         entries = [entry._replace(is_exported=True) for entry in entries]
     notes += [f"{path}: {doubt}"] if doubt else []
     notes += [f"{path}: the column {name!r} has no errors, and is not used" for name in unused]
+    if "L" not in rows[0].layout.keys and not _SIZE_IN_A_NAME.search(str(path)):
+        notes.append(f"{path} has no column for L, so the number in its name is taken as L")
     if options.is_a_scan:
         return entries, notes
     notes += [f"{path} {note}" for note in _assumptions(rows[0], entries, options)]
@@ -146,7 +149,9 @@ def _entries_of(
     """Yield an entry for each observable in a row. A gap under a named column is skipped."""
     keys = row.layout.keys
     size = (
-        numbers.positive_integer(row, keys["L"], decimal, 10**9) if "L" in keys else _size_in(path)
+        numbers.positive_integer(row, keys["L"], decimal, 10**9)
+        if "L" in keys
+        else _size_from_the_name(path)
     )
     system = _system(row, decimal)
     samples = (
@@ -163,16 +168,21 @@ def _entries_of(
             )
 
 
-def _size_in(path: Path | MemoryTable) -> int:
-    """Return the L in a file's name, as in L64.dat, size_64/means.dat, or data64.txt if it is the
-    only number."""
+def _size_from_the_name(path: Path | MemoryTable) -> int:
+    """Return the L in a file's name, as in L64.dat or size_64/means.dat.
+
+    The only number in a name such as data64.txt will do too, unless it seems to count runs.
+    """
     if isinstance(path, MemoryTable):
         raise InputError(f"{path} has no column for L")
     for name in (path.stem, path.parent.name):
         named = set(_SIZE_IN_A_NAME.findall(name))
         if len(named) == 1:
             return int(named.pop())
-    if match := re.fullmatch(r"[^0-9]*0*([1-9][0-9]{0,8})[^0-9]*", path.stem):
+        if named:
+            raise InputError(f"{path} has no column for L, and its name gives more than one")
+    match = re.fullmatch(r"[^0-9]*0*([1-9][0-9]{0,8})[^0-9]*", path.stem)
+    if match and not _NUMBER_OF_A_RUN.search(path.stem):
         return int(match[1])
     raise InputError(
         f"{path} has no column for L, and its name does not give one, as L64.dat would"

@@ -100,7 +100,12 @@ class _Header:
 def read_rows(
     path: Path, text: str, columns: Sequence[str] | None, is_a_scan: bool = False
 ) -> tuple[list[Row], list[str]]:
-    """Return the rows, and notes. `columns` stands in for the header."""
+    """Split a table's text into rows. Return them, and notes for the user on what was assumed.
+
+    The path is only for messages. `columns` stands in for the header. `is_a_scan` says that the
+    table is against p, or a temperature, and need not have a column for L. There may be several
+    headers, if files were joined.
+    """
     lines = [
         _Line(number, line)
         for number, line in enumerate(text.split("\n"), 1)

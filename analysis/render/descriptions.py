@@ -81,12 +81,14 @@ def _method_of_a_collapse(observable: str, fit: ObservableThreshold) -> str:
 
 
 def methods_of(system_fit: SystemFit) -> list[str]:
-    """Say what the fits of a system assume. Observables with the same assumptions share a line."""
+    """Say how the errors of a system were found. Observables that are treated alike
+    share a line."""
     names = defaultdict(list)
     for name, fit in system_fit.fits.items():
-        checked = fit.checked_fit
-        assumed = checked and _assumption_in_words(checked.assumption, checked.variable)
-        names[assumed or _BY_THE_PAPER].append(name)
+        if constrained := fit.checked_fit:
+            names[_assumption_in_words(constrained.assumption, constrained.variable)].append(name)
+        else:
+            names[_BY_THE_PAPER].append(name)
     return [
         (f"{', '.join(some)}: " if len(names) > 1 else "") + method
         for method, some in names.items()

@@ -17,7 +17,8 @@ from campaign.terminal.errors import InputError
 
 MAX_SIZE, MAX_SIZE_WITH_LOOPS = 1024, 48
 _SITES_ACROSS = (8, 100)  # as in the paper
-_CLASS_NAMES = {3: "nonbridge", 2: "junction", 1: "branch"}
+_BRANCH, _JUNCTION, _NONBRIDGE = 1, 2, 3
+_CLASS_NAMES = {_NONBRIDGE: "nonbridge", _JUNCTION: "junction", _BRANCH: "branch"}
 
 
 def random_bonds(system: System, seed: int, size: int | None) -> list[ClassifiedBonds]:
@@ -32,7 +33,7 @@ def random_bonds(system: System, seed: int, size: int | None) -> list[Classified
 def pictures_of(small: ClassifiedBonds, large: ClassifiedBonds) -> list[Plot]:
     """Draw the classes and loops of one configuration, and the largest cluster of another."""
     has_loops = max(small.bonds.shape[1:]) <= MAX_SIZE_WITH_LOOPS
-    return [*([_classes_and_loops(small)] if has_loops else []), _largest_cluster(large)]
+    return [*([_bond_classes_and_loops(small)] if has_loops else []), _largest_cluster(large)]
 
 
 def _on_the_page(lattice: Lattice, sites: Any, cells: Any) -> Floats:
@@ -48,11 +49,11 @@ def _on_the_page(lattice: Lattice, sites: Any, cells: Any) -> Floats:
 def _ends(lattice: Lattice, bonds: NDArray[np.bool_]) -> list[Any]:
     """Return, for all present bonds: the starts, their cells, the ends, and their cells on the
     unrolled lattice."""
-    found = np.argwhere(bonds)
+    indices = np.argwhere(bonds)
     starts, ends, offsets = (
-        np.array(part)[found[:, 0]] for part in zip(*lattice.cell.bonds, strict=True)
+        np.array(part)[indices[:, 0]] for part in zip(*lattice.cell.bonds, strict=True)
     )
-    return [starts, found[:, 1:], ends, found[:, 1:] + offsets]
+    return [starts, indices[:, 1:], ends, indices[:, 1:] + offsets]
 
 
 def _segments(lattice: Lattice, bonds: NDArray[np.bool_]) -> Floats:
@@ -65,10 +66,10 @@ def _segments(lattice: Lattice, bonds: NDArray[np.bool_]) -> Floats:
     return np.concatenate([leaving, np.stack([arrival - half, arrival], axis=1)[wraps[:, 0]]])
 
 
-def _loop_arcs(given: ClassifiedBonds) -> Floats:
+def _loop_arcs(sample: ClassifiedBonds) -> Floats:
     """Return the loops as two arcs at each edge: along it if it holds a bond, and across
     it if not."""
-    lattice, degree = given.lattice, max(given.lattice.cell.degrees)
+    lattice, degree = sample.lattice, max(sample.lattice.cell.degrees)
     around, turns = np.zeros((lattice.cell.sites, degree, 2)), lattice.directions_of_bonds()
     for (start, end, offset), (out, back) in zip(lattice.cell.bonds, turns, strict=True):
         step = _on_the_page(lattice, end, np.array(offset)) - _on_the_page(
@@ -80,13 +81,13 @@ def _loop_arcs(given: ClassifiedBonds) -> Floats:
         1, 0.3 * np.linalg.norm(step) / np.linalg.norm(corners, axis=2, keepdims=True)
     )
     t, arcs = np.linspace(0, 1, 12)[:, np.newaxis], []
-    for k, *cell in np.ndindex(given.bonds.shape):
+    for k, *cell in np.ndindex(sample.bonds.shape):
         (start, end, _), (out, back) = lattice.cell.bonds[k], turns[k]
         here = _on_the_page(lattice, start, np.array(cell))
         there = here + around[start, out]
         ends = [here + corners[start, (out + i) % degree] for i in (0, 1)]
         ends += [there + corners[end, (back + i) % degree] for i in (0, 1)]
-        for a, b in ((0, 3), (1, 2)) if given.bonds[(k, *cell)] else ((0, 1), (2, 3)):
+        for a, b in ((0, 3), (1, 2)) if sample.bonds[(k, *cell)] else ((0, 1), (2, 3)):
             arcs.append((1 - t) ** 2 * ends[a] + t * (1 - t) * (here + there) + t**2 * ends[b])
     return np.array(arcs)
 
@@ -118,47 +119,49 @@ def _draw_classes(
         line.set_linewidth(1.2)
 
 
-def _sites_across(given: ClassifiedBonds) -> float:
+def _sites_across(sample: ClassifiedBonds) -> float:
     """Return roughly how many sites lie across the picture, which sets the width of its lines."""
-    return float(max(given.bonds.shape[1:]) * given.lattice.cell.sites**0.5)
+    return float(max(sample.bonds.shape[1:]) * sample.lattice.cell.sites**0.5)
 
 
-def _torus(given: ClassifiedBonds) -> str:
+def _torus(sample: ClassifiedBonds) -> str:
     """Return the caption's words for the lattice's size."""
-    return f"a torus with L = {' by '.join(map(str, dict.fromkeys(given.bonds.shape[1:])))}"
+    return f"a torus with L = {' by '.join(map(str, dict.fromkeys(sample.bonds.shape[1:])))}"
 
 
-def _classes_and_loops(given: ClassifiedBonds) -> Plot:
+def _bond_classes_and_loops(sample: ClassifiedBonds) -> Plot:
     """Draw all sites, bonds and loops of a small configuration."""
-    figure, axes = _canvas(given.lattice)
-    width = 16 / _sites_across(given)
-    loops = LineCollection(list(_loop_arcs(given)), color="0.45", linewidth=width / 4, label="loop")
+    figure, axes = _canvas(sample.lattice)
+    width = 16 / _sites_across(sample)
+    loops = LineCollection(
+        list(_loop_arcs(sample)), color="0.45", linewidth=width / 4, label="loop"
+    )
     axes.add_collection(loops)
-    every = np.ones((given.lattice.cell.sites, *given.bonds.shape[1:]), bool)
-    occupied = every if given.sites is None else given.sites
+    every = np.ones((sample.lattice.cell.sites, *sample.bonds.shape[1:]), bool)
+    occupied = every if sample.sites is None else sample.sites
     for chosen, fill in ((occupied, "black"), (~occupied, "white")):
-        found = np.argwhere(chosen)
-        dots = _on_the_page(given.lattice, found[:, 0], found[:, 1:]).T
+        indices = np.argwhere(chosen)
+        dots = _on_the_page(sample.lattice, indices[:, 0], indices[:, 1:]).T
         axes.plot(*dots, "ok", mfc=fill, markersize=1.3 * width, mew=width / 8, zorder=5)
     styles: dict[int, dict[str, Any]] = {value: {"linewidth": width} for value in _CLASS_NAMES}
-    styles[2]["linestyle"] = (0, (1.5, 0.8))
-    _draw_classes(axes, given.lattice, given.classes, styles)
-    return Plot("classes", f"The three bond classes and the loops on {_torus(given)}.", figure)
+    styles[_JUNCTION]["linestyle"] = (0, (1.5, 0.8))
+    _draw_classes(axes, sample.lattice, sample.classes, styles)
+    return Plot("classes", f"The three bond classes and the loops on {_torus(sample)}.", figure)
 
 
-def _largest_cluster(given: ClassifiedBonds) -> Plot:
+def _largest_cluster(sample: ClassifiedBonds) -> Plot:
     """Draw only the bonds of the largest cluster."""
-    shape = (given.lattice.cell.sites, *given.bonds.shape[1:])
-    starts, cells, ends, reached = _ends(given.lattice, given.bonds)
+    shape = (sample.lattice.cell.sites, *sample.bonds.shape[1:])
+    starts, cells, ends, reached = _ends(sample.lattice, sample.bonds)
     a, b = (
         np.ravel_multi_index((s, *x.T), shape, "wrap")
         for s, x in ((starts, cells), (ends, reached))
     )
     graph = coo_array((np.ones(len(a)), (a, b)), shape=(np.prod(shape),) * 2)
     cluster_of = connected_components(graph, directed=False)[1]
-    classes = given.classes.copy()
-    classes[given.bonds] *= cluster_of[a] == np.bincount(cluster_of).argmax()
-    figure, axes = _canvas(given.lattice)
-    line = {"linewidth": min(2, 80 / _sites_across(given)), "capstyle": "round"}
-    _draw_classes(axes, given.lattice, classes, dict.fromkeys(_CLASS_NAMES, line))
-    return Plot("cluster", f"The largest cluster on {_torus(given)}.", figure)
+    classes = sample.classes.copy()
+    classes[sample.bonds] *= cluster_of[a] == np.bincount(cluster_of).argmax()
+    figure, axes = _canvas(sample.lattice)
+    line = {"linewidth": min(2, 80 / _sites_across(sample)), "capstyle": "round"}
+    _draw_classes(axes, sample.lattice, classes, dict.fromkeys(_CLASS_NAMES, line))
+    return Plot("cluster", f"The largest cluster on {_torus(sample)}.", figure)

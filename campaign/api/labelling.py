@@ -1,5 +1,8 @@
 """This module gives the clusters of a single configuration, as arrays of labels."""
 
+# With this, help() shows the names of the types, and not pages of NumPy's definitions.
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 

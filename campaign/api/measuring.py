@@ -1,6 +1,9 @@
 """This module measures a single configuration, given as arrays, with the same kernels as a
 campaign."""
 
+# With this, help() shows the names of the types, and not pages of NumPy's definitions.
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 

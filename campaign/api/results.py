@@ -33,6 +33,10 @@ class Results:
     points: tuple[PointResult, ...]
     _checkpoint: Checkpoint = field(repr=False, compare=False)
 
+    def __repr__(self) -> str:
+        samples = sum(point.samples for point in self.points)
+        return f"<Results {self.name!r}: {samples} samples at {len(self.points)} points>"
+
 
 def load(path: str | os.PathLike[str]) -> Results:
     """Read the means from a checkpoint, finished or not. A run that is writing it is not disturbed.

@@ -46,8 +46,11 @@ def derived_from(means: Mapping[str, float], edges: int | None = None) -> Iterat
         if observable.formula and name not in means:
             try:
                 yield Derived(name, *observable.formula(known))
-            except (KeyError, ZeroDivisionError):
+            except ZeroDivisionError:
                 continue
+            except KeyError as missing:
+                if missing.args[0] not in (*OBSERVABLES, EDGES):
+                    raise  # the formula has misspelt a name
 
 
 def covariance_by_name(names: Iterable[str], matrix: Iterable[Iterable[float]]) -> Covariance:

@@ -10,23 +10,23 @@ from campaign.terminal.environment import AddressSpace
 _CHECKPOINT = "a checkpoint, or the campaign file that made it"
 
 
-def _nothing(_parser: ArgumentParser) -> None:
+def _add_nothing(_parser: ArgumentParser) -> None:
     """Add no argument."""
 
 
-def _config(parser: ArgumentParser) -> None:
+def _add_campaign_file(parser: ArgumentParser) -> None:
     """Add the argument that names a campaign file."""
     parser.add_argument("config", type=Path, help="the campaign file")
 
 
-def _checkpoint(parser: ArgumentParser) -> None:
+def _add_checkpoint(parser: ArgumentParser) -> None:
     """Add the argument that names a checkpoint."""
     parser.add_argument("file", type=Path, help=_CHECKPOINT)
 
 
-def _run(parser: ArgumentParser) -> None:
+def _add_run_arguments(parser: ArgumentParser) -> None:
     """Add the arguments of `run`."""
-    _config(parser)
+    _add_campaign_file(parser)
     parser.add_argument(
         "--output", type=Path, metavar="FILE.h5", help="default: results/ and the config's name"
     )
@@ -45,27 +45,27 @@ def _run(parser: ArgumentParser) -> None:
     )
 
 
-def _status(parser: ArgumentParser) -> None:
+def _add_status_arguments(parser: ArgumentParser) -> None:
     """Add the arguments of `status`."""
-    _checkpoint(parser)
+    _add_checkpoint(parser)
     parser.add_argument(
         "--steps", action="store_true", help="print only the number of samples and sweeps done"
     )
 
 
-def _merge(parser: ArgumentParser) -> None:
+def _add_merge_arguments(parser: ArgumentParser) -> None:
     """Add the arguments of `merge`."""
     parser.add_argument("files", type=Path, nargs="+", help=_CHECKPOINT)
     parser.add_argument("--output", type=Path, metavar="FILE.h5", required=True)
 
 
-def _strip(parser: ArgumentParser) -> None:
+def _add_strip_arguments(parser: ArgumentParser) -> None:
     """Add the arguments of `strip`."""
-    _checkpoint(parser)
+    _add_checkpoint(parser)
     parser.add_argument("--output", type=Path, metavar="FILE.h5", required=True)
 
 
-def _example(parser: ArgumentParser) -> None:
+def _add_example_arguments(parser: ArgumentParser) -> None:
     """Add the argument of `example`."""
     parser.add_argument("directory", type=Path, nargs="?", default=Path())
 
@@ -76,30 +76,45 @@ SAMPLING = tuple(
         (
             "run",
             "run or resume a campaign, alone or under mpirun or srun",
-            _run,
+            _add_run_arguments,
             AddressSpace.KERNELS,
         ),
-        ("status", "show how far a campaign has come, and its cost", _status, AddressSpace.ARRAYS),
-        ("export", "print plain means and errors as CSV", _checkpoint, AddressSpace.ARRAYS),
-        ("merge", "combine checkpoints, counting every sample once", _merge, AddressSpace.ARRAYS),
+        (
+            "status",
+            "show how far a campaign has come, and its cost",
+            _add_status_arguments,
+            AddressSpace.ARRAYS,
+        ),
+        ("export", "print plain means and errors as CSV", _add_checkpoint, AddressSpace.ARRAYS),
+        (
+            "merge",
+            "combine checkpoints, counting every sample once",
+            _add_merge_arguments,
+            AddressSpace.ARRAYS,
+        ),
         (
             "strip",
             "copy a checkpoint without its host names, to share it",
-            _strip,
+            _add_strip_arguments,
             AddressSpace.ARRAYS,
         ),
-        ("check", "read a campaign file and say what it means", _config, AddressSpace.NONE),
+        (
+            "check",
+            "read a campaign file and say what it means",
+            _add_campaign_file,
+            AddressSpace.NONE,
+        ),
         (
             "models",
             "list the built-in models, their thresholds and limits",
-            _nothing,
+            _add_nothing,
             AddressSpace.NONE,
         ),
-        ("plan", "estimate core-hours and memory", _config, AddressSpace.KERNELS),
+        ("plan", "estimate core-hours and memory", _add_campaign_file, AddressSpace.KERNELS),
         (
             "example",
             "write example campaign files, settings and job scripts",
-            _example,
+            _add_example_arguments,
             AddressSpace.NONE,
         ),
     )

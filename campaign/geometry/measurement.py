@@ -17,7 +17,7 @@ _TUNED: dict[KernelFamily, type[Kernel]] = {
     KernelFamily.PLANAR: PlanarKernel,
     KernelFamily.CUBIC: CubicKernel,
 }
-# These kernels work on any lattice. The kernel of a new observable goes here.
+# These kernels work on any lattice. Define that of a new observable above, and list it here.
 KERNELS: list[type[Kernel]] = [SiteCounter, GeneralKernel]
 
 

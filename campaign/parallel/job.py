@@ -125,7 +125,7 @@ def _sample(
         raise
     if master.refusal:
         raise InputError(master.refusal)
-    silent = master.present - {MASTER}
+    silent = master.unfinished_ranks - {MASTER}
     if not schedule.is_complete:
         reason, share = master.stop_reason, percent(schedule.share_done)
         # A job script knows better what happens next.

@@ -84,10 +84,10 @@ class Master:
         self._clock, self._checked_at = _Clock(), 0.0
         self._progress: Progress | None = None
         self._is_winding_down = False
-        # The ranks that have not said Finished. After `run`, they are those that do not answer.
-        self.present = set(range(communicator.first_sampler, communicator.size))
-        self.stop_reason: str | None = None
-        self.refusal: str | None = None
+        # These ranks have not yet said Finished. So after `run`, they are those that do not answer.
+        self.unfinished_ranks = set(range(communicator.first_sampler, communicator.size))
+        self.stop_reason: str | None = None  # such as the name of a signal
+        self.refusal: str | None = None  # a reason to stop that is a fault in the input
 
     def run(self, stop_request: StopRequest) -> None:
         """Work until the campaign is complete or a stop is requested, and then save."""
@@ -168,7 +168,7 @@ class Master:
             case Refusal(reason):
                 self.stop_reason = self.refusal = reason
             case Finished():
-                self.present.discard(rank)
+                self.unfinished_ranks.discard(rank)
             case Failure(report):
                 raise RankError(f"{self._registry.names([rank])} failed: {report.rstrip()}")
 
@@ -179,7 +179,7 @@ class Master:
         if refusal := refusal or self._registry.why_too_little_memory(self._campaign):
             self.stop_reason = self.refusal = refusal
         if refusal or self._is_winding_down:
-            self.present.discard(rank)
+            self.unfinished_ranks.discard(rank)
         else:
             self._output.note_hosts(self._registry.hosts)
             self._communicator.send(rank, self._campaign)
@@ -187,7 +187,7 @@ class Master:
     def _wind_down(self) -> None:
         """Tell the ranks to stop, collect their last results for a few seconds, and save."""
         self._is_winding_down = True
-        started = self.present & self._registry.hellos.keys()
+        started = self.unfinished_ranks & self._registry.hellos.keys()
         for rank in started:
             self._send(rank, Stop())
         # Some launchers follow TERM with KILL within a second, so save before waiting for anyone.
@@ -196,6 +196,6 @@ class Master:
             started - self._assignments.overdue,
             self._clock.now + _SECONDS_TO_FINISH,
         )
-        while not awaited.isdisjoint(self.present) and self._clock.now < deadline:
+        while not awaited.isdisjoint(self.unfinished_ranks) and self._clock.now < deadline:
             self._listen()
         self._output.save()

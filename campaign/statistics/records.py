@@ -85,13 +85,16 @@ class PointRecord:
         return [column.divisor for column in self.columns]
 
     def with_only(self, columns: Sequence[Column]) -> "PointRecord":
-        """Return the same samples, as if only these columns had been measured."""
-        kept, names = list(map(self.columns.index, columns)), {column.name for column in columns}
+        """Return the same samples, as if only these columns had been measured.
+
+        Controls that need any other column are dropped.
+        """
+        indices, names = list(map(self.columns.index, columns)), {column.name for column in columns}
         series = {
             seed: replace(
                 one,
-                moments=one.moments.with_only(kept),
-                chains=[replace(chain, bins=chain.bins[:, kept]) for chain in one.chains],
+                moments=one.moments.with_only(indices),
+                chains=[replace(chain, bins=chain.bins[:, indices]) for chain in one.chains],
             )
             for seed, one in self.series.items()
         }

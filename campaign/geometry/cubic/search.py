@@ -77,15 +77,24 @@ def _search_cluster(cube: Cube, work: Workspace, site: int) -> tuple[int, int, i
 
 @kernel
 def search_the_core(cube: Cube, work: Workspace, counts: Buffer, at: int) -> int:
-    """Write all of a sample's counts but the branches. Return the number of bonds in the core."""
+    """Search every cluster of the core, and return the core's number of bonds.
+
+    The counts after the first are written in the order of BASICS, although the largest cluster may
+    yet be a tree, which the caller knows of. Searching clears a cluster's entries, so each is found
+    only once.
+    """
     junctions, bonds, largest, largest_core, largest_blob = 0, 0, 1, 1, 1
     for start in range(cube.first, cube.end, 64):
         unseen = with_any_link(work.entries, start)
         while unseen:
-            found, edges, size, core, blob = _search_cluster(
+            its_junctions, its_bonds, size, core, blob = _search_cluster(
                 cube, work, start + lowest_index(unseen)
             )
-            junctions, bonds, largest = junctions + found, bonds + edges, max(largest, size)
+            junctions, bonds, largest = (
+                junctions + its_junctions,
+                bonds + its_bonds,
+                max(largest, size),
+            )
             largest_core, largest_blob = max(largest_core, core), max(largest_blob, blob)
             unseen = with_any_link(work.entries, start)
     counts[at + 1], counts[at + 2] = junctions, bonds - junctions

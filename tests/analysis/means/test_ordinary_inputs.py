@@ -140,3 +140,15 @@ def test_a_bad_cell_is_named_by_its_own_heading(tmp_path, row, message):
     (tmp_path / "scan.csv").write_text(f"L,T,M,err\n8,2.25,0.5,0.01\n{row}\n")
     with pytest.raises(analysis.InputError, match=f"row 3: {message}"):
         analysis.threshold(tmp_path / "scan.csv")
+
+
+def test_only_a_number_that_can_be_a_size_is_taken_from_a_name(tmp_path):
+    def read(name):
+        (tmp_path / name).write_text("0.5 1.0 0.1\n0.6 2.0 0.1\n")
+        return read_table(tmp_path / name, TableOptions(is_a_scan=True))
+
+    entries, notes = read("data64.txt")
+    assert entries[0].size == 64 and "the number in its name is taken as L" in notes[-1]
+    for name in ("run4.dat", "seed_7.txt", "L32_L64.dat"):
+        with pytest.raises(analysis.InputError, match="has no column for L"):
+            read(name)
