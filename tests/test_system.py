@@ -31,7 +31,7 @@ def test_installed_copies_run_on_the_sites_mpi(tmp_path, small, endless):
     """From a wheel and from git, outside the checkout, and without the mpich wheel."""
     source, tools = tmp_path / "source", tmp_path / "env" / "bin"
     clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    clean["XDG_CACHE_HOME"] = str(tmp_path / "cache")
+    clean |= {"XDG_CACHE_HOME": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": ""}
     away = {"cwd": tmp_path, "env": clean, "timeout": 400}
     execute(["git", "clone", "--quiet", ROOT, source])
     execute([sys.executable, "-m", "venv", tools.parent], **away)

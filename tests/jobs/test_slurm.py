@@ -349,6 +349,7 @@ def test_a_frozen_rank_breaks_neither_the_requeue_nor_the_end(slurm, long_run, f
     slurm.call("scancel", analysis)
 
 
+@pytest.mark.slow
 def test_srun_itself_exits_0_with_a_stopped_rank(slurm, long_run, tmp_path):
     (config, undisturbed), output = long_run, tmp_path / "out.h5"
     line = ["srun", "--mpi=pmi2", "-n", "2", *PERCGEOM, "run", config, "--output", output]

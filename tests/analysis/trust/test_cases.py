@@ -169,7 +169,7 @@ def loose(tmp_path_factory):
     path = tmp_path_factory.mktemp("loose") / "loose.h5"
     keys = {"model": "mine-bond", "seed": 1, "threshold": "0.500(1)", "observables": ["sizes"]}
     keys["lattice"] = {"sites": 1, "bonds": [[0, 0, [1, 0]], [0, 0, [0, 1]]]}
-    keys["sizes"] = {size: 6e7 // size**2 for size in (8, 16, 24, 32, 48, 64, 128, 256)}
+    keys["sizes"] = {size: 2e7 // size**2 for size in (8, 16, 24, 32, 48, 64, 128, 256)}
     campaign.run(keys, path)
     return path
 

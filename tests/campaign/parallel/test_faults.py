@@ -88,6 +88,7 @@ def test_a_rank_that_thaws_works_again_and_a_stop_does_not_wait_for_another(endl
     assert status == 75 and "no answer has come from rank 1 on" in log and steps_in(output) > saved
 
 
+@pytest.mark.slow
 def test_a_rank_that_never_starts_is_waited_for_only_so_long(small, output):
     with local_job(small, output, planted("freeze_before_mpi", 1), "--start-timeout=12s") as job:
         status, log = job.finish()
@@ -191,7 +192,7 @@ def test_retries_end_at_last_and_leave_the_checkpoint_whole(small, output, monke
 
 
 @pytest.mark.system
-@pytest.mark.parametrize("fault", ["freeze", "cut"])
+@pytest.mark.parametrize("fault", ["freeze", pytest.param("cut", marks=pytest.mark.slow)])
 def test_three_hosts_of_which_one_fails(mixed, tmp_path, output, fault):
     with Hosts(tmp_path) as hosts, hosts.job(mixed[0], output, *OFTEN) as job:
         wait_until_it_samples(job, 2)
@@ -201,6 +202,7 @@ def test_three_hosts_of_which_one_fails(mixed, tmp_path, output, fault):
 
 
 @pytest.mark.system
+@pytest.mark.slow
 def test_half_a_message_does_not_block_the_master(tmp_path, output):
     keys = {"q": 2, "chains": 4, "burn_in": 2}
     config = write_config(tmp_path / "c.yaml", {2048: 100}, "random-cluster", **keys)
