@@ -14,6 +14,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from benchmarks import (
     chains,
     general,
+    groups,
     kernel,
     labellers,
     libraries,
@@ -30,6 +31,7 @@ USUAL = {
     "speed": kernel.speed,
     "stages": stages.by_stage,
     "release": release.against_the_first_release,
+    "groups": groups.groups,
     "labellers": labellers.labellers,
     "libraries": libraries.libraries,
     "efficiency": kernel.efficiency,

@@ -104,9 +104,9 @@ def start_up_seconds(ranks: int = 1) -> float:
     return run_seconds(write_campaign(8, 1), ranks)
 
 
-def critical_campaign(name: str, size: int, q: float = 1.0) -> Campaign:
+def critical_campaign(name: str, size: int, q: float = 1.0, groups: Sequence[str] = ()) -> Campaign:
     model = MODELS[name]
-    return Campaign("", model, 1, {Point(System.critical(model, q), size): 1})
+    return Campaign("", model, 1, {Point(System.critical(model, q), size): 1}, groups=tuple(groups))
 
 
 def sampling_timer(campaign: Campaign) -> Callable[[], float]:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from analysis.api.results import Fits, Thresholds
 from analysis.fits.estimates import Estimate
 from analysis.fits.overrides import (
+    METHODS,
     Overrides,
     correction_amplitudes,
     correction_exponent,
@@ -36,7 +37,8 @@ _Value = TypeVar("_Value")
 def fit(
     inputs: Any,
     *,
-    method: str = "constrained",
+    method: str = "joint",
+    assume_exact: bool = False,
     settings: str | os.PathLike[str] | None = None,
     slowest_correction: float | None = None,
     correction_size: float | str | None = None,
@@ -56,7 +58,11 @@ def fit(
     Args:
         inputs: What `run` or `load` returned, the path of a checkpoint or of a table, a data frame,
             a dict of columns, or a list of those. A table needs L, means and their errors.
-        method: "constrained", or "paper" for the least-squares fits of Xu et al.
+        method: "joint" fits each exponent together with the correlated series in the checkpoints,
+            which makes its error smaller. "constrained" fits each series alone, as is always done
+            for a table. "paper" gives the least-squares fits of Xu et al.
+        assume_exact: While one exponent is estimated, fix the others at their exact values. Those
+            are known in two dimensions.
         settings: The path of a YAML file with changes to configs/fits.yaml.
         slowest_correction: Allow corrections as slow as L^-y for this y. It is usually 1.
         correction_size: "narrow", "wide", or the largest amplitude that you expect. The default is
@@ -84,8 +90,8 @@ def fit(
         >>> abs(backbone.value - 1.6433) < 3 * backbone.error
         True
     """
-    if method not in ("constrained", "paper"):
-        raise InputError(unknown("method", str(method), ("constrained", "paper")))
+    if method not in METHODS:
+        raise InputError(unknown("method", str(method), METHODS))
     if isinstance(threshold, Estimate):
         threshold = f"{threshold.value!r} +- {threshold.error!r}"
     at = _optional("threshold", threshold, threshold_from)
@@ -93,7 +99,7 @@ def fit(
     overrides = overrides._replace(scaling=_optional("scaling", scaling, limit_or_power))
     read = read_inputs(_sources(inputs), plain_means, TableOptions(columns, observable), at)
     chosen = read_settings(None if settings is None else Path(settings), read.datasets)
-    chosen = chosen.with_options(method == "paper", overrides, read.datasets)
+    chosen = chosen.with_options(method, bool(assume_exact), overrides, read.datasets)
     system_fits = [fit_system(dataset, chosen) for dataset in read.datasets]
     return Fits(
         system_fits,

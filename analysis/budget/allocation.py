@@ -8,6 +8,7 @@ weights u depend on the counts in turn, so the two are iterated.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import lstsq
 from scipy.optimize import brentq
 
 from analysis.means.data import Floats
@@ -15,6 +16,7 @@ from analysis.means.data import Floats
 # The optimum alone would use only as many sizes as there are parameters, and test nothing.
 SHARE_SPREAD_EVENLY = 0.25
 _ITERATIONS = 500
+_SETTLED = 1e-3  # a relative change of the counts, which are written with three digits
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,9 @@ class Forecast:
 
     seconds: Floats
     variance: Floats  # of a mean, times its number of samples
-    slopes: Floats  # of the ansatz, indexed [size, free parameter]
+    # Of the ansatz, indexed [size, free parameter]; or [size, series, free parameter] if a sample
+    # gives several independent means. `threshold_shifts` then has that further index too.
+    slopes: Floats
     fewest: Floats
     known: Floats | None = None  # further rows of weighted slopes, that cost nothing
     even_share: float = SHARE_SPREAD_EVENLY
@@ -41,36 +45,49 @@ class Forecast:
         """Return how far the parameter would move if the threshold were higher by its error."""
         if self.threshold_shifts is None:
             return 0
-        moves = self.threshold_shifts * np.sqrt(samples / self.variance)
+        moves = self._in_errors(self.threshold_shifts, samples).ravel()
         moves = moves if self.known_shifts is None else np.append(moves, self.known_shifts)
         return abs(float(self._weights(samples, parameter)[: len(moves)] @ moves))
+
+    def weight_of_each_size(self, samples: Floats, parameter: int) -> Floats:
+        """Return the error that the new means at each size pass on to a parameter."""
+        weights = self._weights(samples, parameter)[: self.slopes[..., 0].size]
+        return np.asarray(np.linalg.norm(weights.reshape(len(samples), -1), axis=1))
+
+    def _in_errors(self, by_size: Floats, samples: Floats) -> Floats:
+        """Divide an array, whose first index is the size, by the errors that these samples give."""
+        return (by_size.T * np.sqrt(samples / self.variance)).T
 
     def _weights(self, samples: Floats, parameter: int) -> Floats:
         """Return the weights with which the means, each in units of its error, sum to the
         parameter."""
         slopes = self.weighted_slopes(samples)
         scale = np.linalg.norm(slopes, axis=0)
-        return np.asarray(np.linalg.pinv(slopes / scale)[parameter] / scale[parameter])
+        # This is one row of the pseudoinverse, at a fraction of its cost.
+        unit = np.arange(len(scale)) == parameter
+        row = lstsq((slopes / scale).T, unit, cond=1e-15, lapack_driver="gelsy")[0]
+        return np.asarray(row / scale[parameter])
 
     def weighted_slopes(self, samples: Floats) -> Floats:
         """Return the design matrix of the fit, in units of the errors that these samples would
         give."""
-        rows = self.slopes * np.sqrt(samples / self.variance)[:, np.newaxis]
+        rows = self._in_errors(self.slopes, samples).reshape(-1, self.slopes.shape[-1])
         return rows if self.known is None else np.vstack([rows, self.known])
 
 
-def best_counts(forecast: Forecast, parameter: int, budget_seconds: float) -> Floats:
+def best_counts(
+    forecast: Forecast, parameter: int, budget_seconds: float, iterations: int = _ITERATIONS
+) -> Floats:
     """Return the best number of samples at each size. The budget must cover `forecast.fewest`."""
     least = forecast.fewest * forecast.seconds
     least = least + forecast.even_share * (budget_seconds - least.sum()) / len(least)
     spending = np.full(len(least), budget_seconds / len(least))
-    for _ in range(_ITERATIONS):
-        slopes = forecast.weighted_slopes(spending / forecast.seconds)
+    for _ in range(iterations):
         # In units of each mean's error, |u_L| sqrt(v_L c_L) is this weight times sqrt(spending).
-        weights = np.linalg.pinv(slopes / np.linalg.norm(slopes, axis=0))[parameter, : len(least)]
+        weights = forecast.weight_of_each_size(spending / forecast.seconds, parameter)
         before = spending
-        spending = _topped_up(least, np.abs(weights) * np.sqrt(spending), budget_seconds)
-        if np.allclose(spending, before, rtol=1e-5):
+        spending = _topped_up(least, weights * np.sqrt(spending), budget_seconds)
+        if np.allclose(spending, before, rtol=_SETTLED):
             break
     return np.floor(spending / forecast.seconds)
 

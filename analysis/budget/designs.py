@@ -8,7 +8,6 @@ import numpy as np
 from analysis.budget import total_error
 from analysis.budget.allocation import Forecast, best_counts
 from analysis.budget.pilot import Pilot
-from analysis.fits.constrained import ConstrainedFit
 from analysis.fits.least_squares import AnsatzFit
 from analysis.means.data import Floats
 from campaign.terminal.errors import InputError
@@ -40,22 +39,21 @@ class Design(NamedTuple):
     prediction: str
 
 
-def for_the_constrained_fit(pilot: Pilot, fit: ConstrainedFit, request: Request) -> Design:
+def for_the_constrained_fit(target: total_error.Target, request: Request) -> Design:
     """Return the design with the least total error, when it is fitted together with the pilot."""
-    index = fit.form.parameters.index(request.parameter)
+    pilot = target.pilot
     sizes = np.unique(request.sizes).astype(float) if request.sizes else None
     pilot.measure_times_of_larger_sizes(
         total_error.candidate_sizes(pilot) if sizes is None else sizes
     )
     if sizes is None:
-        sizes = total_error.best_sizes(pilot, fit, index, request.seconds, request.l_min)
-    _refuse_too_few(sizes, len(fit.form.parameters), request)
-    counts = _counts(
-        pilot, total_error.forecast_for(pilot, fit, sizes, request.l_min), sizes, index, request
-    )
+        sizes = total_error.best_sizes(target, request.seconds)
+    _refuse_too_few(sizes, len(target.fit.form.parameters), request)
+    counts = _counts(pilot, target.forecast(sizes), sizes, target.place, request)
     used = sizes >= request.l_min
-    together, alone = total_error.predicted_errors(
-        pilot, fit, request.parameter, sizes[used], counts[used]
+    together, alone = (
+        total_error.predicted_error(target, sizes[used], counts[used], with_pilot)
+        for with_pilot in (True, False)
     )
     return Design(
         sizes,

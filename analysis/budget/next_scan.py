@@ -129,6 +129,7 @@ def _best_design(
 
 def _critical(pilot: Pilot, threshold: Estimate, seed: int, seconds: float) -> tuple[str, str]:
     """Return a campaign at the threshold, which gives larger sizes more of the time."""
+    pilot.add_groups_for_a_joint_fit()
     decimals = 1 - math.floor(math.log10(threshold.error))
     ladder = pilot.ladder(min(pilot.curve.sizes[0], 8), _MOST_CRITICAL_SITES)
     sizes = np.union1d(ladder, pilot.curve.sizes if len(ladder) < _FEWEST_CRITICAL_SIZES else [])

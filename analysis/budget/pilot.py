@@ -7,12 +7,13 @@ import numpy as np
 
 from analysis.means.data import Dataset, Floats
 from analysis.means.estimators import FEWEST_UNITS_PER_CONTROL
-from campaign.catalogue.observables import groups_of
+from campaign.catalogue.observables import GROUPS_FOR_A_JOINT_FIT, groups_of
 from campaign.catalogue.systems import Point
 from campaign.interface import seconds_per_sample
 
 # This is four times the length that the check of a chain asks for.
 _CORRELATION_TIMES_PER_CHAIN = 200
+_MOST_TIMED_SITES = 2**17
 
 
 class Pilot:
@@ -20,14 +21,31 @@ class Pilot:
 
     def __init__(self, dataset: Dataset, observable: str) -> None:
         self.system, self.curve = dataset.system, dataset.curve(observable)
+        self.observable, self._means = observable, dataset.means
         self._shifted = dataset.curve(observable, True) if observable in dataset.shifted else None
         self._sampled = [dataset.sampled[int(size)] for size in self.curve.sizes]
-        self._samples = np.array(
-            [dataset.means[observable][int(size)].samples for size in self.curve.sizes]
-        )
+        self._samples = self.samples_of(observable, self.curve.sizes)
         self._seconds = {one.result.L: one.seconds_per_step for one in self._sampled}
         self.groups = groups_of([*self._sampled[-1].reported, observable])
         self.chains = self._sampled[0].chains
+
+    def samples_of(self, name: str, sizes: Floats) -> Floats:
+        """Return how many samples of any observable the pilot has at some of its sizes."""
+        return np.array([self._means[name][int(size)].samples for size in sizes], float)
+
+    def add_groups_for_a_joint_fit(self) -> list[str]:
+        """Plan with the groups that sharpen a joint fit, and return those that the pilot lacks.
+
+        What they add to the time of a sample is measured on this machine, at one size.
+        """
+        added = [group for group in GROUPS_FOR_A_JOINT_FIT if group not in self.groups]
+        if added:
+            cheap = (L for L in self._seconds if self.system.geometry.sites(L) <= _MOST_TIMED_SITES)
+            size = max(cheap, default=min(self._seconds))
+            before, self.groups = self._timed_here([size])[size], [*self.groups, *added]
+            factor = max(1, self._timed_here([size])[size] / before)
+            self._seconds = {L: factor * seconds for L, seconds in self._seconds.items()}
+        return added
 
     def ladder(self, least: float, most_sites: float) -> list[int]:
         """Return those of the sizes 8, 12, 16, 24, ... that suit the lattice, within two limits."""
@@ -63,24 +81,17 @@ class Pilot:
         cheaper."""
         largest = max(self._seconds)
         least = self._seconds[largest] * (sizes / largest) ** self.system.geometry.axes
-        trend = _interpolated(list(self._seconds), list(self._seconds.values()), sizes)
+        trend = interpolated(list(self._seconds), list(self._seconds.values()), sizes)
         return np.maximum(trend, least * (sizes > largest))
 
     def variance(self, sizes: Floats) -> Floats:
         """Return the variance of a mean at each size, times its number of samples."""
-        return _interpolated(self.curve.sizes, self.curve.errors**2 * self._samples, sizes)
+        return interpolated(self.curve.sizes, self.curve.errors**2 * self._samples, sizes)
 
     def threshold_shifts(self, sizes: Floats) -> Floats:
-        """Return how far the means would move if the threshold were higher by its error.
-
-        Slopes in p are noisy, so one power of L is fitted through all the sizes.
-        """
+        """Return how far the means would move if the threshold were higher by its error."""
         moves = self._shifted.values - self.curve.values if self._shifted else 0 * self.curve.values
-        sign = np.sign(np.median(moves))
-        if (usable := sign * moves > 0).sum() < 2:
-            return np.zeros(len(sizes))
-        trend = np.polyfit(np.log(self.curve.sizes[usable]), np.log(sign * moves[usable]), 1)
-        return np.asarray(sign * np.exp(np.polyval(trend, np.log(sizes))))
+        return power_through(self.curve.sizes, moves, sizes)
 
     def fewest(self, sizes: Floats) -> Floats:
         """Return the fewest samples at each size that give a mean which can be fitted."""
@@ -89,7 +100,7 @@ class Pilot:
         )
         if not self.chains:
             return fewest
-        correlation_times = _interpolated(
+        correlation_times = interpolated(
             self.curve.sizes, [one.correlation_time or 0.5 for one in self._sampled], sizes
         )
         return np.maximum(fewest, _CORRELATION_TIMES_PER_CHAIN * self.chains * correlation_times)
@@ -100,7 +111,16 @@ class Pilot:
         return self.chains * float(self.seconds(sizes) @ sweeps)
 
 
-def _interpolated(
+def power_through(known_sizes: Floats, moves: Floats, sizes: Floats) -> Floats:
+    """Fit one power of L through all the sizes, since slopes in p are noisy, and evaluate it."""
+    sign = np.sign(np.median(moves))
+    if (usable := sign * moves > 0).sum() < 2:
+        return np.zeros(len(sizes))
+    trend = np.polyfit(np.log(known_sizes[usable]), np.log(sign * moves[usable]), 1)
+    return np.asarray(sign * np.exp(np.polyval(trend, np.log(sizes))))
+
+
+def interpolated(
     known_sizes: Sequence[float] | Floats, values: Sequence[float] | Floats, sizes: Floats
 ) -> Floats:
     """Interpolate along straight lines on log axes. Past each end, follow the trend

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.budget.allocation import Forecast, best_counts
+from analysis.budget.joint_forecast import JointPlan
 from analysis.budget.pilot import Pilot
 from analysis.fits.constrained import ConstrainedFit, UnfittableError, fit_constrained
 from analysis.means.data import Curve, Floats
@@ -21,6 +22,8 @@ _SHARE_SPREAD_EVENLY = 0.1
 _SMALLEST_NEW_SIZE = 8
 _MOST_GROWTH_IN_SITES, _MOST_NEW_SITES = 64, 2**24
 _SIMULATIONS = 41
+# The error of a design settles long before its counts do.
+_ITERATIONS_TO_COMPARE = 25
 
 
 class Prediction(NamedTuple):
@@ -38,9 +41,30 @@ def candidate_sizes(pilot: Pilot) -> Floats:
     return np.union1d(known, pilot.ladder(min(known[0], _SMALLEST_NEW_SIZE), most))
 
 
-def forecast_for(pilot: Pilot, fit: ConstrainedFit, sizes: Floats, l_min: int) -> Forecast:
-    """Return the forecast for new samples at these sizes. The pilot's means and the priors count as
-    known."""
+class Target(NamedTuple):
+    """The parameter that is to be measured, with the pilot and its fits."""
+
+    pilot: Pilot
+    fit: ConstrainedFit  # of the series alone
+    parameter: str
+    l_min: int
+    joint: JointPlan | None = None
+
+    @property
+    def place(self) -> int:
+        """The place of the parameter among those of the fit."""
+        return self.fit.form.parameters.index(self.parameter)
+
+    def forecast(self, sizes: Floats, with_pilot: bool = True) -> Forecast:
+        """Return the forecast for new samples at these sizes. The priors count as known."""
+        single = _of_one_series(self.pilot, self.fit, sizes, self.l_min, with_pilot)
+        return self.joint.forecast(single, sizes, self.l_min, with_pilot) if self.joint else single
+
+
+def _of_one_series(
+    pilot: Pilot, fit: ConstrainedFit, sizes: Floats, l_min: int, with_pilot: bool
+) -> Forecast:
+    """Return the forecast for the fit of one series alone."""
     at = Curve(sizes, fit.at(sizes), np.sqrt(pilot.variance(sizes)))
     own = fit.form.linear(fit.curve)
     priors = np.pad(
@@ -51,7 +75,7 @@ def forecast_for(pilot: Pilot, fit: ConstrainedFit, sizes: Floats, l_min: int) -
         variance=fit.form.linear(at).errors ** 2,
         slopes=fit.design(sizes) * (sizes >= l_min)[:, np.newaxis],
         fewest=pilot.fewest(sizes),
-        known=np.vstack([fit.design(own.sizes) / own.errors[:, np.newaxis], priors]),
+        known=np.vstack([with_pilot * fit.design(own.sizes) / own.errors[:, np.newaxis], priors]),
         even_share=_SHARE_SPREAD_EVENLY,
         threshold_shifts=_linear_shifts(pilot, fit, at),
         known_shifts=_linear_shifts(pilot, fit, fit.curve) / own.errors,
@@ -66,37 +90,43 @@ def _linear_shifts(pilot: Pilot, fit: ConstrainedFit, curve: Curve) -> Floats:
     return pilot.threshold_shifts(curve.sizes) * fit.form.linear(curve).errors / curve.errors
 
 
-def best_sizes(
-    pilot: Pilot, fit: ConstrainedFit, parameter: int, budget: float, l_min: int
-) -> Floats:
+def best_sizes(target: Target, budget: float) -> Floats:
     """Return the candidate sizes up to the one past which a size costs more than it gives."""
+    pilot, parameter = target.pilot, target.place
     sizes = candidate_sizes(pilot)
-    sizes = sizes[sizes >= l_min]
+    sizes = sizes[sizes >= target.l_min]
 
     def error_with(count: int) -> float:
-        forecast = forecast_for(pilot, fit, sizes[:count], l_min)
+        forecast = target.forecast(sizes[:count])
         left = budget - pilot.burn_in_seconds(sizes[:count])
         if left <= forecast.fewest @ forecast.seconds:
             return np.inf
-        counts = best_counts(forecast, parameter, left)
+        counts = best_counts(forecast, parameter, left, _ITERATIONS_TO_COMPARE)
         return math.hypot(
             forecast.error(counts, parameter), forecast.threshold_error(counts, parameter)
         )
 
-    fewest = min(len(sizes), len(fit.form.parameters) + 3)
+    fewest = min(len(sizes), len(target.fit.form.parameters) + 3)
     return sizes[: min(range(fewest, len(sizes) + 1), key=error_with)]
 
 
-def predicted_errors(
-    pilot: Pilot, fit: ConstrainedFit, name: str, sizes: Floats, counts: Floats
-) -> tuple[Prediction, Prediction]:
-    """Return the error that these counts should give together with the pilot's
-    samples, and alone."""
-    alone = dict(zip(sizes.tolist(), (counts / pilot.variance(sizes)).tolist(), strict=True))
-    together = dict(alone)
-    for size, error in zip(fit.curve.sizes.tolist(), fit.curve.errors.tolist(), strict=True):
-        together[size] = together.get(size, 0) + error**-2
-    return _simulated(pilot, fit, name, together), _simulated(pilot, fit, name, alone)
+def predicted_error(target: Target, sizes: Floats, counts: Floats, with_pilot: bool) -> Prediction:
+    """Return the error that these counts should give, with or without the pilot's samples."""
+    pilot, curve = target.pilot, target.fit.curve
+    weights = dict(zip(sizes.tolist(), (counts / pilot.variance(sizes)).tolist(), strict=True))
+    if with_pilot:
+        for size, error in zip(curve.sizes.tolist(), curve.errors.tolist(), strict=True):
+            weights[size] = weights.get(size, 0) + error**-2
+    single = _simulated(pilot, target.fit, target.parameter, weights)
+    if target.joint is None:
+        return single
+    # Joint fits are too slow to simulate, so their gain is taken from the two linear forecasts.
+    joint = target.forecast(sizes, with_pilot)
+    alone = target._replace(joint=None).forecast(sizes, with_pilot)
+    gain = joint.error(counts, target.place) / alone.error(counts, target.place)
+    shift = joint.threshold_error(counts, target.place)
+    rest = math.sqrt(max(0, single.total**2 - single.from_the_threshold**2))
+    return Prediction(math.hypot(gain * rest, shift), shift)
 
 
 def _simulated(

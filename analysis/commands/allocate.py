@@ -6,8 +6,12 @@ import math
 
 from analysis.budget.campaign_file import campaign_file
 from analysis.budget.designs import Design, Request, for_the_constrained_fit, for_the_papers_fit
+from analysis.budget.joint_forecast import JointPlan
 from analysis.budget.pilot import Pilot
+from analysis.budget.total_error import Target
 from analysis.commands.fit import settings_from
+from analysis.fits.joint_fit import can_be_joint
+from analysis.fits.observable_fit import ObservableFit
 from analysis.means.data import Dataset
 from analysis.means.inputs import read_inputs
 from analysis.render.sentences import sentence
@@ -37,7 +41,7 @@ def main(arguments: argparse.Namespace) -> int:
     request = Request(
         observable, parameter, 3600 * arguments.core_hours, arguments.sizes, arguments.l_min or 0
     )
-    pilot, design = _designed(system_fit, request, arguments.retime)
+    pilot, design = _designed(system_fit, request, arguments.retime, arguments.method == "joint")
     others = {run["versions"]["percgeom"] for run in inputs.pooled.runs} - {VERSION}
     if others and not arguments.retime:
         warn(
@@ -87,7 +91,9 @@ def _target(system_fit: SystemFit, name: str) -> tuple[str, str]:
     return targets[name]
 
 
-def _designed(system_fit: SystemFit, request: Request, retime: bool) -> tuple[Pilot, Design]:
+def _designed(
+    system_fit: SystemFit, request: Request, retime: bool, is_joint: bool
+) -> tuple[Pilot, Design]:
     """Return the pilot and the design, for whichever method gives the pilot's estimate."""
     observable_fit = system_fit.fits[request.observable]
     if request.parameter not in observable_fit.estimates:
@@ -96,15 +102,28 @@ def _designed(system_fit: SystemFit, request: Request, retime: bool) -> tuple[Pi
     pilot = Pilot(system_fit.dataset, request.observable)
     if retime:
         pilot.retime()
-    if (
-        observable_fit.checked_fit
-        and observable_fit.checked_fit.fit
-        and request.parameter in observable_fit.constrained_estimates
-    ):
-        return pilot, for_the_constrained_fit(pilot, observable_fit.checked_fit.fit, request)
+    if request.parameter in observable_fit.constrained_estimates:
+        return pilot, _for_the_least_total_error(pilot, observable_fit, request, is_joint)
     assert observable_fit.preferred is not None
     request = request._replace(l_min=max(request.l_min, system_fit.lowest_l_min))
     return pilot, for_the_papers_fit(pilot, observable_fit.preferred, request)
+
+
+def _for_the_least_total_error(
+    pilot: Pilot, fit: ObservableFit, request: Request, is_joint: bool
+) -> Design:
+    """Return the design for the constrained fit, or for the joint one if the pilot has one."""
+    found, single = fit.checked_fit, (fit.joint.single if fit.joint else fit).checked_fit
+    assert found and found.fit and single and single.fit
+    plan = fit.joint and JointPlan(pilot, found.fit, fit.joint)
+    is_useful = is_joint and pilot.system.is_critical and can_be_joint(pilot.observable, single)
+    added = pilot.add_groups_for_a_joint_fit() if is_useful else []
+    target = Target(pilot, single.fit, request.parameter, request.l_min, plan)
+    design = for_the_constrained_fit(target, request)
+    remark = (
+        f"\nThe pilot lacks {' and '.join(added)}, so the joint fit should do better than this."
+    )
+    return design._replace(prediction=design.prediction + remark * bool(added))
 
 
 def _campaign_file(pilot: Pilot, seed: int, hours: float, design: Design) -> str:

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from analysis.fits.overrides import (
+    METHODS,
     Overrides,
     correction_amplitudes,
     correction_exponent,
@@ -73,8 +74,15 @@ def _add_inputs(parser: ArgumentParser, what: str) -> None:
     parser.add_argument(
         "--method",
         type=str.lower,
-        choices=("constrained", "paper"),
-        help="default: constrained, which fits all sizes beside unknown corrections",
+        choices=METHODS,
+        default=METHODS[0],
+        help="constrained fits all sizes of each observable beside unknown corrections; joint, the "
+        "default, does so together with the correlated series in the checkpoints",
+    )
+    parser.add_argument(
+        "--assume-exact",
+        action="store_true",
+        help="while one exponent is estimated, fix the others at their exact values",
     )
     _add_assumption_options(parser)
 

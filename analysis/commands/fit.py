@@ -85,7 +85,8 @@ def settings_from(arguments: argparse.Namespace, datasets: Sequence[Dataset]) ->
         if only_paper and getattr(arguments, option):
             raise InputError(f"--{option.replace('_', '-')} has no meaning in the paper's method")
     settings = read_settings(arguments.settings, datasets)
-    return settings.with_options(only_paper, overrides_from(arguments), datasets)
+    overrides = overrides_from(arguments)
+    return settings.with_options(arguments.method, arguments.assume_exact, overrides, datasets)
 
 
 def _system_fits(datasets: Sequence[Dataset], settings: Settings) -> list[SystemFit]:

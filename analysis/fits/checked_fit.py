@@ -120,7 +120,7 @@ def _best_fit(
     except UnfittableError:
         advice = Reason(Kind.TRY_AN_OWN_ANSATZ)
         return replace(blank, failure=Reason(Kind.WRONG_FORM), advice=advice)
-    if whole.p_value >= LEAST_P_VALUE and not _has_a_gross_outlier(whole):
+    if whole.p_value >= LEAST_P_VALUE and not has_a_gross_outlier(whole):
         return replace(blank, fit=whole)
     for kept, reason in _subsets_to_try(whole, needed + 1):
         with contextlib.suppress(UnfittableError):
@@ -137,7 +137,7 @@ def _best_fit(
     )
 
 
-def _has_a_gross_outlier(fit: ConstrainedFit) -> bool:
+def has_a_gross_outlier(fit: ConstrainedFit) -> bool:
     """Return whether some size lies far from what the others predict for it."""
     return bool(np.abs(fit.leave_one_out_residuals()).max() > _GROSS_RESIDUAL)
 
@@ -145,7 +145,7 @@ def _has_a_gross_outlier(fit: ConstrainedFit) -> bool:
 def _is_good(fit: ConstrainedFit) -> bool:
     """Return whether a fit of a subset of the sizes is good enough to replace that of all."""
     is_smooth = fit.posterior.oscillation_probability < _SURELY_OSCILLATING
-    return is_smooth and not _has_a_gross_outlier(fit) and fit.p_value >= _DOUBTFUL_P_VALUE
+    return is_smooth and not has_a_gross_outlier(fit) and fit.p_value >= _DOUBTFUL_P_VALUE
 
 
 def _subsets_to_try(fit: ConstrainedFit, fewest: int) -> list[tuple[NDArray[np.bool_], Reason]]:

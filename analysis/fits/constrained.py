@@ -40,8 +40,21 @@ class ConstrainedFit:
         count = len(self.form.parameters)
         mean, root, noise_root = (part[:count] for part in self.posterior[:3])
         total, noise = np.sum(root**2, axis=1), np.sum(noise_root**2, axis=1)
+        if self.curve.noise is not None:
+            noise *= self._share_of_the_noise(self.curve.noise)[:count]
         rows = mean, np.sqrt(noise), np.sqrt(np.maximum(0, total - noise))
         return [Estimate(*row) for row in np.transpose(rows).tolist()]
+
+    def _share_of_the_noise(self, noise: Floats) -> Floats:
+        """Return which share of the variance that the means pass on to each parameter is noise.
+
+        In a joint fit, the rest comes from the unknown corrections of the other series.
+        """
+        linear, root = self.form.linear(self.curve), self.posterior.root
+        on_whitened_means = root @ (linear.whitened(self.design(linear.sizes)) @ root).T
+        weights = on_whitened_means @ linear.whitened(np.diag(linear.errors))
+        whole = np.sum(on_whitened_means**2, axis=1)
+        return np.asarray(np.sum(weights @ noise * weights, axis=1) / whole.clip(1e-300))
 
     @property
     def estimates(self) -> dict[str, Estimate]:
@@ -74,12 +87,18 @@ class ConstrainedFit:
     def leave_one_out_residuals(self) -> Floats:
         """Return how many errors each size lies from what the other sizes predict for it."""
         linear = self.form.linear(self.curve)
-        design = self.design(linear.sizes) / linear.errors[:, np.newaxis]
-        leverage = np.sum((design @ self.posterior.root) ** 2, axis=1)
-        residuals = linear.values / linear.errors - design @ self.posterior.mean
+        design, whitening = self.design(linear.sizes), linear.whitened(np.eye(len(linear.sizes)))
+        # This turns differences from the means into errors from what the other means predict.
+        weights = (whitening / np.linalg.norm(whitening, axis=0)).T @ whitening
+        leverage = np.sum((weights @ design @ self.posterior.root) ** 2, axis=1)
+        residuals = weights @ (linear.values - design @ self.posterior.mean)
         # If one size all but fixes the curve, the others predict nothing for it. The floor keeps
         # its residual from being blown up.
-        return residuals / np.sqrt(np.maximum(0.05, 1 - leverage))
+        residuals /= np.sqrt(np.maximum(0.05, 1 - leverage))
+        # The means of a joint fit are so precise that most small sizes are of that kind, and the
+        # floor is not enough. But no size can account for more than the whole of chi-square.
+        most = math.inf if self.curve.correlation is None else math.sqrt(self.posterior.chi2)
+        return np.asarray(residuals.clip(-most, most))
 
 
 def _terms(form: Form, sizes: Floats, slowest: float) -> tuple[Floats, Floats]:
@@ -102,9 +121,9 @@ def fit_constrained(curve: Curve, form: Form, assumption: Assumption) -> Constra
             for _ in range(_MOST_IMPROVEMENTS):
                 linear = form.linear(curve)
                 leading, corrections = _terms(form, curve.sizes, slowest)
-                weights = 1 / linear.errors[:, np.newaxis]
-                data = linear.values / linear.errors
-                found = posterior(leading * weights, corrections * weights, data, prior)
+                rows = linear.whitened(np.column_stack([leading, corrections, linear.values]))
+                count = leading.shape[1]
+                found = posterior(rows[:, :count], rows[:, count:-1], rows[:, -1], prior)
                 fit = ConstrainedFit(curve, form, assumption, found)
                 if fit.p_value < _HOPELESS and form.improved(fit.fitted) is form:
                     return fit  # only its residuals are of use

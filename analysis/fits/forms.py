@@ -97,7 +97,7 @@ class Power(Form):
 
     def linear(self, curve: Curve) -> Curve:
         size = self.sign * curve.values
-        return Curve(curve.sizes, np.log(size), curve.errors / size)
+        return replace(curve, values=np.log(size), errors=curve.errors / size)
 
     def means(self, linear: Floats) -> Floats:
         return self.sign * np.exp(linear)
@@ -106,6 +106,28 @@ class Power(Form):
         amplitude = self.sign * float(np.exp(fitted[1].value))
         found = fitted[0], fitted[1].scaled(amplitude, amplitude)
         return dict(zip(self.parameters, found, strict=True))
+
+
+@dataclass(frozen=True)
+class KnownPower(Form):
+    """The form of a power whose exponent is assumed, so that only its amplitude is fitted."""
+
+    free: Power
+    value: float  # of the exponent
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("log_amplitude",)
+
+    def leading(self, sizes: Floats) -> Floats:
+        return self.free.leading(sizes)[:, 1:]
+
+    def envelope(self, sizes: Floats) -> Floats:
+        return self.free.envelope(sizes)
+
+    def linear(self, curve: Curve) -> Curve:
+        logs = self.free.linear(curve)
+        return replace(logs, values=logs.values - self.value * self.free.leading(logs.sizes)[:, 0])
 
 
 @dataclass(frozen=True)

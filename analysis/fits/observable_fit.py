@@ -3,6 +3,7 @@
 import functools
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from analysis.fits.checked_fit import CheckedFit, fit_and_check
 from analysis.fits.constrained import ConstrainedFit, UnfittableError
@@ -12,9 +13,20 @@ from analysis.fits.least_squares import AnsatzFit
 from analysis.fits.limit_or_power import Behaviour, FormChoice
 from analysis.fits.reasons import Kind, Reason
 from analysis.fits.settings import FitPlan, Settings
+from analysis.fits.shared_noise import SharedNoise
 from analysis.means.data import Curve, Dataset
 from analysis.means.distributions import pooled_density, sizes_with
 from campaign.catalogue.observables import DISTRIBUTIONS, Trend
+
+
+class Joint(NamedTuple):
+    """What a joint fit has used beside the observable itself."""
+
+    partners: list[str]  # the other series
+    assumed: dict[str, float]  # the exact exponents of some of those, by their series' name
+    shifted: Curve | None  # the corrected means if the threshold were higher by its error
+    single: "ObservableFit"  # the fit of this series alone
+    shared_noise: SharedNoise  # the partners' own fits, from which `allocate` plans
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,7 @@ class ObservableFit:
     shifted: Curve | None = None  # the means if the threshold were higher by its error
     choice: FormChoice | None = None  # of the form, for an observable that we do not know
     as_a_limit: CheckedFit | None = None  # the other form, if the data cannot decide
+    joint: Joint | None = None  # if `checked_fit` is a joint fit
 
     @property
     def estimates(self) -> dict[str, Estimate]:
@@ -71,7 +84,8 @@ class ObservableFit:
         shifts = {name: shifts[name] for name in shifts.keys() - self.constrained_estimates.keys()}
         if self.checked_fit and self.checked_fit.fit and self.checked_fit.estimates:
             try:
-                after = self.checked_fit.fit.refitted(self.shifted).estimates
+                shifted = (self.joint and self.joint.shifted) or self.shifted
+                after = self.checked_fit.fit.refitted(shifted).estimates
             except UnfittableError:
                 return shifts
             for name, before in self.checked_fit.estimates.items():
@@ -83,6 +97,10 @@ class ObservableFit:
         found = self.checked_fit_of(parameter)
         slower = found.slower_estimates.get(parameter) if found else None
         return slower and slower.widened(self.threshold_shifts.get(parameter, 0))
+
+    def joint_of(self, parameter: str) -> Joint | None:
+        """Return what the joint fit has used, if this estimate comes from one."""
+        return self.joint if parameter in self.constrained_estimates else None
 
     @property
     def parameters(self) -> list[str]:

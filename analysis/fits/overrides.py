@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 from campaign.catalogue.corrections import NARROW, WIDE, Amplitudes, Assumption
 from campaign.parsing.numbers import exact_number
 
+METHODS = ("joint", "constrained", "paper")  # the first is the default
 _SLOWEST, _FASTEST = 0.05, 5
 _SMALLEST_AMPLITUDE, _LARGEST_AMPLITUDE = 0.04, 100
 _LARGEST_POWER = 20

@@ -24,6 +24,7 @@ class Kind(enum.StrEnum):
     MOSTLY_ASSUMED = enum.auto()
     ONLY_IF_A_LIMIT = enum.auto()
     UNCERTAIN_THRESHOLD = enum.auto()
+    DISAGREES_WITH_THE_SINGLE_FIT = enum.auto()
     # Doubts about a fit by the paper's method.
     ONLY_THE_PAPERS_METHOD = enum.auto()
     SMALL_SIZES_FITTED = enum.auto()
@@ -94,6 +95,9 @@ class Kind(enum.StrEnum):
 
     # Remarks, which are no reason to doubt a result.
     OUTLIER_KEPT = enum.auto()
+    SERIES_LEFT_OUT = enum.auto()
+    NOT_ASSUMED = enum.auto()
+    NOTHING_TO_ASSUME = enum.auto()
     CURVES_LEFT_OUT = enum.auto()
     SHARED_SAMPLES = enum.auto()
 

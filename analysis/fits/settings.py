@@ -18,6 +18,7 @@ from campaign.catalogue.observables import OBSERVABLES, Trend
 from campaign.catalogue.systems import System
 from campaign.parsing.document import Entry, read_document
 from campaign.parsing.numbers import probability, whole_number
+from campaign.terminal.errors import InputError
 from campaign.terminal.packaged import packaged_folder
 
 _FLOOR = "lowest_l_min"
@@ -63,18 +64,29 @@ class Settings:
     changed: Mapping[str, ModelSettings] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     only_paper: bool = False
+    is_joint: bool = True  # or else each series is fitted alone
+    assumes_exact: bool = False
     overrides: Overrides = field(default_factory=Overrides)  # from the command line
 
     def with_options(
-        self, only_paper: bool, overrides: Overrides, datasets: Sequence[Dataset]
+        self, method: str, assumes_exact: bool, overrides: Overrides, datasets: Sequence[Dataset]
     ) -> "Settings":
         """Return these settings with what the command line, or a call from Python, says."""
+        if assumes_exact and method != "joint":
+            raise InputError(f"--assume-exact needs the joint fit, but the method is {method}")
         notes = list(self.notes)
         if overrides.scaling is not None and all(
             one.means.keys() <= OBSERVABLES.keys() for one in datasets
         ):
             notes.append("--scaling changes nothing, since the form of every observable is known")
-        return replace(self, only_paper=only_paper, overrides=overrides, notes=notes)
+        return replace(
+            self,
+            only_paper=method == "paper",
+            is_joint=method == "joint",
+            assumes_exact=assumes_exact,
+            overrides=overrides,
+            notes=notes,
+        )
 
     def of_model(self, system: System) -> ModelSettings:
         """Return the user's settings for a system's model, or else ours for the nearest model."""

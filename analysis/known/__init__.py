@@ -1,1 +1,1 @@
-"""This folder holds exact and published values. They are only for comparison, and enter no fit."""
+"""This folder holds exact and published values. They enter a fit only with --assume-exact."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from campaign.catalogue.propagation import Covariance
 from campaign.catalogue.systems import System
-from campaign.interface import SampleSet
+from campaign.interface import PointResult, SampleSet
 
 Floats = NDArray[np.float64]
 _LEAST_POWER = 0.1
@@ -24,14 +24,29 @@ class Mean(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    """The means of one observable, by rising size."""
+    """The means of one observable, by rising size.
+
+    Measured means are independent of each other. Those that a joint fit has corrected are not, and
+    they have the two matrices, both in units of the errors.
+    """
 
     sizes: Floats
     values: Floats
     errors: Floats
+    correlation: Floats | None = None
+    noise: Floats | None = None  # the part of `correlation` that is due to the samples' noise
 
     def where(self, keep: NDArray[np.bool_]) -> "Curve":
-        return Curve(self.sizes[keep], self.values[keep], self.errors[keep])
+        matrices = (m if m is None else m[keep][:, keep] for m in (self.correlation, self.noise))
+        return Curve(self.sizes[keep], self.values[keep], self.errors[keep], *matrices)
+
+    def whitened(self, rows: Floats) -> Floats:
+        """Transform a matrix with a row for each size, as one must the means to make their errors
+        independent and equal to 1."""
+        scaled = rows / self.errors[:, np.newaxis]
+        if self.correlation is None:
+            return scaled
+        return np.asarray(np.linalg.solve(np.linalg.cholesky(self.correlation), scaled), float)
 
     def at_sizes_of(self, other: "Curve") -> "Curve":
         return self.where(np.isin(self.sizes, other.sizes))
@@ -48,6 +63,13 @@ class Curve:
         return bool(abs(late) > max(_LEAST_POWER, abs(early) / 2))
 
 
+class CorrelatedMeans(NamedTuple):
+    """The means at one size, with their full covariance."""
+
+    result: PointResult
+    shifts: dict[str, float]  # of each mean, if the threshold were higher by its error
+
+
 @dataclass
 class Dataset:
     """All that is known of one system's means, from checkpoints and tables together."""
@@ -56,6 +78,8 @@ class Dataset:
     means: dict[str, dict[int, Mean]] = field(default_factory=dict)  # by observable, then L
     covariance: dict[int, Covariance] = field(default_factory=dict)
     sampled: dict[int, SampleSet] = field(default_factory=dict)  # the sizes that checkpoints hold
+    # At each trusted size, the means of all the columns that a joint fit can use together.
+    correlated: dict[int, CorrelatedMeans] = field(default_factory=dict)
     # For each control, how many errors its plain mean lies from its exact one, at each L.
     control_pulls: dict[str, list[float]] = field(default_factory=dict)
     untrusted_sizes: set[int] = field(default_factory=set)

@@ -44,10 +44,11 @@ def control_pulls(result: PointResult, controls: Sequence[Control]) -> dict[str,
 
 def improved(result: PointResult, controls: Sequence[Control]) -> PointResult | None:
     """Return the means corrected by the controls, or None if the samples cannot
-    fix the regression."""
+    fix the regression. If they are too few for all the controls, the first ones are used."""
+    controls = controls[: result.independent_units // FEWEST_UNITS_PER_CONTROL]
     units, count = result.independent_units, len(controls)
     excess, spread = _excess(result, controls)
-    if not count or units < FEWEST_UNITS_PER_CONTROL * count or not np.all(np.diag(spread) > 0):
+    if not count or not np.all(np.diag(spread) > 0):
         return None
     scale = np.sqrt(np.diag(spread))
     correlation = spread / np.outer(scale, scale)

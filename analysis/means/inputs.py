@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from analysis.means.correlated import correlated_means
 from analysis.means.data import Dataset, Mean
 from analysis.means.derived import derive_from_tables, derived_at, derived_means
 from analysis.means.estimators import control_pulls, covariance_of, improved
@@ -128,6 +129,8 @@ def _add_point(dataset: Dataset, size: int, sets: list[SampleSet], plain_means: 
             dataset.notes.append(f"{names} at L = {size}: left out, as {'; '.join(doubts)}")
         else:
             _add_means(dataset, size, further, plain_means)
+    if trusted := [one for one in sets if not _doubts_about(one)]:
+        dataset.correlated[size] = correlated_means(dataset.system, trusted, plain_means)
 
 
 def _add_means(dataset: Dataset, size: int, sampled: SampleSet, plain_means: bool) -> None:

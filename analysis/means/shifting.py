@@ -37,24 +37,17 @@ def shifted_to_the_threshold(
     elif len({one.model for one in systems}) != 1 or not all(one.is_percolation for one in systems):
         raise InputError("--threshold needs checkpoints of one percolation model")
     system = System.critical(next(iter(systems)).model.with_threshold(threshold))
-    near: dict[Point, dict[tuple[str, ...], list[SampleSet]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
+    near: dict[Point, list[list[SampleSet]]] = defaultdict(list)
     for point, sets in pooled.points.items():
-        for moved in filter(None, (_moved(one, threshold.value, plain_means) for one in sets)):
-            near[Point(system, point.L)][moved.reported].append(moved)
+        if moved := list(filter(None, (_moved(one, threshold.value, plain_means) for one in sets))):
+            near[Point(system, point.L)].append(moved)
     if not near:
         raise InputError(
             f"no samples are near enough to p = {digits(threshold.value)} to be corrected to it"
             if any(sets[0].slopes for sets in pooled.points.values())
             else f"{system.name} does not count its occupied sites, so it has no derivative in p"
         )
-    points = {
-        point: sorted(
-            (_pooled(some) for some in sets.values()), key=lambda one: -one.result.samples
-        )
-        for point, sets in sorted(near.items())
-    }
+    points = {point: _pooled_over_p(by_p) for point, by_p in sorted(near.items())}
     used, held = (
         sum(sets[0].result.samples for sets in one.values()) for one in (points, pooled.points)
     )
@@ -77,6 +70,33 @@ def _moved(sampled: SampleSet, p: float, plain_means: bool) -> SampleSet | None:
     covariance = result.covariance + np.diag((step * errors) ** 2 + (reach * step * slopes) ** 2)
     means = np.array(list(result.mean.values())) + step * slopes
     return replace(sampled, result=replace(with_means(result, means, covariance), p=p), controls=())
+
+
+def _pooled_over_p(by_p: list[list[SampleSet]]) -> list[SampleSet]:
+    """Return a pooled set for each choice of columns that occurs, with the largest set first.
+
+    `by_p` holds the sets at each p, with the largest first. A p that has further columns still
+    counts for the common ones.
+    """
+    pooled = []
+    for kind in {tuple(one.result.mean): one for sets in by_p for one in sets}.values():
+        names = kind.result.mean.keys()
+        found = (next((s for s in sets if s.result.mean.keys() >= names), None) for sets in by_p)
+        pooled.append(_pooled([_cut_down(one, kind) for one in found if one]))
+    return sorted(pooled, key=lambda one: (-one.result.samples, -len(one.result.mean)))
+
+
+def _cut_down(sampled: SampleSet, kind: SampleSet) -> SampleSet:
+    """Return a set with only the columns that another one has."""
+    result, names = sampled.result, list(kind.result.mean)
+    places = [list(result.mean).index(name) for name in names]
+    cut = with_means(
+        replace(result, mean=kind.result.mean),
+        np.array([result.mean[name] for name in names]),
+        result.covariance[np.ix_(places, places)],
+    )
+    slopes = {name: slope for name, slope in sampled.slopes.items() if name in names}
+    return replace(sampled, result=cut, reported=kind.reported, slopes=slopes)
 
 
 def _pooled(some: list[SampleSet]) -> SampleSet:

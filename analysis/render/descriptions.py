@@ -1,9 +1,10 @@
 """This module writes what is said beside the numbers: verdicts, methods and notes."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from analysis.fits.limit_or_power import Behaviour, FormChoice
-from analysis.fits.observable_fit import ObservableFit
+from analysis.fits.observable_fit import Joint, ObservableFit
 from analysis.fits.observable_threshold import ObservableThreshold
 from analysis.render.sentences import sentence
 from analysis.studies.results import Result
@@ -13,7 +14,7 @@ from analysis.studies.threshold_fit import ThresholdFit
 from analysis.studies.verdicts import Verdict
 from campaign.catalogue.corrections import Assumption
 from campaign.catalogue.models import DEFAULT_MODEL
-from campaign.catalogue.observables import Trend
+from campaign.catalogue.observables import OBSERVABLES, Trend
 
 _BY_THE_PAPER = "by the paper's method, whose systematic error is the largest shift among fits"
 _FORMS = {
@@ -65,8 +66,20 @@ def method_of(result: Result) -> str:
         return _method_of_a_collapse(result.observable, result.fit)
     if checked := result.fit.checked_fit_of(result.parameter):
         assumed = _assumption_in_words(checked.assumption, checked.variable)
-        return f"a constrained fit of {_FORMS[checked.trend]}; {assumed}"
+        joint = f", {_joint_in_words([result.joint])}" if result.joint else ""
+        return f"a constrained fit of {_FORMS[checked.trend]}{joint}; {assumed}"
     return f"{_BY_THE_PAPER}, with the ansatz {result.fit.cutoff_fits[0].fixed_ansatz}"
+
+
+def _joint_in_words(joints: Sequence[Joint]) -> str:
+    """Name the series and the exact exponents that some joint fits have used."""
+    partners = dict.fromkeys(name for joint in joints for name in joint.partners)
+    words = f"jointly with the correlated series {', '.join(partners)}"
+    assumed = [
+        f"{OBSERVABLES[name].exponent} = {value:.8g} for {name}"
+        for name, value in {k: v for joint in joints for k, v in joint.assumed.items()}.items()
+    ]
+    return words + f", assuming the exact exponents {', '.join(assumed)}" * bool(assumed)
 
 
 def _method_of_a_collapse(observable: str, fit: ObservableThreshold) -> str:
@@ -89,10 +102,15 @@ def methods_of(system_fit: SystemFit) -> list[str]:
             names[_assumption_in_words(constrained.assumption, constrained.variable)].append(name)
         else:
             names[_BY_THE_PAPER].append(name)
-    return [
+    methods = [
         (f"{', '.join(some)}: " if len(names) > 1 else "") + method
         for method, some in names.items()
     ]
+    if joints := {name: fit.joint for name, fit in system_fit.fits.items() if fit.joint}:
+        methods.append(f"{', '.join(joints)}: fitted {_joint_in_words(list(joints.values()))}")
+        if any(joint.assumed for joint in joints.values()):
+            methods[-1] += "; but no result assumes its own exponent, so each is a true estimate"
+    return methods
 
 
 def notes_on(system_fit: SystemFit) -> list[str]:
@@ -110,6 +128,7 @@ def notes_on(system_fit: SystemFit) -> list[str]:
     if dataset.plain_sizes:
         sizes = ", ".join(map(str, dataset.plain_sizes))
         notes.append(f"plain means at L = {sizes}: too few distinct samples for control variates")
+    notes += map(sentence, system_fit.remarks)
     for name, fit in system_fit.fits.items():
         notes += _notes_on_an_observable(system_fit, name, fit)
     return notes

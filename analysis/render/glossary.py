@@ -33,6 +33,9 @@ _TERMS = {
     "stat., sys.": "the parts of that error, in quadrature, that are due to the samples' noise and "
     "to the unknown corrections",
     "amplitude": "of a correction: the number a, when it multiplies a mean by 1 + a L^-1",
+    "joint fit": "a fit that also uses the other series measured on the same samples. Where one "
+    "of those lies off its smooth curve in L, that shows how the shared noise has fallen",
+    "A*B": "as a series of a joint fit, the mean of A times B over the product of their means",
     "pull": "the gap to an exact or published value, in errors; beyond 3 it is a disagreement",
     "control": "a quantity whose mean is known exactly. It tests the samples, and its chance "
     "excess is used to correct the other means",
@@ -46,6 +49,9 @@ _CONTROLS = {
     "site_density": "the share of sites that are occupied",
     "lone_sites": "the share of sites that are occupied and have no bond",
     "wrap_rank": "the number of directions in which clusters wrap, which averages 1",
+    "weighted_rank": "wrap_rank + (q - 1) R_any, which averages q",
+    "weighted_dual_cluster": "C1 less the largest dual cluster, times q^((1 - wrap_rank)/2), which "
+    "averages 0",
     "dual_cluster": "C1 less the largest dual cluster, which averages 0",
     "loop_lemma": "bonds beside one loop less those beside two, which averages 0",
     "bridge_identity": "bonds less (1 - p)(1 - q) bridges, for each edge, which averages p",

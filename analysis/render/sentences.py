@@ -25,6 +25,8 @@ SENTENCES: dict[Kind, str | tuple[str, ...]] = {
     Kind.ONLY_IF_A_LIMIT: "this value holds only if the observable tends to a limit, and the data "
     "allow a weak power of L too; if you know that it has a limit, say so with --scaling limit",
     Kind.UNCERTAIN_THRESHOLD: "the threshold is too uncertain for these sizes",
+    Kind.DISAGREES_WITH_THE_SINGLE_FIT: "the joint fit disagrees with that of this series alone, "
+    "which gives {parameter} = {estimate}",
     Kind.ONLY_THE_PAPERS_METHOD: "{parameter} is by the paper's method, because the default method "
     "fails: {cause}",
     Kind.SMALL_SIZES_FITTED: "there are too few sizes from L = {lowest_l_min} up, so smaller ones "
@@ -105,6 +107,12 @@ SENTENCES: dict[Kind, str | tuple[str, ...]] = {
         "as one of them does by chance in 1 fit of {odds:.0f}. It is kept",
         "; without it, {parameter} = {estimate}",
     ),
+    Kind.SERIES_LEFT_OUT: "{series}: not used in the joint fits of other observables, for want of "
+    "a good fit",
+    Kind.NOT_ASSUMED: "the exact exponent of {observable} is not assumed, because its own fit lies "
+    "{pull:.1f} errors from that value",
+    Kind.NOTHING_TO_ASSUME: "--assume-exact changes nothing here: it needs a joint fit, from "
+    "checkpoints at a known threshold, and exact exponents, which are known in two dimensions",
     Kind.CURVES_LEFT_OUT: "L = {left_out}: left out, for want of points that scale like the others",
     Kind.SHARED_SAMPLES: "the curves are smoother than their errors, as when all points of one "
     "size share their samples, so the noise of neighbouring points is taken to be correlated",

@@ -25,16 +25,19 @@ IF_SLOWER = (
     "assumed exponent."
 )
 _FROM_P_C = '"From p_c" is the part of the error that the error of the threshold causes.'
+_ALONE = '"Alone" is the cross-check of a joint fit: the observable fitted without the others.'
 RESULT_COLUMNS = [
     *("model", "p", "q", "observable", "parameter", "value", "stat_error", "sys_error", "error"),
     *("threshold_error", "verdict", "reasons", "method", "slowest_correction", "correction_size"),
     *("value_if_slower", "error_if_slower", "reason_kinds", "reason_values"),
+    *("series_used", "assumed_exact", "value_alone", "error_alone"),
 ]
 
 
 def as_row(result: Result) -> dict[str, object]:
     """Return a row of results.csv. A cell that does not apply is None."""
     ours, assumed, slower = result.estimate, result.assumption, result.if_slower
+    joint, alone = result.joint, result.of_the_single_series
     cells = [
         *(result.system.name, result.system.p, result.system.q),
         *(result.observable, result.parameter),
@@ -45,6 +48,8 @@ def as_row(result: Result) -> dict[str, object]:
         *((slower.value, slower.error) if slower else [None] * 2),
         [reason.kind.value for reason in result.verdict.reasons],
         [_as_plain_data(reason.values) for reason in result.verdict.reasons],
+        *((joint.partners, list(joint.assumed)) if joint else ([], [])),
+        *((alone.value, alone.error) if alone else [None] * 2),
     ]
     return dict(zip(RESULT_COLUMNS, cells, strict=True))
 
@@ -75,10 +80,11 @@ def verdict_table(results: Sequence[Result], show: Callable[[Verdict], Text] = i
         "ours": [_measured(r.estimate) for r in results],
         "from p_c": [rounded(r.threshold_error, ".1e") for r in results],
         "if slower": [_measured(r.if_slower) for r in results],
+        "alone": [_measured(r.of_the_single_series) for r in results],
         "verdict": [show(r.verdict) for r in results],
     }
     columns = {name: cells for name, cells in columns.items() if any(c.plain for c in cells)}
-    explained = {"from p_c": _FROM_P_C, "if slower": IF_SLOWER}
+    explained = {"from p_c": _FROM_P_C, "if slower": IF_SLOWER, "alone": _ALONE}
     caption = " ".join(
         ["Brackets hold the total error.", *(explained[key] for key in explained if key in columns)]
     )

@@ -7,7 +7,7 @@ cannot say different things.
 from typing import NamedTuple
 
 from analysis.fits.estimates import Estimate
-from analysis.fits.observable_fit import ObservableFit
+from analysis.fits.observable_fit import Joint, ObservableFit
 from analysis.fits.observable_threshold import ObservableThreshold
 from analysis.studies.system_fit import Comparison, SystemFit
 from analysis.studies.threshold_fit import ThresholdFit
@@ -28,6 +28,12 @@ class Result(NamedTuple):
     assumption: Assumption | None = None  # None in the paper's method
     if_slower: Estimate | None = None  # if much slower corrections are allowed
     threshold_error: float | None = None  # the part of the systematic error that is due to p_c
+    joint: Joint | None = None  # if the estimate comes from a joint fit
+
+    @property
+    def of_the_single_series(self) -> Estimate | None:
+        """The cross-check of a joint fit: the estimate from this observable alone."""
+        return self.joint and self.joint.single.estimates.get(self.parameter)
 
 
 def result_of(system_fit: SystemFit, row: Comparison) -> Result:
@@ -45,6 +51,7 @@ def result_of(system_fit: SystemFit, row: Comparison) -> Result:
         checked_fit.assumption if checked_fit else None,
         observable_fit.if_slower(row.parameter),
         None if shift is None else abs(shift),
+        observable_fit.joint_of(row.parameter),
     )
 
 

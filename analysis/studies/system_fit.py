@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from scipy.special import chdtrc
 
 from analysis.fits.cutoffs import ReportProgress, ignore
 from analysis.fits.estimates import Estimate
+from analysis.fits.joint_fit import fit_jointly
 from analysis.fits.observable_fit import (
     ObservableFit,
     fit_distributions,
@@ -72,6 +74,7 @@ class SystemFit:
     fits: dict[str, ObservableFit]
     lowest_l_min: int
     guessed: frozenset[str] = frozenset()  # observables that nothing names
+    remarks: Sequence[Reason] = ()  # on the joint fit
 
     @property
     def system(self) -> System:
@@ -138,7 +141,23 @@ def fit_system(dataset: Dataset, settings: Settings, advance: ReportProgress = i
         name: fit_observable(dataset, name, plan, settings, advance)
         for name, plan in settings.plans_for(dataset).items()
     }
+    fits, remarks = _made_joint(dataset, settings, fits)
     fits |= fit_distributions(dataset, settings)
     section = settings.of_model(dataset.system)
     guessed = frozenset(fits.keys() - {*section.ansatzes, *OBSERVABLES})
-    return SystemFit(dataset, fits, section.lowest_l_min, guessed)
+    return SystemFit(dataset, fits, section.lowest_l_min, guessed, remarks)
+
+
+def _made_joint(
+    dataset: Dataset, settings: Settings, fits: dict[str, ObservableFit]
+) -> tuple[dict[str, ObservableFit], list[Reason]]:
+    """Replace the fits of single series by joint ones where that is possible, with any remarks."""
+    remarks: list[Reason] = []
+    # Away from the threshold, the other series would not have the forms that they are given.
+    if settings.is_joint and not settings.only_paper and dataset.system.is_critical:
+        known = literature.exact(dataset.system) if settings.assumes_exact else {}
+        exact = {name: one.value for (name, _), one in known.items() if one.name}
+        fits, remarks = fit_jointly(dataset, fits, exact)
+    if settings.assumes_exact and not any(one.joint and one.joint.assumed for one in fits.values()):
+        remarks.append(Reason(Kind.NOTHING_TO_ASSUME))
+    return fits, remarks

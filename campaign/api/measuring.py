@@ -56,7 +56,8 @@ def measure(
             to, offset in cells]. By default the shapes choose square, triangular or (hyper)cubic.
         sites: Booleans, where `sites[s][x]` says whether site s of the cell at x is occupied. With
             one site per cell, a plain image will do. By default all sites are occupied.
-        observables: Optional groups to measure too: "wrapping", "clusters", "paths" or "sizes".
+        observables: Optional groups to measure too: "wrapping", "clusters", "paths", "sizes"
+            or "moments".
         periodic: Whether the boundaries are periodic, for all axes or for each.
 
     Returns:
@@ -119,12 +120,15 @@ def classify(
 def _counts(given: Configuration, names: list[str]) -> dict[str, int]:
     """Return the kernels' integers for these observables."""
     lattice, shape, counts = given.lattice, given.bonds.shape[1:], {}
+    # The factors of each product are among the other names.
+    products = {name: OBSERVABLES[name].factors for name in names if OBSERVABLES[name].factors}
+    names = [name for name in names if name not in products]
     if len(set(shape)) > 1 or not lattice.min_size <= shape[0] <= lattice.max_size:
         # The tuned kernels need equal sides.
         lattice = replace(lattice, kernel=KernelFamily.GENERAL)
         if lattice.loop_divisor:
             counts = loop_counts(given)
         names = [name for name in names if OBSERVABLES[name].needs is not Needs.LOOPS]
-    return counts | dict(
-        zip(names, Measurement(lattice, names).measure(given.batch())[0].tolist(), strict=True)
-    )
+    measured = Measurement(lattice, names).measure(given.batch())[0]
+    counts |= zip(names, measured.tolist(), strict=True)
+    return counts | {name: counts[a] * counts[b] for name, (a, b) in products.items()}

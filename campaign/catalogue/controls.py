@@ -3,8 +3,11 @@
 Controls test the samples, and serve as control variates that make the other means more precise.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+
+from campaign.catalogue.observables import product_name
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,26 @@ def bridge_identity(p: float, q: float) -> Control:
     """
     bridge = 1 - (1 - p) * (1 - q)
     return Control("bridge_identity", {"rho_b": bridge, "rho_j": bridge, "rho_n": 1}, p)
+
+
+def weighted_self_duality(q: float) -> tuple[Control, Control]:
+    """Return the two controls of the random-cluster model at the self-dual p of the square torus.
+
+    With r the wrapping rank, a configuration is q^(r - 1) times as likely as its dual, whose rank
+    is 2 - r. So rank 2 is q times as likely as rank 0, which is the first control. The second says
+    that (C1 - C_dual) q^((1 - r)/2) has the mean 0, because it changes sign under duality, while
+    the weight times that power of q stays as it is.
+    """
+    # For the three ranks, the power is a weighted sum of 1, r and R_any, which is 1 if r > 0.
+    root = math.sqrt(q)
+    of_a_rank = {"wrap_rank": 1 / root - 1, "R_any": 2 - root - 1 / root}
+    weights = {"C1": root, "C_dual": -root}
+    for cluster, sign in (("C1", 1), ("C_dual", -1)):
+        weights |= {product_name(cluster, name): sign * one for name, one in of_a_rank.items()}
+    return (
+        Control("weighted_rank", {"wrap_rank": 1, "R_any": q - 1}, q),
+        Control("weighted_dual_cluster", weights, 0),
+    )
 
 
 # Wrapping in both directions and in neither are equally likely.

@@ -111,7 +111,10 @@ class RandomCluster(Ensemble):
         return Threshold(self_dual, 0, "self-duality") if geometry.is_self_dual else None
 
     def controls(self, geometry: Geometry, p: float) -> list[Control]:
-        return [controls.bridge_identity(p, self.q)]
+        threshold = self.threshold(geometry)
+        is_self_dual = geometry.is_self_dual and threshold and p == threshold.value
+        only_there = controls.weighted_self_duality(self.q) if is_self_dual else ()
+        return [controls.bridge_identity(p, self.q), *only_there]
 
     def corrections(self, geometry: Geometry, observable: Observable | None) -> Assumption:
         if geometry.dimension != 2:

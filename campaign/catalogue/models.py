@@ -1,6 +1,7 @@
 """A model is what a campaign file names: a geometry, and an ensemble on it. MODELS lists ours."""
 
 import functools
+import math
 import pickle
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -48,12 +49,16 @@ class Model:
         features, divisors = self.geometry.features, self.geometry.divisors(size)
         if self.ensemble.elements is not Elements.SITE:
             features -= {Needs.SITES}
-        return tuple(
-            Column(one.name, divisors[one.per], one.is_reported)
-            for one in OBSERVABLES.values()
-            if one.is_counted and one.group in (None, *groups)
-            if one.needs in features and one.least_size <= divisors[Per.SITE]
-        )
+        if self.has_q:
+            features |= {Needs.CLUSTER_WEIGHT}
+        columns: dict[str, Column] = {}
+        for one in OBSERVABLES.values():
+            is_wanted = one.is_counted and one.group in (None, *groups)
+            is_possible = one.needs in features and one.least_size <= divisors[Per.SITE]
+            if is_wanted and is_possible and columns.keys() >= set(one.factors):
+                divisor = divisors[one.per] * math.prod(columns[f].divisor for f in one.factors)
+                columns[one.name] = Column(one.name, divisor, one.is_reported)
+        return tuple(columns.values())
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the model as bytes that are made only once, because every MPI

@@ -1,6 +1,7 @@
 """This is the list of everything that is measured, in the order of a checkpoint's columns."""
 
 import enum
+import itertools
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import NamedTuple
@@ -26,6 +27,7 @@ class Needs(enum.Enum):
     LOOPS = enum.auto()  # it is one of the built-in planar lattices
     FACES = enum.auto()  # the size of its dual clusters is counted
     NO_LOOPS_IN_A_PLANE = enum.auto()  # it is some other two-dimensional lattice
+    CLUSTER_WEIGHT = enum.auto()  # its model has the parameter q
 
 
 class Trend(enum.Enum):
@@ -59,6 +61,7 @@ class Observable:
     formula: formulas.Formula | None = None  # None: a kernel counts it
     spread: float | None = None  # how far it rises from p = 0 to 1, if it steps up at the threshold
     least_size: int = 0  # of the clusters in a bin of a distribution
+    factors: tuple[str, ...] = ()  # it is their product in each sample, and needs no kernel
 
     @property
     def is_counted(self) -> bool:
@@ -359,6 +362,36 @@ def _sizes() -> Iterator[Observable]:
             )
 
 
+def product_name(first: str, second: str) -> str:
+    """Return the name of the column that holds the product of two others in each sample."""
+    return f"{first}*{second}"
+
+
+def _product(first: str, second: str) -> Observable:
+    """Return an entry of the group `moments`. It is stored wherever both factors are measured."""
+    symbols = {one.name: one.symbol for one in (*_LARGEST, *_LOOPS, *_FOR_CONTROLS, *_WRAPPING)}
+    return Observable(
+        product_name(first, second),
+        f"{symbols[first]} {symbols[second]}",
+        f"the product of {first} and {second} in each sample",
+        group="moments",
+        factors=(first, second),
+    )
+
+
+# C_lf follows C1 so closely that its products with the others would add nothing to a joint fit.
+_PAIRS = (
+    *itertools.combinations_with_replacement(("C1", "C_bf", "H_lf", "H_bf"), 2),
+    ("C_lf", "C_lf"),
+)
+_MOMENTS = (
+    *itertools.starmap(_product, _PAIRS),
+    # These four serve a control of the random-cluster model.
+    *(
+        replace(_product(*pair), needs=Needs.CLUSTER_WEIGHT, is_reported=False)
+        for pair in itertools.product(("C1", "C_dual"), ("wrap_rank", "R_any"))
+    ),
+)
 _ENTRIES = [
     *_BONDS,
     *_LARGEST,
@@ -370,9 +403,14 @@ _ENTRIES = [
     *_CLUSTERS,
     _PATHS,
     *_sizes(),
+    *_MOMENTS,
     # A new entry goes last, because released checkpoints have their columns in this order.
 ]
 OBSERVABLES = {entry.name: entry for entry in _ENTRIES}
+
+
+# The groups that make the joint fit more precise.
+GROUPS_FOR_A_JOINT_FIT = ("wrapping", "moments")
 
 
 def group_names() -> list[str]:

@@ -164,7 +164,7 @@ class Point(NamedTuple):
         system = self.system
         at_threshold = system.ensemble.elements if system.is_critical else None
         per_site = system.geometry.bytes_per_site(at_threshold) + system.dynamics.bytes_per_site
-        return (per_site + _GROUP_BYTES_PER_SITE * bool(groups)) * self.sites
+        return (per_site + _GROUP_BYTES_PER_SITE * bool({*groups} - {"moments"})) * self.sites
 
 
 def digits(value: float) -> str:

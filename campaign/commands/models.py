@@ -40,7 +40,8 @@ def main(_arguments: argparse.Namespace) -> int:
     Console(width=200, highlight=False).print(table)
     print("\nFurther observables, for `observables: [...]` in a campaign file:")
     for group in group_names():
-        members = (n for n, one in OBSERVABLES.items() if one.group == group and one.trend)
+        entries = (one for one in OBSERVABLES.values() if one.group == group and one.is_reported)
+        members = (one.name for one in entries if one.trend or one.factors)
         print(f"  {group}: {', '.join(members)}")
     print(
         f"\nA lattice of your own may have up to {own_cells.MOST_DIMENSIONS} dimensions, "

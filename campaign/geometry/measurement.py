@@ -1,15 +1,18 @@
 """A measurement counts a list of observables on one lattice, with as few kernels as it can."""
 
+import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from campaign.catalogue.lattices import KernelFamily, Lattice
+from campaign.catalogue.observables import OBSERVABLES
 from campaign.geometry.batch import Batch
 from campaign.geometry.cubic.kernel import CubicKernel
 from campaign.geometry.general.kernel import GeneralKernel
-from campaign.geometry.kernel import Kernel, SiteCounter
+from campaign.geometry.kernel import Counts, Kernel, SiteCounter
 from campaign.geometry.planar.kernel import PlanarKernel
 from campaign.terminal.errors import InputError
 
@@ -19,6 +22,7 @@ _TUNED: dict[KernelFamily, type[Kernel]] = {
 }
 # These kernels work on any lattice. Define that of a new observable above, and list it here.
 KERNELS: list[type[Kernel]] = [SiteCounter, GeneralKernel]
+_LARGEST_FACTOR = math.isqrt(2**63 - 1)
 
 
 def _worth(kind: type[Kernel], left: set[str]) -> tuple[bool, int]:
@@ -28,13 +32,18 @@ def _worth(kind: type[Kernel], left: set[str]) -> tuple[bool, int]:
     return kind is PlanarKernel and bool(offered), len(offered)
 
 
+def _parts(name: str) -> tuple[str, ...]:
+    """Return what the kernels must count for an observable: its factors, or else itself."""
+    return (OBSERVABLES[name].factors if name in OBSERVABLES else ()) or (name,)
+
+
 class Measurement:
     """The kernels that together count the observables with these names."""
 
     def __init__(self, lattice: Lattice, names: Sequence[str]) -> None:
         self.names = list(names)
         tuned = [_TUNED[lattice.kernel]] if lattice.kernel in _TUNED else []
-        candidates, left = [*tuned, *KERNELS], set(names)
+        candidates, left = [*tuned, *KERNELS], {part for name in names for part in _parts(name)}
         self.kernels: list[Kernel] = []
         while left:
             best = max(candidates, key=lambda kind: _worth(kind, left))
@@ -43,8 +52,11 @@ class Measurement:
             self.kernels.append(best(lattice, requested))
             left -= requested
 
-    def measure(self, batch: Batch, names: Sequence[str] | None = None) -> NDArray[np.int64]:
-        """Return counts indexed [sample, column], for all of the names or only for some."""
+    def measure(self, batch: Batch, names: Sequence[str] | None = None) -> NDArray[Any]:
+        """Return counts indexed [sample, column], for all of the names or only for some.
+
+        They are 64-bit integers, or Python's own if a product is too large for those.
+        """
         counts = {
             name: column
             for kernel in self.kernels
@@ -57,4 +69,18 @@ class Measurement:
                     f"the kernel of {name} returns {np.asarray(column).dtype}, but only integers "
                     "can be summed exactly; count in whole units, and divide with `per`"
                 )
-        return np.array([counts[name] for name in names or self.names], np.int64).T
+        return _table(counts, names or self.names)
+
+
+def _table(counts: Counts, names: Sequence[str]) -> NDArray[Any]:
+    """Return the named columns side by side, and form those that are products."""
+    parts = list(map(_parts, names))
+    factors = {factor for some in parts if len(some) > 1 for factor in some}
+    may_overflow = any(counts[factor].max(initial=0) > _LARGEST_FACTOR for factor in factors)
+    samples = len(counts[parts[0][0]])
+    table = np.empty((len(names), samples), object if may_overflow else np.int64)
+    for row, (first, *others) in zip(table, parts, strict=True):
+        row[:] = counts[first]
+        for other in others:
+            row *= counts[other]
+    return table.T

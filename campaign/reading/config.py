@@ -8,7 +8,6 @@ from typing import Any
 
 import yaml
 
-from campaign.catalogue.dynamics import DEFAULT_CHAINS
 from campaign.catalogue.geometries import Geometry
 from campaign.catalogue.models import Model
 from campaign.catalogue.observables import Column, group_names
@@ -95,26 +94,9 @@ def _plain(value: Any) -> Any:
 
 def _checked(path: Path, campaign: Campaign) -> Campaign:
     """Make the checks that need the whole campaign, and print the warnings about it."""
-    _refuse_overflow(path, campaign)
     for doubt in _warnings_about(campaign):
         warn(f"{path}: {doubt}")
     return campaign
-
-
-def _refuse_overflow(path: Path, campaign: Campaign) -> None:
-    """Refuse chains so long that a sum of squared cluster sizes could overflow
-    their 64-bit bins."""
-    for point, samples in campaign.samples.items():
-        most = 2**63 // point.sites**2 * (campaign.chains or DEFAULT_CHAINS)
-        if (
-            not point.system.has_independent_samples
-            and samples >= most
-            and any(c.name == "chi" for c in campaign.columns(point))
-        ):
-            raise InputError(
-                f"{path}: with the group `clusters`, {point} must have "
-                f"under {most} samples, or more chains"
-            )
 
 
 def _warnings_about(campaign: Campaign) -> list[str]:

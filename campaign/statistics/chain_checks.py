@@ -64,7 +64,8 @@ def _starts_disagree(chains: list[Chain]) -> bool:
         [
             [*chain.bins[0] / chain.bin_counts()[0], *chain.bins.sum(axis=0) / chain.samples]
             for chain in chains
-        ]
+        ],
+        float,
     )
     a, b, freedom = means[full], means[~full], len(chains) - 2
     pooled = (len(a) * a.var(axis=0) + len(b) * b.var(axis=0)) / freedom

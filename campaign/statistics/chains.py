@@ -1,6 +1,7 @@
 """This is the state of one Markov chain that a checkpoint stores."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,9 @@ class Chain:
     the others full."""
 
     index: int
-    bins: NDArray[np.int64]  # sums over consecutive samples; the last bin may be partly filled
+    # Sums over consecutive samples; the last bin may be partly filled. They are 64-bit integers
+    # while each column's total fits into one, and Python's own integers after that.
+    bins: NDArray[Any]
     sweeps: int = 0
     samples: int = 0
     stream_position: tuple[int, int] = (0, 0)  # the generator's state, as its high and low word
@@ -31,12 +34,21 @@ class Chain:
         return np.minimum(width, self.samples - width * np.arange(len(self.bins)))
 
 
-def binned(bins: NDArray[np.int64], held: int, samples: NDArray[np.int64]) -> NDArray[np.int64]:
+def binned(bins: NDArray[Any], held: int, samples: NDArray[Any]) -> NDArray[Any]:
     """Add further samples to the bins of `held` samples. Neighbouring bins are joined as they fill
     up."""
-    total = held + len(samples)
-    width = bin_width(total)
-    result = np.zeros((-(-total // width), bins.shape[1]), np.int64)
-    np.add.at(result, np.arange(len(bins)) * bin_width(held) // width, bins)
-    np.add.at(result, np.arange(held, total) // width, samples)
-    return result
+    total, largest = held + len(samples), int(samples.max(initial=0))
+    is_safe = int(bins.sum(axis=0).max(initial=0)) + largest * len(samples) < 2**63
+    width, kind = bin_width(total), np.int64 if is_safe else object
+    result = np.zeros((-(-total // width), bins.shape[1]), kind)
+    np.add.at(result, np.arange(len(bins)) * bin_width(held) // width, bins.astype(kind))
+    # These are the places among the new samples at which a bin starts, or goes on.
+    starts = np.arange(-(held % width), len(samples), width).clip(0)
+    if len(samples):
+        result[held // width :] += np.add.reduceat(samples.astype(kind, copy=False), starts)
+    return result if is_safe else narrowed(result)
+
+
+def narrowed(bins: NDArray[Any]) -> NDArray[Any]:
+    """Return bins as 64-bit integers if each column's total fits into one. No count is negative."""
+    return bins.astype(np.int64) if bins.sum(axis=0).max(initial=0) < 2**63 else bins

@@ -4,12 +4,16 @@ Everything measured is a count, so nothing is ever rounded before a mean is aske
 then associative, and results cannot depend on ranks, order, restarts or merges.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+
+# Up to this many samples, Python's own integers are the faster way.
+_FEW_SAMPLES = 4
+_SAMPLES_IN_THE_CACHE = 2048
 
 
 @dataclass(frozen=True)
@@ -26,24 +30,26 @@ class Moments:
         return cls(0, np.zeros(columns, object), np.zeros((columns, columns), object))
 
     @classmethod
-    def of(cls, samples: NDArray[np.int64]) -> Self:
-        """Return the sums over an array with a row for each sample."""
-        largest = int(np.abs(samples).max(initial=0))
-        # Floats are the fastest, and are exact while every partial sum stays below 2^53. Larger
-        # counts are cut into limbs that keep to that.
-        bits = (53 - len(samples).bit_length()) // 2
-        shifts = range(0, max(1, largest.bit_length()), bits)
-        if len(samples) < len(shifts) ** 2:
+    def of(cls, samples: NDArray[Any]) -> Self:
+        """Return the sums over an array of integers with a row for each sample."""
+        if len(samples) <= _FEW_SAMPLES:
             table = samples.astype(object)
             return cls(len(samples), table.sum(axis=0), table.T @ table)
-        limbs = {shift: samples >> shift & (1 << bits) - 1 for shift in shifts[:-1]}
-        limbs[shifts[-1]] = samples >> shifts[-1]
-        sums = sum(limb.sum(axis=0).astype(object) << shift for shift, limb in limbs.items())
-        tables = [(shift, limb.astype(float)) for shift, limb in limbs.items()]
-        products = sum(
-            (a.T @ b).astype(np.int64).astype(object) << i + j for i, a in tables for j, b in tables
-        )
-        return cls(len(samples), np.asarray(sums), np.asarray(products))
+        # Floats are the fastest, and are exact while every partial sum stays below 2^53. A column
+        # of larger counts is cut into limbs of so many bits, which keep to that.
+        bits = (53 - len(samples).bit_length()) // 2
+        extremes = zip(samples.max(axis=0).tolist(), samples.min(axis=0).tolist(), strict=True)
+        shifts = [range(0, max(1, high, -low).bit_length(), bits) for high, low in extremes]
+        sums, products = _sums_of_limbs(samples.T, shifts)
+
+        # Each limb is put back in its place, and those of one column are added.
+        places = np.array([shift for some in shifts for shift in some], object)
+        if len(places) > len(shifts):
+            firsts = np.cumsum([0, *map(len, shifts[:-1])])
+            sums = np.add.reduceat(sums << places, firsts)
+            for _ in ("rows", "columns"):
+                products = np.add.reduceat(products << places, firsts, axis=1).T
+        return cls(len(samples), sums, products)
 
     def __add__(self, other: "Moments") -> "Moments":
         return Moments(
@@ -68,3 +74,32 @@ class Moments:
         scale = np.array(divisors, object)
         scatter = self.count * self.products - np.outer(self.sums, self.sums)
         return np.array(scatter / (np.outer(scale, scale) * self.count * (self.count - 1)), float)
+
+
+def _sums_of_limbs(
+    columns: NDArray[Any], shifts: Sequence[range]
+) -> tuple[NDArray[np.object_], NDArray[np.object_]]:
+    """Return the sums of all the limbs, and of their products. A column's limbs start at the bits
+    that its range of `shifts` holds, and the last one keeps the sign."""
+    count = sum(map(len, shifts))
+    # A last row of ones makes the sums a part of the products.
+    limbs, total = np.ones((count + 1, _SAMPLES_IN_THE_CACHE)), np.zeros((count + 1, count + 1))
+    for start in range(0, columns.shape[1], _SAMPLES_IN_THE_CACHE):
+        some = columns[:, start : start + _SAMPLES_IN_THE_CACHE]
+        filled = limbs[:, : some.shape[1]]
+        if count == len(columns):
+            filled[:-1] = some
+        else:
+            for row, limb in enumerate(_limbs(some, shifts)):
+                filled[row] = limb
+        total += filled @ filled.T
+    exact = total.astype(np.int64).astype(object)
+    return exact[-1, :-1], exact[:-1, :-1]
+
+
+def _limbs(columns: NDArray[Any], shifts: Sequence[range]) -> Iterator[NDArray[Any]]:
+    """Yield the limbs of each column in turn, with the lowest bits first."""
+    for column, starts in zip(columns, shifts, strict=True):
+        for shift in starts[:-1]:
+            yield column >> shift & (1 << starts.step) - 1
+        yield column >> starts[-1] if starts[-1] else column

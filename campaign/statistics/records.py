@@ -8,7 +8,7 @@ from campaign.catalogue.cells import Cell
 from campaign.catalogue.controls import Control
 from campaign.catalogue.observables import Column
 from campaign.catalogue.systems import Point
-from campaign.statistics.chains import Chain
+from campaign.statistics.chains import Chain, narrowed
 from campaign.statistics.moments import Moments
 from campaign.statistics.spans import Span, length, missing
 
@@ -94,7 +94,9 @@ class PointRecord:
             seed: replace(
                 one,
                 moments=one.moments.with_only(indices),
-                chains=[replace(chain, bins=chain.bins[:, indices]) for chain in one.chains],
+                chains=[
+                    replace(chain, bins=narrowed(chain.bins[:, indices])) for chain in one.chains
+                ],
             )
             for seed, one in self.series.items()
         }

@@ -14,12 +14,12 @@ from campaign.catalogue.models import model_named
 from campaign.catalogue.observables import Column
 from campaign.catalogue.own_cells import as_mapping, checked_cell
 from campaign.catalogue.systems import Point, System
-from campaign.statistics.chains import Chain
+from campaign.statistics.chains import Chain, narrowed
 from campaign.statistics.estimates import estimate
 from campaign.statistics.moments import Moments
 from campaign.statistics.records import Checkpoint, PointRecord, Series
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SIGNATURE = b"percgeom checkpoint\nsha256 "
 _HEADER_BYTES = 512  # an HDF5 user block, which HDF5 readers skip
 
@@ -52,8 +52,11 @@ def _version_of(checkpoint: Checkpoint) -> int:
     possible.
 
     A user's cell needs format 2, because a release that knows no cells would mix two of them up.
+    Bins that have outgrown 64 bits need format 3.
     """
-    return FORMAT_VERSION if any(checkpoint.own_cells.values()) else 1
+    if any(chain.bins.dtype == object for one in checkpoint.every_series for chain in one.chains):
+        return 3
+    return 2 if any(checkpoint.own_cells.values()) else 1
 
 
 def verify(data: bytes) -> None:
@@ -155,6 +158,7 @@ def _write_chains(group: Any, series: Series) -> None:
     group["counts"] = [(chain.sweeps, chain.samples, len(chain.bins)) for chain in chains]
     group["stream_positions"] = np.array([chain.stream_position for chain in chains], np.uint64)
     bins = np.concatenate([chain.bins for chain in chains])
+    bins = _digits(bins) if bins.dtype == object else bins
     # HDF5 cannot compress an empty dataset.
     compression = (
         {"compression": "gzip", "compression_opts": 1, "shuffle": True} if len(bins) else {}
@@ -167,7 +171,8 @@ def _write_chains(group: Any, series: Series) -> None:
 def _read_chains(group: Any) -> list[Chain]:
     """Return the chains in a group. Only those that have started have a configuration."""
     counts, positions = group["counts"][()].tolist(), group["stream_positions"][()].tolist()
-    bins = np.split(group["bins"][()], np.cumsum([held for _, _, held in counts])[:-1])
+    stored = _integers(group["bins"]) if group["bins"].dtype.kind == "S" else group["bins"][()]
+    bins = list(map(narrowed, np.split(stored, np.cumsum([held for _, _, held in counts])[:-1])))
     configurations = iter(group["configurations"][()])
     return [
         Chain(index, bins[index], sweeps, samples, tuple(positions[index]), next(configurations))

@@ -10,6 +10,7 @@ from typing import Any
 
 from campaign.catalogue.controls import Control
 from campaign.catalogue.lattices import Threshold
+from campaign.catalogue.observables import group_names
 from campaign.catalogue.systems import Point
 from campaign.statistics.chain_checks import chain_warnings
 from campaign.statistics.estimates import PointResult, estimate, longest_correlation_time
@@ -93,13 +94,21 @@ def _with_declared_threshold(point: Point, runs: list[dict[str, Any]]) -> Point:
     return Point(system, point.L)
 
 
+def _controls(point: Point, record: PointRecord) -> tuple[Control, ...]:
+    """Return the stored controls, and any that the release which wrote the file did not know."""
+    names, stored = {column.name for column in record.columns}, {c.name for c in record.controls}
+    known = point.controls(group_names()) if point.system.geometry.is_known else ()
+    further = (one for one in known if one.name not in stored and one.weights.keys() <= names)
+    return *record.controls, *further
+
+
 def _sample_set(point: Point, record: PointRecord) -> SampleSet:
     """Return the means, slopes and checks of one merged record."""
     result, first = estimate(point, record), next(iter(record.series.values()))
     return SampleSet(
         result=result,
         reported=tuple(column.name for column in record.columns if column.is_observable),
-        controls=record.controls,
+        controls=_controls(point, record),
         doubts=chain_warnings(record),
         correlation_time=(longest_correlation_time(result) or 0.5) if result.tau else None,
         chains=len(first.chains),

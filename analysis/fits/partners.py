@@ -1,0 +1,123 @@
+"""This module chooses the series that may correct the others in a joint fit, their *partners*.
+
+A series is left out if it does not follow its own form, so that it cannot spoil the others.
+"""
+
+import contextlib
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from analysis.fits.assumptions import STRONG_LOG_EVIDENCE
+from analysis.fits.checked_fit import CheckedFit, has_a_gross_outlier
+from analysis.fits.constrained import ConstrainedFit, UnfittableError, fit_constrained
+from analysis.fits.forms import Form, Limit
+from analysis.fits.shared_noise import SharedNoise
+from analysis.means.data import Floats
+from analysis.means.series import CorrelatedCurves
+from campaign.catalogue.corrections import Assumption
+from campaign.catalogue.observables import OBSERVABLES, Trend
+
+# The first round starts from uncorrected means. After the third, the results hardly move.
+_ROUNDS = 3
+# A ratio of moments exceeds 1 by about so much, and its corrections are a share of that excess.
+_SCALE_OF_A_RATIO = 0.1
+_LEAST_P_VALUE = 1e-3
+_SLOWER_SHARE = 0.5
+
+
+def candidates() -> list[str]:
+    """Return the names of all possible partners, with the most useful first."""
+    every = OBSERVABLES.values()
+    powers = (one for one in every if one.trend in (Trend.POWER, Trend.DECAY) and one.is_counted)
+    return [
+        *(one.name for one in every if one.spread and one.trend),
+        *(one.name for one in powers),
+        *(one.name for one in every if one.factors and one.is_reported),
+        "rho_n",
+    ]
+
+
+def partners_among(
+    data: CorrelatedCurves, singles: Mapping[str, CheckedFit]
+) -> tuple[SharedNoise, list[str]]:
+    """Return the settled fits of the series that behave well, and the names of those that do not.
+
+    `singles` holds the fit of each observable alone, from which its form and its sizes are taken.
+    """
+    fits = _first_fits(data, singles)
+    left_out: list[str] = []
+    while True:
+        state, worst = _settled(SharedNoise.of(data, fits))
+        if worst is None:
+            return state, left_out
+        # The others start afresh, since their fits have been bent to suit that one.
+        left_out.append(worst)
+        fits = {name: fit for name, fit in fits.items() if name != worst}
+
+
+def _first_fits(
+    data: CorrelatedCurves, singles: Mapping[str, CheckedFit]
+) -> dict[str, ConstrainedFit]:
+    """Fit each candidate alone, at the sizes where enough samples give its correlations."""
+    plans = {name: _plan(name, singles) for name in candidates() if name in data.curves}
+    names = data.independent([name for name, plan in plans.items() if plan])
+    fits = {}
+    for name, is_well_sampled in data.well_sampled(names).items():
+        plan, curve = plans[name], data.curves[name]
+        assert plan is not None
+        form, assumption, sizes = plan
+        curve = curve.where(is_well_sampled & np.isin(curve.sizes, sizes))
+        # With no degree of freedom, a series would say nothing about its noise.
+        if len(curve.sizes) > len(form.parameters):
+            with contextlib.suppress(UnfittableError):
+                fits[name] = fit_constrained(curve, form, assumption)
+    return fits
+
+
+def _plan(name: str, singles: Mapping[str, CheckedFit]) -> tuple[Form, Assumption, Floats] | None:
+    """Return a candidate's form, assumption and sizes; or None if it, or a factor, has no fit."""
+    factors = OBSERVABLES[name].factors
+    found = [singles.get(part) for part in factors or (name,)]
+    fits = [one.fit for one in found if one and one.fit and not one.failure]
+    if len(fits) < len(found):
+        return None
+    slowest = min(fits, key=lambda fit: fit.slowest)
+    sizes = np.intersect1d(fits[0].curve.sizes, fits[-1].curve.sizes)
+    return Limit(_SCALE_OF_A_RATIO) if factors else slowest.form, slowest.assumption, sizes
+
+
+def _settled(state: SharedNoise) -> tuple[SharedNoise, str | None]:
+    """Update the series in turn. Return the new state, and the series that behaves worst if any
+    behaves badly."""
+    for _ in range(_ROUNDS):
+        for name in state.fits:
+            try:
+                state = state.updated(name)
+            except UnfittableError:
+                return state, name
+    misfits = {name: _misfit(fit) for name, fit in state.fits.items() if _fits_badly(fit)}
+    drifts = {name: _evidence_of_a_drift(fit) for name, fit in state.fits.items()}
+    drifts = {name: one for name, one in drifts.items() if one > STRONG_LOG_EVIDENCE}
+    faults = misfits or drifts
+    return state, max(faults, key=faults.__getitem__, default=None)
+
+
+def _fits_badly(fit: ConstrainedFit) -> bool:
+    return fit.p_value < _LEAST_P_VALUE or has_a_gross_outlier(fit)
+
+
+def _misfit(fit: ConstrainedFit) -> float:
+    """Return the excess of chi-square in its own standard deviations, which cannot underflow."""
+    return (fit.posterior.chi2 - fit.freedom) / math.sqrt(2 * fit.freedom)
+
+
+def _evidence_of_a_drift(fit: ConstrainedFit) -> float:
+    """Return the log of the odds that a series has a slower correction than is assumed."""
+    slower = fit.assumption._replace(exponent=_SLOWER_SHARE * fit.slowest)
+    try:
+        other = fit_constrained(fit.curve, fit.form, slower)
+    except UnfittableError:
+        return 0
+    return other.posterior.log_evidence - fit.posterior.log_evidence

@@ -1,0 +1,23 @@
+"""What each optional group of observables adds to the time of a sample."""
+
+from benchmarks.tools import best_in_turns, critical_campaign, print_table, sampling_timer
+from campaign.catalogue.observables import group_names
+
+_POINTS = (
+    *(("square-bond", size) for size in (8, 64, 512)),
+    *(("cubic-bond", size) for size in (8, 96)),
+)
+# A difference of a few percent needs more turns than other benchmarks do.
+_TURNS = 12
+
+
+def _row(model: str, size: int) -> tuple[object, ...]:
+    choices = [(), *((group,) for group in group_names())]
+    timers = (sampling_timer(critical_campaign(model, size, groups=one)) for one in choices)
+    default, *others = best_in_turns(*timers, turns=_TURNS)
+    return f"{model}, L = {size}", *(one / default for one in others)
+
+
+def groups() -> None:
+    title = "The time of a sample with one optional group, over that with none"
+    print_table("groups", title, ("", *group_names()), [_row(*point) for point in _POINTS])
