@@ -149,32 +149,36 @@ def posterior(X: Floats, Phi: Floats, y: Floats, log_pi: Floats) -> Posterior:
     log_weights = log_pi + (np.sum(np.log(g), axis=-1) - chi2) / 2
     log_evidence = float(logsumexp(log_weights))
     weights = np.exp(log_weights - log_evidence)
-    i_shape, i_sigma = kept = np.nonzero(weights > _NEGLIGIBLE_WEIGHT)
-    weights = weights[kept] / weights[kept].sum()
+    weights *= weights > _NEGLIGIBLE_WEIGHT
+    weights /= weights.sum()
 
-    # Equation 8: the fit under each prior that is kept, indexed [prior, beta or a, mode].
-    widths = _W[i_shape] * SIGMAS[i_sigma, np.newaxis]
-    of_a = widths[:, :, np.newaxis] * Vt[i_shape].transpose(0, 2, 1)
-    M = np.concatenate([-B @ of_a, of_a], axis=1)
-    G = M * (sigma_s * g)[kept][:, np.newaxis]
-    means = np.pad(beta0, (0, Phi.shape[1])) + np.sum(G * z[i_shape, np.newaxis], axis=-1)
+    # Equation 8: the fit under each prior. M is sigma times `unit_M`, which depends on the shape
+    # alone, and is indexed [shape, beta or a, mode]. G is `unit_M` times `gain`.
+    of_a = _W[:, :, np.newaxis] * Vt.transpose(0, 2, 1)
+    unit_M = np.concatenate([-B @ of_a, of_a], axis=1)
+    gain = SIGMAS[:, np.newaxis] * sigma_s * g
+    means = np.pad(beta0, (0, Phi.shape[1])) + (gain * z[:, np.newaxis]) @ unit_M.transpose(0, 2, 1)
 
     # Equation 9: the average over the priors. The scatter of their means adds to the covariance.
-    mean = weights @ means
-    within, between = M * np.sqrt(g[kept])[:, np.newaxis], (means - mean)[..., np.newaxis]
+    mean = np.tensordot(weights, means)
+    scatter = ((means - mean) * np.sqrt(weights)[..., np.newaxis])[weights > 0]
+    of_beta0 = np.pad(R11_inverse.T, ((0, 0), (0, Phi.shape[1])))
 
-    def root_of_the_average(roots: Floats) -> Floats:
-        """Return a root of the covariance of beta0, plus the weighted mean of these covariances."""
-        rows = np.concatenate(roots.transpose(0, 2, 1) * np.sqrt(weights)[:, None, None])
-        of_beta0 = np.pad(R11_inverse.T, ((0, 0), (0, Phi.shape[1])))
-        return np.transpose(np.linalg.qr(np.vstack([of_beta0, rows]), mode="r"))
+    def averaged(variances: Floats) -> Floats:
+        """Return the rows of a root of the weighted mean of unit_M diag(variances) unit_M^T."""
+        widths = np.sqrt(np.einsum("hs,hsm->hm", weights, variances))
+        return np.concatenate(unit_M.transpose(0, 2, 1) * widths[..., np.newaxis])
+
+    def root_of_the_sum(*rows: Floats) -> Floats:
+        """Return a root of the covariance of beta0, plus the covariances with these roots."""
+        return np.transpose(np.linalg.qr(np.vstack([of_beta0, *rows]), mode="r"))
 
     return Posterior(
         mean=mean,
-        root=root_of_the_average(np.concatenate([within, between], axis=-1)),
-        noise_root=root_of_the_average(G),
-        widths=np.sqrt(weights @ widths**2),
-        oscillation_probability=float(weights @ _OSCILLATES[i_shape]),
-        chi2=float(weights @ chi2[kept]),
+        root=root_of_the_sum(averaged(SIGMAS[:, np.newaxis] ** 2 * g), scatter),
+        noise_root=root_of_the_sum(averaged(gain**2)),
+        widths=np.sqrt(weights @ SIGMAS**2 @ _W**2),
+        oscillation_probability=float(weights.sum(axis=1) @ _OSCILLATES),
+        chi2=float(np.sum(weights * chi2)),
         log_evidence=log_evidence,
     )

@@ -21,8 +21,8 @@ from campaign.catalogue.observables import OBSERVABLES, Trend
 
 # The first round starts from uncorrected means. After the third, the results hardly move.
 _ROUNDS = 3
-# A ratio of moments exceeds 1 by about so much, and its corrections are a share of that excess.
-_SCALE_OF_A_RATIO = 0.1
+# A ratio of moments exceeds 1 by up to so much, and its corrections are a share of that excess.
+_SCALE_OF_A_RATIO = 0.3
 _LEAST_P_VALUE = 1e-3
 _SLOWER_SHARE = 0.5
 
