@@ -3,6 +3,7 @@ name: random-cluster
 model: random-cluster
 seed: 2013
 q: [0.09, 0.16, 1.5, 2, 2.5, 3, 3.5]
+observables: [wrapping, moments] # these make the errors of the exponents smaller
 sizes: # L: samples, one for each sweep
   8: 1e6
   12: 1e6

@@ -134,7 +134,7 @@ def _joint_fit(name: str, single: ObservableFit, variants: _Variants) -> Observa
 
     state = variants.assuming(tuple(assumed))
     means = corrected(state)
-    found = fit_and_check(means.curve, alone.trend, alone.assumption)
+    found = fit_and_check(means.curve, alone.trend, alone.assumption.in_a_joint_fit)
     if found.fit is None or found.failure:
         return single
     alternatives = []

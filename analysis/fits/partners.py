@@ -21,8 +21,6 @@ from campaign.catalogue.observables import OBSERVABLES, Trend
 
 # The first round starts from uncorrected means. After the third, the results hardly move.
 _ROUNDS = 3
-# A ratio of moments exceeds 1 by up to so much, and its corrections are a share of that excess.
-_SCALE_OF_A_RATIO = 0.3
 _LEAST_P_VALUE = 1e-3
 _SLOWER_SHARE = 0.5
 
@@ -83,9 +81,12 @@ def _plan(name: str, singles: Mapping[str, CheckedFit]) -> tuple[Form, Assumptio
     fits = [one.fit for one in found if one and one.fit and not one.failure]
     if len(fits) < len(found):
         return None
-    slowest = min(fits, key=lambda fit: fit.slowest)
+    if not factors:
+        return fits[0].form, fits[0].assumption.in_a_joint_fit, fits[0].curve.sizes
+    # A ratio is near 1. It may have either factor's corrections, so it takes the cautious choice.
+    cautious = min(fits, key=lambda fit: (fit.slowest, -fit.assumption.amplitudes.high))
     sizes = np.intersect1d(fits[0].curve.sizes, fits[-1].curve.sizes)
-    return Limit(_SCALE_OF_A_RATIO) if factors else slowest.form, slowest.assumption, sizes
+    return Limit(scale=1), cautious.assumption, sizes
 
 
 def _settled(state: SharedNoise) -> tuple[SharedNoise, str | None]:

@@ -26,7 +26,7 @@ from analysis.means.series import CorrelatedCurves
 # Each series is taken to have a further, independent error of this share of its own.
 # Some combinations of series have almost no noise, and would otherwise have to be smooth in L to a
 # precision that small lattices do not have.
-ROUGHNESS = 0.07
+ROUGHNESS = 0.05
 # A message leaves each direction a variance v within these bounds, so that it stays finite.
 _LEAST_V, _MOST_V = 1e-6, 1 - 1e-4
 

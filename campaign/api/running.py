@@ -18,6 +18,7 @@ from campaign.sampling.memory import bytes_on_threads, in_words, node_bytes
 from campaign.storage.locating import default_output
 from campaign.storage.output import SECONDS_BETWEEN_SAVES, Output
 from campaign.storage.provenance import new_run
+from campaign.storage.upgrading import as_it_was_begun
 from campaign.terminal.errors import InputError, parsed
 
 _MOST_CORES = 4096
@@ -78,6 +79,7 @@ def run(
             f"{in_words(node_bytes())} is available; use fewer cores, or smaller sizes"
         )
     path = default_output(source, seed) if output is None else _path("output", output)
+    plan = as_it_was_begun(plan, path)
     record = new_run(plan, [socket.gethostname()], count, "none")
     remedy = 'Give this campaign a file of its own, as in run(..., output="other.h5")'
     if output is None:

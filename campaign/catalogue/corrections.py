@@ -21,6 +21,13 @@ class Amplitudes(NamedTuple):
     reason: str
     # The range is that for L^-1. A slower correction is taken to be as large at this size.
     matched_at: float = 1
+    joint_factor: float = 1  # a joint fit takes a range that is so many times this one
+
+    def times(self, factor: float) -> "Amplitudes":
+        """Return the range for an observable whose corrections are larger or smaller than usual."""
+        reason = f"{factor:g} times {self.reason}, to suit this observable"
+        scaled = Amplitudes(factor * self.low, factor * self.high, reason, self.matched_at)
+        return self if factor == 1 else scaled
 
 
 NARROW = Amplitudes(0.08, 0.32, "the narrow range, as measured on the built-in lattices")
@@ -42,9 +49,30 @@ class Assumption(NamedTuple):
         return factor * self.amplitudes.low, factor * self.amplitudes.high
 
     @property
+    def in_a_joint_fit(self) -> "Assumption":
+        """The same assumption, with the range of amplitudes that a joint fit takes."""
+        return self._replace(amplitudes=self.amplitudes.times(self.amplitudes.joint_factor))
+
+    @property
     def is_wide(self) -> bool:
         return self.amplitudes.high >= WIDE.high
 
+
+# The narrow range suits most observables, but not all. On seven planar percolation models and five
+# in three dimensions, the amplitudes of L^-1 reach 0.04 for C1, 0.1 for C_bf and 0.45 for H_bf. The
+# error of a joint fit has less noise in it, and would be miscalibrated without these factors.
+_OF_PERCOLATION = {
+    "C1": NARROW._replace(joint_factor=0.4),
+    "C_bf": NARROW._replace(joint_factor=0.7),
+    "H_bf": NARROW._replace(joint_factor=2.5),
+}
+# In the committed data from q = 0.09 to 3.5, they reach 0.04 for C1, 0.6 for H_lf and 0.8 for H_bf.
+# The loops need their wider ranges in the fit of a single series too.
+_OF_RANDOM_CLUSTERS = {
+    "C1": NARROW._replace(joint_factor=0.4),
+    "H_lf": NARROW.times(2),
+    "H_bf": NARROW.times(4),
+}
 
 _PERCOLATION = {
     2: Assumption(
@@ -93,12 +121,14 @@ def of_percolation(dimension: int, observable: Observable | None) -> Assumption:
     """Return the slowest correction that an observable of percolation is assumed to have."""
     is_local = observable and observable.is_local and observable.trend is Trend.LIMIT
     known = _PERCOLATION | (_LOCAL_LIMITS if is_local else {})
-    return known.get(dimension, UNKNOWN_MODEL)
+    usual = known.get(dimension, UNKNOWN_MODEL)
+    own = _OF_PERCOLATION.get(observable.name) if observable and dimension in (2, 3) else None
+    return usual._replace(amplitudes=own or usual.amplitudes)
 
 
 def of_the_planar_random_cluster_model(q: float, observable: Observable | None) -> Assumption:
     """Return the slowest of the corrections that can reach an observable at this q."""
-    exponents = correction_exponents(q)
+    exponents, name = correction_exponents(q), observable.name if observable else ""
     candidates = [
         Assumption(1, "a shift of L by a constant gives L^-1, and no known correction is slower"),
         Assumption(exponents["leading"], "the slower of the two-arm and second thermal exponents"),
@@ -113,5 +143,5 @@ def of_the_planar_random_cluster_model(q: float, observable: Observable | None) 
         candidates.append(Assumption(gap, "the gap between the energy's and the two-arm exponent"))
     slowest = min(candidates, key=lambda one: one.exponent)
     if slowest.exponent < _SLOWEST:
-        return Assumption(_SLOWEST, f"it stands for a logarithm; the cause is {slowest.reason}")
-    return slowest
+        slowest = Assumption(_SLOWEST, f"it stands for a logarithm; the cause is {slowest.reason}")
+    return slowest._replace(amplitudes=_OF_RANDOM_CLUSTERS.get(name, NARROW))

@@ -21,6 +21,7 @@ from campaign.statistics.chain_checks import warnings_about_chains
 from campaign.storage.locating import default_output
 from campaign.storage.output import SECONDS_BETWEEN_SAVES, Output
 from campaign.storage.provenance import new_run
+from campaign.storage.upgrading import as_it_was_begun
 from campaign.terminal.console import as_clock_time, in_full, say, warn
 from campaign.terminal.errors import (
     EXIT_BAD_INPUT,
@@ -50,6 +51,7 @@ def run_master(
         if refusal := refusal or registry.why_too_little_memory(campaign):
             raise InputError(refusal)
         path = arguments.output or default_output(arguments.config, arguments.seed)
+        campaign = as_it_was_begun(campaign, path)
         run = new_run(campaign, registry.hosts, communicator.size, communicator.library)
         interval = arguments.checkpoint_every or SECONDS_BETWEEN_SAVES
         with contextlib.closing(Output(path, campaign, run, interval)) as output:

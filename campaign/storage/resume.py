@@ -31,18 +31,21 @@ def register_campaign(campaign: Campaign, checkpoint: Checkpoint) -> dict[Point,
     return ours
 
 
+def groups_in(checkpoint: Checkpoint) -> list[str]:
+    """Return the optional groups that a checkpoint holds."""
+    return groups_of([one.name for record in checkpoint.points.values() for one in record.columns])
+
+
 def _refuse_other_groups(campaign: Campaign, checkpoint: Checkpoint) -> None:
     """Refuse other groups of observables. Stored sums cannot gain a column, and new samples must
     not lack one."""
-    for record in checkpoint.points.values():
-        held = groups_of([column.name for column in record.columns])
-        if held != list(campaign.groups):
-            raise InputError(
-                f"it was made with `observables: [{', '.join(held)}]`, not "
-                f"[{', '.join(campaign.groups)}]. `fit` and `report` take files with different "
-                "observables together, and count each sample once: in a second file, the same "
-                "seed measures the same configurations again, and another seed adds new ones"
-            )
+    if checkpoint.points and (held := groups_in(checkpoint)) != list(campaign.groups):
+        raise InputError(
+            f"it was made with `observables: [{', '.join(held)}]`, not "
+            f"[{', '.join(campaign.groups)}]. `fit` and `report` take files with different "
+            "observables together, and count each sample once: in a second file, the same "
+            "seed measures the same configurations again, and another seed adds new ones"
+        )
 
 
 def _refuse_other_physics(campaign: Campaign, checkpoint: Checkpoint) -> None:

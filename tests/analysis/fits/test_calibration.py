@@ -27,8 +27,15 @@ EXPONENTS += [(name, "y1") for name in ("rho_pb", "rho_j", "rho_n")]
 LIMITS = [(name, "rho0") for name in ("rho_b", "rho_j", "rho_n")]
 
 
-def run_seed(sizes, seed):
-    return simulate(campaign_of(sizes, seed=seed))
+GROUPS = ("wrapping", "moments")
+
+
+def run_seed(sizes, seed, groups=()):
+    return simulate(campaign_of(sizes, seed=seed, groups=groups))
+
+
+def rms_of(pulls):
+    return np.sqrt(np.mean(np.square(pulls)))
 
 
 def judge(name, pulls):
@@ -66,7 +73,7 @@ def assert_calibrated(checkpoints, exponents, least_rms):
     for key in exponents:
         found = [system_fit.estimate(*key) for system_fit in system_fits]
         pulls = np.array([(one.value - known[key].value) / one.error for one in found])
-        rms = np.sqrt(np.mean(pulls**2))
+        rms = rms_of(pulls)
         print(f"{' '.join(key):24} {len(pulls):4} pulls: mean {pulls.mean():+.2f}, rms {rms:.2f}")
         verdicts[key] = least_rms < rms < 1.3
         if key in EXPONENTS:
@@ -99,9 +106,47 @@ def test_calibration_over_many_seeds():
         512: 250,
     }
     with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
-        checkpoints = list(pool.map(partial(run_seed, sizes), range(2000, 2200)))
-    # The aim is 0.7. C1 and C_bf have hardly any corrections, and fall just short of it.
-    assert_calibrated(checkpoints, EXPONENTS + LIMITS, 0.63)
+        checkpoints = list(pool.map(partial(run_seed, sizes, groups=GROUPS), range(2000, 2200)))
+    assert_calibrated(checkpoints, EXPONENTS + LIMITS, 0.7)
+
+
+def dimensions_of(campaign, **settings):
+    """Each observable's dimension, and whether its fit raises a doubt."""
+    [dataset] = datasets_of(pool_checkpoints([simulate(campaign)]), False).values()
+    fits = fit_system(dataset, replace(read_settings(), **settings)).fits
+    return {
+        n: (f.estimates["d"], bool(f.doubts("d"))) for n, f in fits.items() if "d" in f.estimates
+    }
+
+
+CUBIC = {6: 4e4, 8: 4e4, 12: 2e4, 16: 1e4, 24: 4e3, 32: 2e3, 48: 800, 64: 400}
+ISING = {8: 6e4, 12: 6e4, 16: 6e4, 24: 4e4, 32: 4e4, 48: 2e4, 64: 2e4}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("model", "q", "sizes", "first_seed"),
+    [("cubic-bond", 1, CUBIC, 3000), ("random-cluster", 2, ISING, 4000)],
+)
+def test_calibration_of_the_joint_fit_on_other_models(model, q, sizes, first_seed):
+    """With 60 seeds, one observable's rms is good only to 10%, so the lower bound is on them all."""
+    seeds = range(first_seed, first_seed + 60)
+    campaigns = [campaign_of(sizes, model, seed, q=q, groups=GROUPS) for seed in seeds]
+    with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
+        found = list(pool.map(dimensions_of, campaigns))
+    [system] = campaigns[0].systems
+    known = {("C_bf", "d"): committed_study("cubic-bond").estimate("C_bf", "d")}
+    known |= published(system) | exact(system)
+    pulls, unflagged = {}, 0
+    for name in found[0]:
+        estimates, doubts = zip(*(one[name] for one in found), strict=True)
+        pulls[name] = np.array([(e.value - known[name, "d"].value) / e.error for e in estimates])
+        unflagged += np.sum((abs(pulls[name]) > 3) & ~np.array(doubts))
+        print(f"{model} {name}: mean {pulls[name].mean():+.2f}, rms {rms_of(pulls[name]):.2f}")
+    every = np.concatenate(list(pulls.values()))
+    print(f"{model}, all together: rms {rms_of(every):.2f}, {unflagged} wrong and unflagged")
+    assert rms_of(every) > 0.7 and max(map(rms_of, pulls.values())) < 1.3
+    assert unflagged <= 0.01 * len(every)
 
 
 def limits_of(model, sizes, seed):
@@ -131,6 +176,6 @@ def test_calibration_of_densities_above_two_dimensions(model, sizes):
     for key, estimates in zip(LIMITS, zip(*found, strict=True), strict=True):
         truth = committed_study(model).estimate(*key)
         pulls = [(one.value - truth.value) / np.hypot(one.error, truth.error) for one in estimates]
-        spreads.append(np.sqrt(np.mean(np.square(pulls))))
+        spreads.append(rms_of(pulls))
         print(f"{model} {key[0]}: mean pull {np.mean(pulls):+.2f}, rms {spreads[-1]:.2f}")
     assert all(0.6 < rms < 1.3 for rms in spreads)

@@ -158,9 +158,9 @@ def test_a_later_format_is_refused_not_taken_for_damage(output, monkeypatch):
     checkpoint = simulate(campaign_of({8: 10}))
     write_checkpoint(output, checkpoint)
     with monkeypatch.context() as later:
-        later.setattr(format, "_version_of", lambda checkpoint: 3)
+        later.setattr(format, "_version_of", lambda checkpoint: 4)
         write_checkpoint(output, checkpoint)
-    with pytest.raises(InputError, match="format version 3; upgrade"):
+    with pytest.raises(InputError, match="format version 4; upgrade"):
         read_checkpoint(output, pytest.fail)
 
 
