@@ -82,6 +82,7 @@ def assert_calibrated(checkpoints, exponents, least_rms):
             pulls = [(one.value - known[key].value) / one.stat_error for one in found]
             verdicts[key, "paper"] = judge("  the paper's, stat.", pulls)
     assert all(verdicts.values()), verdicts
+    return system_fits
 
 
 def test_calibration_over_a_few_seeds():
@@ -107,18 +108,32 @@ def test_calibration_over_many_seeds():
     }
     with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
         checkpoints = list(pool.map(partial(run_seed, sizes, groups=GROUPS), range(2000, 2200)))
-    assert_calibrated(checkpoints, EXPONENTS + LIMITS, 0.7)
+    system_fits = assert_calibrated(checkpoints, EXPONENTS + LIMITS, 0.7)
+    gains = [gain_of(one.fits["C_bf"]) for one in system_fits]
+    assert np.median(gains) <= MOST_OF_THE_SINGLE_ERROR["square-bond", "C_bf"]
 
 
-def dimensions_of(campaign, **settings):
-    """Each observable's dimension, and whether its fit raises a doubt."""
+def dimensions_of(campaign):
+    """Each observable's dimension, whether it is in doubt, and its error over the single fit's."""
     [dataset] = datasets_of(pool_checkpoints([simulate(campaign)]), False).values()
-    fits = fit_system(dataset, replace(read_settings(), **settings)).fits
+    fits = fit_system(dataset, read_settings()).fits
     return {
-        n: (f.estimates["d"], bool(f.doubts("d"))) for n, f in fits.items() if "d" in f.estimates
+        name: (fit.estimates["d"], bool(fit.doubts("d")), gain_of(fit))
+        for name, fit in fits.items()
+        if "d" in fit.estimates
     }
 
 
+def gain_of(fit):
+    return fit.estimates["d"].error / fit.joint.single.estimates["d"].error if fit.joint else 1
+
+
+MOST_OF_THE_SINGLE_ERROR = {
+    ("square-bond", "C_bf"): 0.85,
+    ("cubic-bond", "C_bf"): 0.75,
+    ("cubic-bond", "C1"): 0.65,
+    ("random-cluster", "C_bf"): 0.75,
+}
 CUBIC = {6: 4e4, 8: 4e4, 12: 2e4, 16: 1e4, 24: 4e3, 32: 2e3, 48: 800, 64: 400}
 ISING = {8: 6e4, 12: 6e4, 16: 6e4, 24: 4e4, 32: 4e4, 48: 2e4, 64: 2e4}
 
@@ -129,7 +144,7 @@ ISING = {8: 6e4, 12: 6e4, 16: 6e4, 24: 4e4, 32: 4e4, 48: 2e4, 64: 2e4}
     [("cubic-bond", 1, CUBIC, 3000), ("random-cluster", 2, ISING, 4000)],
 )
 def test_calibration_of_the_joint_fit_on_other_models(model, q, sizes, first_seed):
-    """With 60 seeds, one observable's rms is good only to 10%, so the lower bound is on them all."""
+    """With 60 seeds, one rms is good only to 10%, so the lower bound is on all of them together."""
     seeds = range(first_seed, first_seed + 60)
     campaigns = [campaign_of(sizes, model, seed, q=q, groups=GROUPS) for seed in seeds]
     with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
@@ -139,8 +154,9 @@ def test_calibration_of_the_joint_fit_on_other_models(model, q, sizes, first_see
     known |= published(system) | exact(system)
     pulls, unflagged = {}, 0
     for name in found[0]:
-        estimates, doubts = zip(*(one[name] for one in found), strict=True)
+        estimates, doubts, gains = zip(*(one[name] for one in found), strict=True)
         pulls[name] = np.array([(e.value - known[name, "d"].value) / e.error for e in estimates])
+        assert np.median(gains) <= MOST_OF_THE_SINGLE_ERROR.get((model, name), 1)
         unflagged += np.sum((abs(pulls[name]) > 3) & ~np.array(doubts))
         print(f"{model} {name}: mean {pulls[name].mean():+.2f}, rms {rms_of(pulls[name]):.2f}")
     every = np.concatenate(list(pulls.values()))

@@ -50,7 +50,6 @@ def test_it_agrees_with_one_linear_fit_of_all_the_series(monkeypatch):
     ours = found.estimates["d"]
     assert ours.error == pytest.approx(np.linalg.norm(weights), rel=0.002)
     assert ours.value == pytest.approx(best, abs=0.01 * ours.error)
-    assert ours.error < 0.75 * found.joint.single.estimates["d"].error
 
 
 @pytest.mark.parametrize("family", ["one size of a partner is off", "a partner drifts with L"])
