@@ -22,9 +22,7 @@ FEWEST_UNITS_PER_COLUMN = 8
 _DEGENERATE = 1e-9
 
 
-def correlated_means(
-    system: System, sets: Sequence[SampleSet], plain_means: bool
-) -> CorrelatedMeans:
+def correlated_means(system: System, sets: Sequence[SampleSet]) -> CorrelatedMeans:
     """Return the means of the first, largest set of samples, and of the further columns of others.
 
     If the groups of two sets exclude each other, those that help a joint fit are taken.
@@ -33,7 +31,7 @@ def correlated_means(
     for further in sorted(sets[1:], key=lambda one: not _adds_to_a_joint_fit(one, sets[0])):
         if extended := _extended(result, further.result):
             result, controls, slopes = extended, further.controls, further.slopes | slopes
-    result = result if plain_means else improved(result, controls) or result
+    result = improved(result, controls) or result
     error = system.threshold.error if system.threshold and system.is_critical else 0
     return CorrelatedMeans(result, {name: error * one.value for name, one in slopes.items()})
 

@@ -129,8 +129,8 @@ def _add_point(dataset: Dataset, size: int, sets: list[SampleSet], plain_means: 
             dataset.notes.append(f"{names} at L = {size}: left out, as {'; '.join(doubts)}")
         else:
             _add_means(dataset, size, further, plain_means)
-    if trusted := [one for one in sets if not _doubts_about(one)]:
-        dataset.correlated[size] = correlated_means(dataset.system, trusted, plain_means)
+    if not plain_means and (trusted := [one for one in sets if not _doubts_about(one)]):
+        dataset.correlated[size] = correlated_means(dataset.system, trusted)
 
 
 def _add_means(dataset: Dataset, size: int, sampled: SampleSet, plain_means: bool) -> None:

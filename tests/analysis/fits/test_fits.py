@@ -1,7 +1,7 @@
 """The fitting method, on data whose answer is known."""
 
 import math
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -129,7 +129,7 @@ def test_the_systematic_error_is_the_largest_shift():
 
 def dataset_with(**curves):
     means = {
-        name: {int(size): Mean(*mean) for size, *mean in zip(*vars(curve).values(), strict=True)}
+        name: {int(size): Mean(*mean) for size, *mean in zip(*astuple(curve)[:3], strict=True)}
         for name, curve in curves.items()
     }
     return Dataset(SQUARE, means)

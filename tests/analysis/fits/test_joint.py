@@ -13,7 +13,7 @@ from scipy.linalg import block_diag
 import analysis
 from analysis.fits.reasons import Kind
 from analysis.fits.shared_noise import ROUGHNESS
-from analysis.means.inputs import datasets_of
+from analysis.means.correlated import correlated_means
 from campaign.reading.config import read_campaign
 from campaign.storage.files import write_checkpoint
 from campaign.storage.pooling import pool_checkpoints
@@ -124,13 +124,10 @@ def test_columns_that_only_some_samples_have_keep_their_correlations():
     """Against the textbook's regression estimator, which is computed here from the plain means."""
     part = simulate(campaign_of({6: 3000}, "cubic-bond", seed=1, groups=GROUPS))
     pooled = pool_checkpoints([part, simulate(campaign_of({6: 27000}, "cubic-bond", seed=2))])
-    [(whole, some)] = ([one.result for one in sets] for sets in pooled.points.values())
-    [dataset] = datasets_of(pooled, plain_means=True).values()
-    found, count, place = (
-        dataset.correlated[6].result,
-        len(whole.mean),
-        list(some.mean).index("R_x"),
-    )
+    [(point, sets)] = pooled.points.items()
+    whole, some = (one.result for one in sets)
+    found = correlated_means(point.system, [replace(one, controls=()) for one in sets]).result
+    count, place = len(whole.mean), list(some.mean).index("R_x")
     slopes = np.linalg.solve(some.covariance[:count, :count], some.covariance[:count, place])
     excess = [some.mean[name] - whole.mean[name] for name in whole.mean]
     assert found.mean["R_x"] == pytest.approx(some.mean["R_x"] - slopes @ excess, rel=1e-9)

@@ -23,14 +23,14 @@ def test_thresholds():
 def test_some_kernel_counts_every_column(model):
     names = [column.name for column in model.columns(8, group_names())]
     kernels = Measurement(model.geometry.lattice, names).kernels
-    assert sorted(name for one in kernels for name in one.requested) == sorted(names)
+    counted = [name for name in names if not OBSERVABLES[name].factors]
+    assert sorted(name for one in kernels for name in one.requested) == sorted(counted)
 
 
 def test_the_manual_defines_every_observable():
     page = (ROOT / "docs" / "observables.md").read_text()
-    assert [
-        n for n, one in OBSERVABLES.items() if f"`{n}`" not in page and not one.least_size
-    ] == []
+    single = (n for n, one in OBSERVABLES.items() if not (one.least_size or one.factors))
+    assert [name for name in single if f"`{name}`" not in page] == []
 
 
 def test_no_code_outside_the_catalogue_tests_a_models_name():
