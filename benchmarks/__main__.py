@@ -12,6 +12,7 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from benchmarks import (
+    arrays,
     chains,
     general,
     groups,
@@ -32,6 +33,7 @@ USUAL = {
     "stages": stages.by_stage,
     "release": release.against_the_first_release,
     "groups": groups.groups,
+    "arrays": arrays.arrays,
     "labellers": labellers.labellers,
     "libraries": libraries.libraries,
     "efficiency": kernel.efficiency,

@@ -13,12 +13,17 @@ from campaign.catalogue.lattices import LATTICES, MOST_SITES, TRIANGULAR, Lattic
 from campaign.catalogue.observables import group_names
 from campaign.catalogue.own_cells import CellError, checked_cell, own_lattice
 from campaign.geometry.batch import Booleans
-from campaign.geometry.neighbours import joined
+from campaign.geometry.neighbours import bonds_that_count
 from campaign.parsing.document import unknown
 from campaign.terminal.errors import InputError
 
 LatticeLike = str | Mapping[str, Any] | None
 Periodic = bool | Sequence[bool]
+_HYPERCUBIC = {
+    one.dimension: one
+    for one in LATTICES.values()
+    if one.cell == bravais(*unit_steps(one.dimension))
+}
 
 
 def configuration_from(
@@ -52,13 +57,7 @@ def configuration_from(
         )
     [shape] = shapes
     wraps = _periodic_axes(chosen, shape, periodic)
-    counted = np.ones((len(cell.bonds), *shape), bool) if present is None else present
-    if occupied is not None:
-        counted = counted & joined(chosen, occupied)
-    edges = counted.size
-    if not all(wraps):
-        inside = _inside(chosen, shape, wraps)
-        counted, edges = counted & inside, int(inside.sum())
+    counted, edges = bonds_that_count(chosen, present, occupied, wraps)
     return Configuration(chosen, counted, occupied, edges)
 
 
@@ -78,7 +77,8 @@ def _booleans(name: str, given: ArrayLike | None) -> Booleans | None:
         return None
     try:
         # What is masked is vacant. `np.ma` also keeps the masks of a list of masked planes.
-        array: Any = np.asarray(np.ma.asarray(given).filled(0))
+        is_plain = type(given) is np.ndarray
+        array: Any = given if is_plain else np.asarray(np.ma.asarray(given).filled(0))
     except ValueError as error:
         raise InputError(f"{name} must be a rectangular array") from error
     if array.dtype == bool:
@@ -112,9 +112,8 @@ def _guessed(bonds: Booleans | None, sites: Booleans | None) -> Lattice:
         assert sites is not None
         dimension = sites.ndim - (sites.ndim > 2 and len(sites) == 1)
         shape = (dimension,)
-    for lattice in LATTICES.values():
-        if shape[:1] == (dimension,) and lattice.cell == bravais(*unit_steps(dimension)):
-            return lattice
+    if shape[:1] == (dimension,) and dimension in _HYPERCUBIC:
+        return _HYPERCUBIC[dimension]
     if bonds is None:
         raise InputError("without a lattice, sites must have from 2 to 7 axes")
     raise InputError(
@@ -122,31 +121,26 @@ def _guessed(bonds: Booleans | None, sites: Booleans | None) -> Lattice:
     )
 
 
-def _periodic_axes(lattice: Lattice, shape: tuple[int, ...], periodic: Periodic) -> list[bool]:
+def _periodic_axes(
+    lattice: Lattice, shape: tuple[int, ...], periodic: Periodic
+) -> tuple[bool, ...]:
     """Return whether each axis is periodic, after checking that its side is long
     enough for that."""
-    flags = np.array(periodic, object)
-    if flags.shape not in ((), (len(shape),)) or not all(flag in (0, 1) for flag in flags.flat):
-        raise InputError(
-            f"periodic must be True, False, or one of them for each of {len(shape)} axes"
-        )
-    wraps = np.broadcast_to(flags, len(shape)).astype(bool).tolist()
+    wraps = _flags(periodic, len(shape))
     for axis, (side, reach) in enumerate(zip(shape, lattice.cell.reach, strict=True)):
         if side < (least := 2 * reach + 1 if wraps[axis] else 1):
             kind = "periodic" if wraps[axis] else "open"
             raise InputError(f"L must be at least {least} along the {kind} axis {axis}, not {side}")
     if (sites := lattice.cell.sites * math.prod(shape)) > MOST_SITES:
         raise InputError(f"{sites} sites are past the limit of {MOST_SITES}")
-    return list(wraps)
+    return wraps
 
 
-def _inside(lattice: Lattice, shape: tuple[int, ...], wraps: list[bool]) -> Booleans:
-    """Return a mask of the bonds that cross no open boundary."""
-    inside = np.ones((len(lattice.cell.bonds), *shape), bool)
-    for plane, bond in zip(inside, lattice.cell.bonds, strict=True):
-        for axis, step in enumerate(bond.offset):
-            if step and not wraps[axis]:
-                np.moveaxis(plane, axis, 0)[slice(-step, None) if step > 0 else slice(-step)] = (
-                    False
-                )
-    return inside
+def _flags(periodic: Periodic, axes: int) -> tuple[bool, ...]:
+    """Return the argument `periodic` as a boolean for each axis."""
+    if isinstance(periodic, bool):
+        return (periodic,) * axes
+    flags = np.array(periodic, object)
+    if flags.shape not in ((), (axes,)) or not all(flag in (0, 1) for flag in flags.flat):
+        raise InputError(f"periodic must be True, False, or one of them for each of {axes} axes")
+    return tuple(np.broadcast_to(flags, axes).astype(bool).tolist())

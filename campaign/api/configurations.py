@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from campaign.catalogue.lattices import Lattice
 from campaign.catalogue.systems import Point
-from campaign.geometry.batch import Batch, Booleans, batch_of
+from campaign.geometry.batch import Booleans, batch_of
 from campaign.geometry.general.kernel import GeneralKernel
 from campaign.geometry.kernel import BASICS
 from campaign.geometry.neighbours import joined
@@ -24,9 +24,6 @@ class Configuration:
     bonds: Booleans  # only those that count
     sites: Booleans | None
     edges: int  # that could be occupied
-
-    def batch(self) -> Batch:
-        return batch_of(self.bonds, self.sites)
 
     def classes(self) -> NDArray[np.uint8]:
         """Return each bond's class: 0 if it is empty, 1 branch, 2 junction, 3 nonbridge."""

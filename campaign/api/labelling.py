@@ -10,12 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from campaign.api.arrays import LatticeLike, Periodic, checked_groups, configuration_from
-from campaign.geometry.general.cluster_sizes import SearchWorkspace
-from campaign.geometry.general.graph import Rows, new_graph
-from campaign.geometry.general.labels import label_sites
-from campaign.geometry.general.pruning import new_leaf_queue, new_path
-from campaign.geometry.lowlevel.jit import Buffer, new_buffer
-from campaign.geometry.lowlevel.planes import pack_planes
+from campaign.geometry.labelling import labels_and_sizes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,31 +73,9 @@ def label(
     """
     checked_groups(observables)
     given = configuration_from(bonds, lattice, sites, periodic)
-    cell, shape = given.lattice.cell, given.bonds.shape[1:]
-    count = cell.sites * given.bonds[0].size
-    occupied = np.ones(count, bool) if given.sites is None else np.moveaxis(given.sites, 0, -1)
-    planes, queue = (
-        pack_planes(given.bonds.reshape(len(given.bonds), -1)),
-        new_buffer(count + 1, np.int64),
-    )
-    a, b, c = (SearchWorkspace(new_buffer(count, np.int32), queue) for _ in range(3))
-    sizes = (
-        new_buffer(count + 1, np.int32),
-        new_buffer(count + 1, np.int32),
-        new_buffer(count + 1, np.int32),
-    )
-    found = label_sites(
-        new_graph(cell, shape, new_buffer(2 * count, np.uint32)),
-        new_leaf_queue(),
-        new_path(count),
-        Rows(1, given.bonds[0].size, planes.shape[1]),
-        Buffer(planes),
-        Buffer(occupied.astype(np.uint8)),
-        (a, b, c),
-        sizes,
-    )
-    arrays = [np.moveaxis(flood.labels.array.reshape(*shape, -1), -1, 0) for flood in (a, b, c)]
+    cell = given.lattice.cell
+    labels, sizes = labels_and_sizes(given.lattice, given.bonds, given.sites)
+    arrays = [np.moveaxis(one, -1, 0) for one in labels]
     if cell.sites == 1 and (sites is None or np.ndim(sites) == cell.dimension):
         arrays = [array[0] for array in arrays]
-    arrays += [of[: number + 1].copy() for of, number in zip(sizes, found, strict=True)]
-    return Labels(**dict(zip(Labels.__dataclass_fields__, arrays, strict=True)))
+    return Labels(**dict(zip(Labels.__dataclass_fields__, arrays + sizes, strict=True)))

@@ -1,5 +1,6 @@
-"""This module measures the loops of a planar array with unequal sides, which the kernel cannot
-take.
+"""This module measures the loops of a planar array whose shape the kernel cannot take.
+
+That is so if an open side is shorter than 3 cells, or if a side is past the kernel's limit.
 
 Corner (site, d) lies just before the site's direction d, going round it. A loop goes from there to
 the next corner of the same site, or, if that bond is present, of the site at its far end.

@@ -4,21 +4,27 @@ campaign."""
 # With this, help() shows the names of the types, and not pages of NumPy's definitions.
 from __future__ import annotations
 
+import functools
+import threading
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from campaign.api.arrays import LatticeLike, Periodic, checked_groups, configuration_from
-from campaign.api.configurations import Configuration
 from campaign.api.loops import loop_counts
 from campaign.catalogue.ensembles import BondPercolation
 from campaign.catalogue.geometries import Torus
-from campaign.catalogue.lattices import KernelFamily
+from campaign.catalogue.lattices import Lattice
 from campaign.catalogue.models import Model
 from campaign.catalogue.observables import OBSERVABLES, Needs
-from campaign.geometry.measurement import Measurement
+from campaign.geometry.batch import batch_of
+from campaign.geometry.measurement import Measurement, has_a_tuned_kernel
+
+# For a small array, preparing takes longer than measuring, and the memory that is kept is little.
+_MOST_BONDS_TO_KEEP = 2**17
 
 
 @dataclass(frozen=True)
@@ -77,14 +83,15 @@ def measure(
         (5, 4)
     """
     groups, given = checked_groups(observables), configuration_from(bonds, lattice, sites, periodic)
-    geometry = _GivenGeometry(given.lattice, given.bonds.shape[1:], given.edges)
-    every = Model("", geometry, BondPercolation).columns(0, groups)
-    columns = [column for column in every if column.is_observable]
-    counts = _counts(given, [column.name for column in columns])
-    return {
-        name: counts[name] if divisor == 1 else counts[name] / divisor
-        for name, divisor in ((column.name, column.divisor) for column in columns)
-    }
+    request = given.lattice, given.bonds.shape[1:], given.edges, tuple(groups)
+    is_small = given.bonds.size <= _MOST_BONDS_TO_KEEP
+    plan = _kept_plan(threading.get_ident(), *request) if is_small else _plan(*request)
+    # Only some optional groups count the occupied sites, so packing those is otherwise spared.
+    counts = plan.measurement.measure_one(batch_of(given.bonds, given.sites if groups else None))
+    if plan.walks_loops:
+        counts |= loop_counts(given)
+    counts |= {name: counts[a] * counts[b] for name, (a, b) in plan.products.items()}
+    return {name: counts[name] if by == 1 else counts[name] / by for name, by in plan.divisors}
 
 
 def classify(
@@ -117,18 +124,30 @@ def classify(
     return configuration_from(bonds, lattice, sites, periodic).classes()
 
 
-def _counts(given: Configuration, names: list[str]) -> dict[str, int]:
-    """Return the kernels' integers for these observables."""
-    lattice, shape, counts = given.lattice, given.bonds.shape[1:], {}
-    # The factors of each product are among the other names.
-    products = {name: OBSERVABLES[name].factors for name in names if OBSERVABLES[name].factors}
-    names = [name for name in names if name not in products]
-    if len(set(shape)) > 1 or not lattice.min_size <= shape[0] <= lattice.max_size:
-        # The tuned kernels need equal sides.
-        lattice = replace(lattice, kernel=KernelFamily.GENERAL)
-        if lattice.loop_divisor:
-            counts = loop_counts(given)
-        names = [name for name in names if OBSERVABLES[name].needs is not Needs.LOOPS]
-    measured = Measurement(lattice, names).measure(given.batch())[0]
-    counts |= zip(names, measured.tolist(), strict=True)
-    return counts | {name: counts[a] * counts[b] for name, (a, b) in products.items()}
+class _Plan(NamedTuple):
+    """How to measure the arrays of one shape."""
+
+    measurement: Measurement
+    walks_loops: bool  # because the planar kernel cannot take this shape
+    products: dict[str, tuple[str, ...]]  # the factors of each, which are measured too
+    divisors: list[tuple[str, int]]  # of every observable
+
+
+def _plan(lattice: Lattice, shape: tuple[int, ...], edges: int, groups: tuple[str, ...]) -> _Plan:
+    """Choose the kernels, and find what each count is divided by."""
+    every = Model("", _GivenGeometry(lattice, shape, edges), BondPercolation).columns(0, groups)
+    wanted = [OBSERVABLES[column.name] for column in every if column.is_observable]
+    walks_loops = bool(lattice.loop_divisor) and not has_a_tuned_kernel(lattice, shape)
+    counted = (one for one in wanted if not (walks_loops and one.needs is Needs.LOOPS))
+    return _Plan(
+        Measurement(lattice, [one.name for one in counted if not one.factors], shape),
+        walks_loops,
+        {one.name: one.factors for one in wanted if one.factors},
+        [(column.name, column.divisor) for column in every if column.is_observable],
+    )
+
+
+@functools.lru_cache(maxsize=32)
+def _kept_plan(_thread: int, *request: Any) -> _Plan:
+    """Return a plan that is kept for the next call. Threads must not share a kernel's memory."""
+    return _plan(*request)

@@ -1,5 +1,6 @@
 """A unit cell lists the sites and bonds that repeat to make a lattice."""
 
+import functools
 from collections import Counter
 from typing import NamedTuple
 
@@ -36,13 +37,19 @@ class Cell(NamedTuple):
     @property
     def reach(self) -> Offset:
         """The longest offset along each axis."""
-        offsets = (bond.offset for bond in self.bonds)
-        return tuple(max(map(abs, along)) for along in zip(*offsets, strict=True))
+        return _reach_of(self.bonds)
 
     @property
     def degrees(self) -> list[int]:
         ends = Counter(site for bond in self.bonds for site in (bond.start, bond.end))
         return [ends[site] for site in range(self.sites)]
+
+
+@functools.lru_cache(maxsize=64)
+def _reach_of(bonds: tuple[Bond, ...]) -> Offset:
+    """Work out a cell's reach only once, since every call of `measure` asks for it."""
+    offsets = (bond.offset for bond in bonds)
+    return tuple(max(map(abs, along)) for along in zip(*offsets, strict=True))
 
 
 def cell_of(sites: int, *bonds: tuple[int, int, Offset]) -> Cell:

@@ -15,10 +15,9 @@ from numpy.typing import NDArray
 
 from campaign.catalogue.lattices import Lattice
 from campaign.geometry.lowlevel.planes import pack_planes, unpack
-from campaign.geometry.neighbours import joined
+from campaign.geometry.neighbours import Booleans, joined
 
 Planes = NDArray[np.uint64]
-Booleans = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,8 @@ class Batch:
         return math.prod(self.shape)
 
     def __len__(self) -> int:
-        return next(len(planes) for planes in (self.bonds, self.sites) if planes is not None)
+        planes = self.sites if self.bonds is None else self.bonds
+        return 0 if planes is None else len(planes)
 
     def after(self, skipped: int) -> "Batch":
         """Return the batch without its first samples."""

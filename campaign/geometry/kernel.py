@@ -1,7 +1,7 @@
 """A kernel counts some of the observables. This module says what its Python class must provide."""
 
 from collections.abc import Collection, Mapping
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,10 +28,27 @@ class Kernel:
         self.lattice, self.requested = lattice, frozenset(requested)
         self.laps: Buffer | None = None  # for benchmarks; see stopwatch.py
 
+    @classmethod
+    def takes(cls, lattice: Lattice, shape: tuple[int, ...]) -> bool:
+        """Return whether it can measure a lattice with so many cells along each axis."""
+        return True
+
+    @classmethod
+    def offered_on(cls, lattice: Lattice) -> tuple[str, ...]:
+        """Return those of its observables that it can count on this lattice."""
+        return cls.observables
+
     def measure(self, batch: Batch) -> Counts:
         """Return, for at least each requested observable, an array with an integer
         for each sample."""
         raise NotImplementedError
+
+
+class Labelled(NamedTuple):
+    """The arrays that a kernel fills in when it labels clusters. They start as zeros."""
+
+    labels: Buffer  # of each site; clusters are numbered from 1, in the order of their first sites
+    sizes: Buffer  # of each label
 
 
 class SiteCounter(Kernel):

@@ -25,10 +25,16 @@ KERNELS: list[type[Kernel]] = [SiteCounter, GeneralKernel]
 _LARGEST_FACTOR = math.isqrt(2**63 - 1)
 
 
-def _worth(kind: type[Kernel], left: set[str]) -> tuple[bool, int]:
+def has_a_tuned_kernel(lattice: Lattice, shape: tuple[int, ...] | None) -> bool:
+    """Return whether a lattice has a kernel of its own, which takes this shape if one is given."""
+    tuned = _TUNED.get(lattice.kernel)
+    return tuned is not None and (shape is None or tuned.takes(lattice, shape))
+
+
+def _worth(kind: type[Kernel], lattice: Lattice, left: set[str]) -> tuple[bool, int]:
     """Rank a kernel by how many of the observables that are left it counts. The planar kernel is so
     much faster that it comes first whenever it counts any."""
-    offered = left.intersection(kind.observables)
+    offered = left.intersection(kind.offered_on(lattice))
     return kind is PlanarKernel and bool(offered), len(offered)
 
 
@@ -38,16 +44,21 @@ def _parts(name: str) -> tuple[str, ...]:
 
 
 class Measurement:
-    """The kernels that together count the observables with these names."""
+    """The kernels that together count the observables with these names.
 
-    def __init__(self, lattice: Lattice, names: Sequence[str]) -> None:
+    `shape` is needed only if the samples may be past the limits of the lattice's tuned kernel.
+    """
+
+    def __init__(
+        self, lattice: Lattice, names: Sequence[str], shape: tuple[int, ...] | None = None
+    ) -> None:
         self.names = list(names)
-        tuned = [_TUNED[lattice.kernel]] if lattice.kernel in _TUNED else []
+        tuned = [_TUNED[lattice.kernel]] if has_a_tuned_kernel(lattice, shape) else []
         candidates, left = [*tuned, *KERNELS], {part for name in names for part in _parts(name)}
         self.kernels: list[Kernel] = []
         while left:
-            best = max(candidates, key=lambda kind: _worth(kind, left))
-            if not (requested := left.intersection(best.observables)):
+            best = max(candidates, key=lambda kind: _worth(kind, lattice, left))
+            if not (requested := left.intersection(best.offered_on(lattice))):
                 raise NotImplementedError(f"no kernel counts {', '.join(sorted(left))}")
             self.kernels.append(best(lattice, requested))
             left -= requested
@@ -57,19 +68,27 @@ class Measurement:
 
         They are 64-bit integers, or Python's own if a product is too large for those.
         """
+        return _table(self._counts(batch), names or self.names)
+
+    def measure_one(self, batch: Batch) -> dict[str, int]:
+        """Return the counts of a batch's first sample by name. It forms no products."""
+        return {name: int(column[0]) for name, column in self._counts(batch).items()}
+
+    def _counts(self, batch: Batch) -> Counts:
+        """Run the kernels, and return what was requested of each."""
         counts = {
-            name: column
+            name: np.asarray(column)
             for kernel in self.kernels
             for name, column in kernel.measure(batch).items()
             if name in kernel.requested
         }
         for name, column in counts.items():
-            if np.asarray(column).dtype.kind not in "biu":
+            if column.dtype.kind not in "biu":
                 raise InputError(
-                    f"the kernel of {name} returns {np.asarray(column).dtype}, but only integers "
+                    f"the kernel of {name} returns {column.dtype}, but only integers "
                     "can be summed exactly; count in whole units, and divide with `per`"
                 )
-        return _table(counts, names or self.names)
+        return counts
 
 
 def _table(counts: Counts, names: Sequence[str]) -> NDArray[Any]:

@@ -3,10 +3,18 @@
 An array of sites is indexed [site of the cell, *cell], and one of bonds [bond of the cell, *cell].
 """
 
+import functools
+import itertools
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
+from campaign.catalogue.cells import Cell
 from campaign.catalogue.lattices import Lattice
+
+Booleans = NDArray[np.bool_]
+Index = tuple[int | slice, ...]
 
 
 def at_far_ends(lattice: Lattice, values: NDArray[np.generic]) -> NDArray[np.generic]:
@@ -17,8 +25,54 @@ def at_far_ends(lattice: Lattice, values: NDArray[np.generic]) -> NDArray[np.gen
     )
 
 
-def joined(lattice: Lattice, sites: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def joined(lattice: Lattice, sites: Booleans) -> Booleans:
     """Return the bonds that have both their ends among `sites`."""
-    return np.logical_and(
-        sites[[bond.start for bond in lattice.cell.bonds]], at_far_ends(lattice, sites)
-    )
+    return bonds_that_count(lattice, None, sites, (True,) * lattice.dimension)[0]
+
+
+def bonds_that_count(
+    lattice: Lattice, bonds: Booleans | None, sites: Booleans | None, periodic: tuple[bool, ...]
+) -> tuple[Booleans, int]:
+    """Return those of the bonds that join occupied sites and cross no open boundary.
+
+    None stands for all bonds, or for all sites. The second result is the number of lattice edges.
+    """
+    shape = next(array.shape[1:] for array in (bonds, sites) if array is not None)
+    counted = np.zeros((len(lattice.cell.bonds), *shape), bool)
+    blocks, edges = _blocks(lattice.cell, shape, periodic)
+    for block, starts, ends in blocks:
+        if sites is not None:
+            np.logical_and(sites[starts], sites[ends], out=counted[block])
+        else:
+            counted[block] = True
+    if bonds is not None:
+        counted &= bonds
+    return counted, edges
+
+
+@functools.lru_cache(maxsize=64)
+def _blocks(
+    cell: Cell, shape: tuple[int, ...], periodic: tuple[bool, ...]
+) -> tuple[list[tuple[Index, Index, Index]], int]:
+    """Cut the bonds into blocks whose ends are blocks of sites too, and count the bonds in them.
+
+    Each block comes as three indices: of its bonds, of their starts, and of their ends.
+    """
+    blocks, edges = [], 0
+    for number, (start, end, offset) in enumerate(cell.bonds):
+        for parts in itertools.product(*map(_parts_of_an_axis, shape, offset, periodic)):
+            here, there = zip(*parts, strict=True)
+            blocks.append(((number, *here), (start, *here), (end, *there)))
+            edges += math.prod(part.stop - part.start for part in here)
+    return blocks, edges
+
+
+def _parts_of_an_axis(side: int, step: int, is_periodic: bool) -> list[tuple[slice, slice]]:
+    """Return the coordinates from which a step stays inside, and those that it leads to. On a
+    periodic axis, a second pair is for the step across the seam."""
+    steps = (step, step - side if step > 0 else step + side) if is_periodic else (step,)
+    return [
+        (slice(max(0, -one), side - max(0, one)), slice(max(0, one), side - max(0, -one)))
+        for one in steps
+        if abs(one) < side
+    ]

@@ -51,10 +51,10 @@ def _burn_a_round(
 ) -> None:
     """Remove all present leaves at once, from the first pair of arrays into the second.
 
-    If two leaves are joined to each other, each takes the other's mass, so both hold the cluster's
-    size.
+    A removed leaf is left with no mass, so the last site of a tree is the only one that has any. If
+    two leaves are joined to each other, the earlier one is that last site.
     """
-    row, layer = cube.size, cube.size**2
+    row, layer = cube.width, cube.first
     for site in range(cube.first, cube.end):
         a, ma = _taken(links, small_masses, site + layer, 1)
         b, mb = _taken(links, small_masses, site - layer, 0)
@@ -65,7 +65,10 @@ def _burn_a_round(
         own = links[site]
         stays = _byte(255) * _byte(_byte(own & _byte(own - 1)) != 0)
         new_links[site] = own & stays & ~(a | b | c | d | e | f)
-        new_masses[site] = small_masses[site] + ma + mb + mc + md + me + mf
+        # This is the link along which a leaf gives up its mass, or else zero.
+        gives = _byte(own & ~stays & ~(a | c | e))
+        keeps = _byte(255) * _byte(gives == 0)
+        new_masses[site] = keeps & _byte(small_masses[site] + ma + mb + mc + md + me + mf)
 
 
 @kernel

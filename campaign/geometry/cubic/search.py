@@ -4,27 +4,45 @@ A bond of the search tree is a bridge if no other bond leads from the subtree be
 above it (Tarjan, 1974). Every bridge of the core is a junction. The search counts those, and sums
 the sizes of the full, the leaf-free and the bridge-free clusters. A bridge-free cluster is called a
 blob. A site that the search has reached has the entry 0.
+
+To find windings, the search keeps its position: the copy of the torus that it has reached on the
+unrolled lattice, with a field of bits for each axis. A cycle wraps an axis if it closes on a site
+that was reached in another copy along that axis.
 """
 
+from typing import NamedTuple
+
+import numpy as np
+
+from campaign.geometry.cluster_statistics import DEEPEST, STATISTICS, tally
 from campaign.geometry.cubic.cube import (
+    BITS_OF_A_COPY,
     LINKS,
+    MASS_SHIFT,
     Cube,
     Workspace,
     degree,
     first_direction,
     mass_of,
+    move_of,
     neighbour,
 )
-from campaign.geometry.lowlevel.bits import lowest_index, signed
+from campaign.geometry.cubic.flooding import deepened
+from campaign.geometry.lowlevel.bits import lowest_index, signed, through, without_lowest
 from campaign.geometry.lowlevel.jit import Buffer, inline, kernel
-from campaign.geometry.lowlevel.packing import prefetch, with_any_link
+from campaign.geometry.lowlevel.packing import at_least, prefetch, with_any_link
+
+WRAPPED_AXES, COUNTS = 6, 7
+_ONE_FIELD = (1 << BITS_OF_A_COPY) - 1
+# Each field starts at its middle, so that it never borrows from the next.
+_FIRST_COPY = sum(1 << (axis + 1) * BITS_OF_A_COPY - 1 for axis in range(3))
 
 
 @inline
 def _prefetch_around(cube: Cube, work: Workspace, site: int) -> None:
     """Fetch a site's far neighbours early, so that the search waits for memory only
     half as often."""
-    for stride in (cube.size, cube.first):
+    for stride in (cube.width, cube.first):
         prefetch(work.entries, site - stride)
         prefetch(work.entries, site + stride)
 
@@ -42,61 +60,163 @@ def _enter(work: Workspace, site: int, entry: int, depth: int) -> int:
     return mass
 
 
+class Extras(NamedTuple):
+    """What the search is to do beside its usual counts."""
+
+    wrapping: np.bool_
+    stages: int  # of cluster_statistics.py
+    paths: np.bool_  # `work.links` then holds the full configuration
+    deletes_junctions: np.bool_  # from `work.links`, which then holds the core
+
+
+class _Cluster(NamedTuple):
+    """What the search finds in one cluster of the core."""
+
+    junctions: int
+    bonds: int
+    size: int
+    core: int  # its leaf-free size
+    largest_blob: int
+    windings: int  # a position, in which the field of each wrapped axis is not zero
+
+
 @inline
-def _search_cluster(cube: Cube, work: Workspace, site: int) -> tuple[int, int, int, int, int]:
+def _delete_bond(cube: Cube, links: Buffer, site: int, other: int) -> None:
+    """Delete the bond between two neighbours, at both its ends."""
+    left = signed(links[site])
+    while neighbour(cube, site, left, first_direction(left)) != other:
+        left &= left - 1
+    links[site] ^= 1 << first_direction(left)
+    links[other] ^= 1 << (first_direction(left) ^ 1)
+
+
+@inline
+def _search_cluster(
+    cube: Cube, work: Workspace, site: int, extras: Extras, statistics: Buffer, of_blobs: int
+) -> _Cluster:
     """Search one cluster of the core, whose sites lose their links.
 
-    Return its junctions, its bonds, its full size, its leaf-free size, and the size of its largest
-    blob.
+    If all stages are wanted, its blobs are tallied in the row at `statistics[of_blobs]`.
     """
     state, depth, highest, blob = signed(work.entries[site]), 0, 0, 1
     size, core, junctions, cycles, largest_blob = _enter(work, site, state, 0), 1, 0, 0, 1
+    copy, windings = _FIRST_COPY, 0
     while depth or state & LINKS:
         if state & LINKS:
             direction, state = first_direction(state), state & (state - 1)
-            other, back = neighbour(cube, site, state, direction), 1 << (direction ^ 1)
+            move, back = move_of(cube, site, state, direction), 1 << (direction ^ 1)
+            other = site + cube.moves[move]
             entry = signed(work.entries[other])
             _prefetch_around(cube, work, other)
             if not entry:
                 reached = signed(work.large[other])
                 work.untried[reached] &= ~back
                 highest, cycles = min(highest, reached), cycles + 1
+                if extras.wrapping:
+                    windings |= copy + cube.copies[move] ^ work.copy[reached]
                 continue
             work.above[depth], work.untried[depth] = site, state
             work.highest[depth], work.blob[depth] = highest, blob
+            if extras.wrapping:
+                work.copy[depth], copy = copy, copy + cube.copies[move]
             site, state, depth = other, entry & ~back, depth + 1
             size, core, highest, blob = size + _enter(work, site, entry, depth), core + 1, depth, 1
         else:
-            is_bridge, depth = highest == depth, depth - 1
+            is_bridge, depth, child = highest == depth, depth - 1, site
             junctions, largest_blob = junctions + is_bridge, max(largest_blob, blob)
             site, state = signed(work.above[depth]), signed(work.untried[depth])
+            if extras.wrapping:
+                copy = work.copy[depth]
+            if extras.stages > 1 and is_bridge & (blob > 1):
+                tally(statistics, of_blobs, blob)
+            if extras.deletes_junctions and is_bridge:
+                _delete_bond(cube, work.links, site, child)
             highest = min(highest, signed(work.highest[depth]))
             blob = work.blob[depth] + blob * (not is_bridge)
-    return junctions, core - 1 + cycles, size, core, max(largest_blob, blob)
+    if extras.stages > 1 and blob > 1:
+        tally(statistics, of_blobs, blob)
+    return _Cluster(junctions, core - 1 + cycles, size, core, max(largest_blob, blob), windings)
 
 
-@kernel
-def search_the_core(cube: Cube, work: Workspace, counts: Buffer, at: int) -> int:
-    """Search every cluster of the core, and return the core's number of bonds.
+@inline
+def _note_a_full_cluster(
+    cube: Cube, work: Workspace, extras: Extras, site: int, size: int, statistics: Buffer, at: int
+) -> None:
+    """Tally the cluster of a site, and find its depth if that could be the greatest."""
+    tally(statistics, at, size)
+    deepest = statistics[at + DEEPEST]
+    if extras.paths and size > deepest + 1:
+        statistics[at + DEEPEST] = deepened(cube, work.links, work.above, site, deepest)
 
-    The counts after the first are written in the order of BASICS, although the largest cluster may
-    yet be a tree, which the caller knows of. Searching clears a cluster's entries, so each is found
-    only once.
-    """
-    junctions, bonds, largest, largest_core, largest_blob = 0, 0, 1, 1, 1
+
+@inline
+def _search_all(
+    cube: Cube,
+    work: Workspace,
+    extras: Extras,
+    counts: Buffer,
+    at: int,
+    statistics: Buffer,
+    row: int,
+) -> int:
+    """Do the work of `search_the_core`. Searching clears a cluster's entries, so each is found only
+    once."""
+    junctions, bonds, largest, largest_core, largest_blob, windings = 0, 0, 1, 1, 1, 0
     for start in range(cube.first, cube.end, 64):
         unseen = with_any_link(work.entries, start)
         while unseen:
-            its_junctions, its_bonds, size, core, blob = _search_cluster(
-                cube, work, start + lowest_index(unseen)
+            site = start + lowest_index(unseen)
+            found = _search_cluster(cube, work, site, extras, statistics, row + 2 * STATISTICS)
+            junctions, bonds = junctions + found.junctions, bonds + found.bonds
+            largest, largest_core = max(largest, found.size), max(largest_core, found.core)
+            largest_blob, windings = (
+                max(largest_blob, found.largest_blob),
+                windings | found.windings,
             )
-            junctions, bonds, largest = (
-                junctions + its_junctions,
-                bonds + its_bonds,
-                max(largest, size),
-            )
-            largest_core, largest_blob = max(largest_core, core), max(largest_blob, blob)
+            if extras.stages:
+                _note_a_full_cluster(cube, work, extras, site, found.size, statistics, row)
+            if extras.stages > 1:
+                tally(statistics, row + STATISTICS, found.core)
             unseen = with_any_link(work.entries, start)
     counts[at + 1], counts[at + 2] = junctions, bonds - junctions
     counts[at + 3], counts[at + 4], counts[at + 5] = largest, largest_core, largest_blob
+    counts[at + WRAPPED_AXES] = 0
+    for axis in range(3):
+        counts[at + WRAPPED_AXES] |= (windings >> axis * BITS_OF_A_COPY & _ONE_FIELD != 0) << axis
     return bonds
+
+
+@kernel
+def search_the_core(
+    cube: Cube,
+    work: Workspace,
+    extras: Extras,
+    counts: Buffer,
+    at: int,
+    statistics: Buffer,
+    row: int,
+) -> int:
+    """Search every cluster of the core, and return the core's number of bonds.
+
+    The counts after the first are written in the order of BASICS, although the largest cluster may
+    yet be a tree, which the caller knows of. The bits of the wrapped axes follow them.
+    """
+    if extras.stages or extras.deletes_junctions or extras.wrapping:
+        return _search_all(cube, work, extras, counts, at, statistics, row)
+    # With constants here, the compiler drops all the extras from the usual search.
+    none = Extras(np.bool_(False), signed(0), np.bool_(False), np.bool_(False))
+    return _search_all(cube, work, none, counts, at, statistics, row)
+
+
+@kernel
+def note_the_trees(
+    cube: Cube, work: Workspace, extras: Extras, statistics: Buffer, at: int
+) -> None:
+    """Tally the clusters that had no core. After the search, only their last sites have a mass."""
+    for start in range(cube.first, cube.end, 64):
+        trees = at_least(work.entries, start, signed(2 << MASS_SHIFT))
+        trees &= through(min(63, cube.end - 1 - start))
+        while trees:
+            site, trees = start + lowest_index(trees), without_lowest(trees)
+            size = mass_of(work, site, signed(work.entries[site]))
+            _note_a_full_cluster(cube, work, extras, site, size, statistics, at)

@@ -4,20 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from campaign.geometry.cluster_statistics import DEEPEST, tally
 from campaign.geometry.general.graph import Graph, first_direction, links_of, move
-from campaign.geometry.lowlevel.bits import highest_index, select, signed
+from campaign.geometry.lowlevel.bits import select, signed
 from campaign.geometry.lowlevel.jit import Buffer, inline, kernel, new_buffer
-
-# These are the places of the statistics, which cover only clusters with a bond. Entry BINS + k
-# counts the clusters of 2^k to 2^(k + 1) - 1 sites.
-CLUSTERS, SITES, LARGEST, SECOND, SQUARES, DEEPEST, BINS = range(7)
-STATISTICS = BINS + 31
 
 
 class SearchWorkspace(NamedTuple):
     """The scratch arrays of a breadth-first search."""
 
-    labels: Buffer  # each site's cluster, from 1 in the order of their first sites; 0 with no bond
+    labels: Buffer  # of each site; 0 until it is reached
     queue: Buffer  # site << 32 | its links that are left to follow, of which there are some
 
 
@@ -56,11 +52,6 @@ def measure_clusters(graph: Graph, search: SearchWorkspace, counts: Buffer, at: 
         search.labels[site] = 0
     for site in range(graph.sites):
         if links_of(graph, site) * (search.labels[site] == 0):
-            counts[at + CLUSTERS] += 1
-            size, depth = flood_fill(graph, search, site, counts[at + CLUSTERS])
-            counts[at + SITES] += size
-            counts[at + SECOND] = max(counts[at + SECOND], min(counts[at + LARGEST], size))
-            counts[at + LARGEST] = max(counts[at + LARGEST], size)
-            counts[at + SQUARES] += size * size
+            size, depth = flood_fill(graph, search, site, signed(1))
+            tally(counts, at, size)
             counts[at + DEEPEST] = max(counts[at + DEEPEST], depth)
-            counts[at + BINS + highest_index(np.uint64(size))] += 1

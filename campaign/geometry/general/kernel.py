@@ -3,11 +3,17 @@
 from collections.abc import Collection
 
 import numpy as np
-from numpy.typing import NDArray
 
 from campaign.catalogue.lattices import Lattice
-from campaign.catalogue.observables import DISTRIBUTIONS, bin_names
 from campaign.geometry.batch import Batch, Booleans
+from campaign.geometry.cluster_statistics import (
+    OF_BINS,
+    OF_FULL_CLUSTERS,
+    OF_PATHS,
+    STATISTICS,
+    counts_from,
+    stages_for,
+)
 from campaign.geometry.general import cluster_sizes, sample
 from campaign.geometry.general.graph import Graph, Rows, new_graph
 from campaign.geometry.general.pruning import IN_CORE, new_leaf_queue, new_path
@@ -16,27 +22,21 @@ from campaign.geometry.kernel import (
     WRAPPING,
     Counts,
     Kernel,
-    occupied_sites,
     wrapping_counts,
 )
 from campaign.geometry.lowlevel.jit import Buffer, new_buffer
-
-_OF_CLUSTERS = ("n_c", "C2", "chi", "C1_squared", "n_1", "l_max")
-_BINS = tuple(name for family in DISTRIBUTIONS for name in bin_names(family))
 
 
 class GeneralKernel(Kernel):
     """Counts all observables but those of loops, on any unit cell and with any sides."""
 
-    observables = BASICS + WRAPPING + _OF_CLUSTERS + _BINS
+    observables = BASICS + WRAPPING + OF_FULL_CLUSTERS + OF_PATHS + OF_BINS
 
     def __init__(self, lattice: Lattice, requested: Collection[str]) -> None:
         super().__init__(lattice, requested)
-        wraps, of_clusters, bins = (
-            not self.requested.isdisjoint(one) for one in (WRAPPING, _OF_CLUSTERS, _BINS)
-        )
-        prunes = bool(self.requested.difference(_OF_CLUSTERS))
-        self._steps = sample.Requested(False, prunes, wraps, 3 if bins else int(of_clusters))
+        wraps = not self.requested.isdisjoint(WRAPPING)
+        prunes = bool(self.requested.difference(OF_FULL_CLUSTERS, OF_PATHS))
+        self._steps = sample.Requested(False, prunes, wraps, stages_for(requested))
         self._graphs: dict[tuple[int, ...], Graph] = {}
         self._allocate(0)
 
@@ -49,15 +49,13 @@ class GeneralKernel(Kernel):
         assert planes is not None
         rows = Rows(batch.cells // batch.width, batch.width, planes.shape[2])
         counts = np.empty((len(batch), sample.COUNTS), np.int64)
-        stages = np.zeros((len(batch), requested.stages, cluster_sizes.STATISTICS), np.int64)
+        stages = np.zeros((len(batch), requested.stages, STATISTICS), np.int64)
         buffers = Buffer(planes), Buffer(counts), Buffer(stages)
         sample.measure_samples(graph, self._workspace, requested, rows, *buffers, len(batch))
         found = dict(zip(BASICS, counts.T, strict=False))
         if requested.wrapping:
             found |= wrapping_counts(counts[:, sample.WRAPPED_AXES], graph.dimension)
-        if requested.stages:
-            occupied = graph.sites if batch.sites is None else occupied_sites(batch)
-            found |= _from_statistics(stages.transpose(1, 2, 0), occupied)
+        found |= counts_from(stages, batch, graph.cell_sites)
         return found
 
     def core_and_nonbridges(self, batch: Batch) -> tuple[Booleans, Booleans]:
@@ -89,28 +87,3 @@ class GeneralKernel(Kernel):
             positions=new_buffer(depths * self.lattice.dimension, np.int32),
             search=cluster_sizes.new_search_workspace(sites * bool(self._steps.stages)),
         )
-
-
-def _from_statistics(stages: NDArray[np.int64], occupied: NDArray[np.int64] | int) -> Counts:
-    """Return the observables of the cluster statistics, which are indexed [stage, item, sample].
-
-    The stages are the full, the leaf-free and the bridge-free configuration. The search sees only
-    clusters with a bond, so occupied sites without one are added here.
-    """
-    found: dict[str, NDArray[np.int64]] = {}
-    full = stages[0]
-    for family, one in zip(DISTRIBUTIONS, stages, strict=False):
-        one[cluster_sizes.BINS] = occupied - one[cluster_sizes.SITES]
-        found |= dict(zip(bin_names(family), one[cluster_sizes.BINS :], strict=True))
-    lone, clusters = (
-        full[cluster_sizes.BINS],
-        full[cluster_sizes.CLUSTERS] + full[cluster_sizes.BINS],
-    )
-    return found | {
-        "n_c": clusters,
-        "C2": np.maximum(full[cluster_sizes.SECOND], clusters > 1),
-        "chi": full[cluster_sizes.SQUARES] + lone,
-        "C1_squared": np.maximum(1, full[cluster_sizes.LARGEST]) ** 2,
-        "n_1": lone,
-        "l_max": full[cluster_sizes.DEEPEST],
-    }

@@ -1,39 +1,68 @@
 """This module labels each site's cluster in the full, leaf-free and bridge-free configurations."""
 
+import numpy as np
+
+from campaign.catalogue.cells import Cell
+from campaign.geometry.batch import Booleans
 from campaign.geometry.general.cluster_sizes import SearchWorkspace, flood_fill
-from campaign.geometry.general.graph import Graph, Rows, links_of, read_bonds
-from campaign.geometry.general.pruning import Path, burn_leaves, delete_junctions
-from campaign.geometry.lowlevel.jit import Buffer, entry_point, kernel
+from campaign.geometry.general.graph import Graph, Rows, links_of, new_graph, read_bonds
+from campaign.geometry.general.pruning import (
+    Path,
+    burn_leaves,
+    delete_junctions,
+    new_leaf_queue,
+    new_path,
+)
+from campaign.geometry.kernel import Labelled
+from campaign.geometry.lowlevel.jit import Buffer, entry_point, kernel, new_buffer
+from campaign.geometry.lowlevel.planes import pack_planes
 
 
 @kernel
-def _label(graph: Graph, occupied: Buffer, search: SearchWorkspace, sizes: Buffer) -> int:
+def _label(graph: Graph, occupied: Buffer, queue: Buffer, found: Labelled) -> int:
     """Number the clusters from 1, in the order of their first sites; return how many there are."""
-    count = 0
+    (labels, sizes), count = found, 0
     for site in range(graph.sites):
-        if occupied[site] & (search.labels[site] == 0):
+        if occupied[site] & (labels[site] == 0):
             count += 1
-            search.labels[site], sizes[count] = count, 1
+            labels[site], sizes[count] = count, 1
             if links_of(graph, site):
-                sizes[count] = flood_fill(graph, search, site, count)[0]
+                sizes[count] = flood_fill(graph, SearchWorkspace(labels, queue), site, count)[0]
     return count
 
 
 @entry_point
-def label_sites(
+def _label_stages(
     graph: Graph,
     leaves: Buffer,
     path: Path,
     rows: Rows,
     bonds: Buffer,
     occupied: Buffer,
-    searches: tuple[SearchWorkspace, SearchWorkspace, SearchWorkspace],
-    sizes: tuple[Buffer, Buffer, Buffer],
+    queue: Buffer,
+    found: tuple[Labelled, Labelled, Labelled],
 ) -> tuple[int, int, int]:
     """Fill in the labels and cluster sizes of all three, and return their numbers of clusters."""
     read_bonds(graph, rows, bonds, 0)
-    full = _label(graph, occupied, searches[0], sizes[0])
+    full = _label(graph, occupied, queue, found[0])
     burn_leaves(graph, leaves)
-    leaf_free = _label(graph, occupied, searches[1], sizes[1])
+    leaf_free = _label(graph, occupied, queue, found[1])
     delete_junctions(graph, path)
-    return full, leaf_free, _label(graph, occupied, searches[2], sizes[2])
+    return full, leaf_free, _label(graph, occupied, queue, found[2])
+
+
+def label_any_lattice(
+    cell: Cell, bonds: Booleans, occupied: Buffer, found: tuple[Labelled, Labelled, Labelled]
+) -> tuple[int, int, int]:
+    """Label one configuration. `occupied` has a byte for each site."""
+    sites, planes = cell.sites * bonds[0].size, pack_planes(bonds.reshape(len(bonds), -1))
+    return _label_stages(
+        new_graph(cell, bonds.shape[1:], new_buffer(2 * sites, np.uint32)),
+        new_leaf_queue(),
+        new_path(sites),
+        Rows(1, bonds[0].size, planes.shape[1]),
+        Buffer(planes),
+        occupied,
+        new_buffer(sites + 1, np.int64),
+        found,
+    )

@@ -3,7 +3,8 @@ kernel in turn."""
 
 from typing import NamedTuple
 
-from campaign.geometry.general.cluster_sizes import STATISTICS, SearchWorkspace, measure_clusters
+from campaign.geometry.cluster_statistics import STATISTICS
+from campaign.geometry.general.cluster_sizes import SearchWorkspace, measure_clusters
 from campaign.geometry.general.graph import Graph, Rows, read_bonds, read_sites
 from campaign.geometry.general.pruning import Path, burn_leaves, delete_junctions
 from campaign.geometry.general.windings import wrapped_axes

@@ -4,6 +4,9 @@ Kernels never allocate. They see a `Buffer` as a bare pointer, with no test for 
 With NUMBA_BOUNDSCHECK=1 they see it as a checked array instead.
 """
 
+import contextlib
+import functools
+import mmap
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -19,6 +22,8 @@ from campaign.terminal.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Workspace = TypeVar("Workspace", bound=type[tuple[Any, ...]])
+
+_LEAST_MAPPED_BYTES, _LEAST_BYTES_FOR_HUGE_PAGES = 2**18, 2**22
 
 _config: Any = numba.config
 _njit: Any = numba.njit
@@ -48,9 +53,8 @@ class Buffer:
     def __init__(self, array: NDArray[Any]) -> None:
         self.array = np.ascontiguousarray(array).reshape(-1)
         self.address = self.array.ctypes.data
-        checked = _config.BOUNDSCHECK
-        element = numba.from_dtype(self.array.dtype)
-        self.numba_type = _CheckedBuffer(element) if checked else _BareBuffer(element)
+        # Numba looks for this name first, which is much quicker than asking `typeof_impl`.
+        self._numba_type_ = _buffer_type(self.array.dtype, _config.BOUNDSCHECK)
 
     def __getitem__(self, index: Any) -> Any:
         return self.array[index]
@@ -62,7 +66,18 @@ class Buffer:
 def new_buffer(length: int, dtype: DTypeLike) -> Buffer:
     """Return a buffer of zeros. Only the pages that get written take up memory, so it costs nothing
     to allow for the worst case."""
-    return Buffer(np.zeros(length, dtype))
+    size = length * np.dtype(dtype).itemsize
+    if size < _LEAST_MAPPED_BYTES:
+        return Buffer(np.zeros(length, dtype))
+    # NumPy might be given memory that has been used before, and would then clear all of it.
+    try:
+        pages = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE)
+    except OSError as error:
+        raise MemoryError(f"cannot allocate {size} bytes") from error
+    if size >= _LEAST_BYTES_FOR_HUGE_PAGES:
+        with contextlib.suppress(AttributeError, OSError):
+            pages.madvise(mmap.MADV_HUGEPAGE)
+    return Buffer(np.frombuffer(pages, dtype))
 
 
 def typed_once(work: Workspace) -> Workspace:
@@ -74,13 +89,12 @@ def typed_once(work: Workspace) -> Workspace:
     if not hasattr(typeof_impl, "dispatch"):  # numba does not promise it
         return work
     usual = typeof_impl.dispatch(tuple)
-    found: list[Any] = []
 
     @typeof_impl.register(work)
     def remembered(value: Any, context: Any) -> Any:
-        if not found:
-            found.append(usual(value, context))
-        return found[0]
+        if not hasattr(value, "_numba_type_"):
+            type(value)._numba_type_ = usual(value, context)
+        return value._numba_type_
 
     return work
 
@@ -96,6 +110,12 @@ class _CheckedBuffer(types.Array):
         super().__init__(dtype, 1, "C", name=f"checked({dtype})")
 
 
+@functools.cache
+def _buffer_type(dtype: np.dtype[Any], is_checked: bool) -> Any:
+    """Return the numba type of a Buffer with these elements."""
+    return (_CheckedBuffer if is_checked else _BareBuffer)(numba.from_dtype(dtype))
+
+
 register_model(_BareBuffer)(models.PointerModel)
 register_model(_CheckedBuffer)(models.ArrayModel)
 
@@ -103,7 +123,7 @@ register_model(_CheckedBuffer)(models.ArrayModel)
 @typeof_impl.register(Buffer)
 def _type_of_buffer(buffer: Buffer, _context: Any) -> Any:
     """Tell numba the type of a Buffer that is passed to a kernel."""
-    return buffer.numba_type
+    return buffer._numba_type_
 
 
 @unbox(_BareBuffer)

@@ -77,6 +77,32 @@ def _links_finder(only_one_link: bool) -> Any:
 
 
 @intrinsic
+def _nonzero_bytes(_context: Any, buffer: Any, _at: Any) -> Any:
+    """Return a bit for each of 64 bytes that is not zero: the bytes 0, 5, 1, 0, ... give 0b110."""
+
+    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        bytes_ = builder.load(vector_address(context, builder, buffer, *arguments), align=1)
+        return builder.bitcast(builder.icmp_unsigned("!=", bytes_, _each(0)), ir.IntType(64))
+
+    return types.uint64(buffer, types.int64), build
+
+
+@intrinsic
+def _at_least(_context: Any, buffer: Any, _at: Any, _least: Any) -> Any:
+    """Return a bit for each of 64 entries of 16 bits that is no smaller than `least`."""
+
+    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        address = vector_address(context, builder, buffer, *arguments[:2])
+        entries = builder.load(builder.bitcast(address, _ENTRIES.as_pointer()), align=1)
+        one = builder.trunc(arguments[2], _ENTRIES.element)
+        first = builder.insert_element(_ENTRIES(None), one, ir.IntType(32)(0))
+        each = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), 64)(None))
+        return builder.bitcast(builder.icmp_unsigned(">=", entries, each), ir.IntType(64))
+
+    return types.uint64(buffer, types.int64, types.int64), build
+
+
+@intrinsic
 def _prefetch(_context: Any, buffer: Any, _at: Any) -> Any:
     """Ask the CPU to fetch `buffer[at]` into its cache, without waiting for it."""
 
@@ -91,5 +117,7 @@ def _prefetch(_context: Any, buffer: Any, _at: Any) -> Any:
 
 
 prefetch: Any = _prefetch
+nonzero_bytes: Any = _nonzero_bytes
+at_least: Any = _at_least
 unpack_to_bytes: Any = _unpack_to_bytes
 with_any_link, with_one_link = _links_finder(False), _links_finder(True)

@@ -25,7 +25,8 @@ from numpy.typing import NDArray
 from campaign.geometry.lowlevel.bits import ONE, ZERO, Word, is_set, popcount, signed, through
 from campaign.geometry.lowlevel.jit import Buffer, inline, kernel, new_buffer
 
-MOST_TORI_PER_WORD = 8
+_LITTLE_ENDIAN_WORD = np.dtype("<u8")
+MOST_TORI_PER_WORD, MOST_ROWS_SIDE_BY_SIDE = 8, 32
 
 
 class Grid(NamedTuple):
@@ -36,6 +37,7 @@ class Grid(NamedTuple):
     words: int
     width: int  # the number of columns of one torus
     twist: int
+    turns: int = 0  # whole widths by which the torus is twisted too; they only rename its windings
     tori_per_word: int = 1
     firsts: Word = ONE  # the first column of each torus in a word
 
@@ -50,12 +52,14 @@ class Bonds(NamedTuple):
 def grid_of(height: int, width: int | None = None, twist: int = 0) -> Grid:
     """Return the grid of one torus, which is square unless a width is given."""
     strips = -(-(width or height) // 64)
-    return Grid(height, strips, strips * height, width or height, twist)
+    turns, twist = divmod(twist, width or height)
+    return Grid(height, strips, strips * height, width or height, twist, turns)
 
 
 def side_by_side(grid: Grid, tori: int) -> Grid:
     """Return the grid with as many of the tori in each word as fit: two at L = 24, say."""
-    tori_per_word = 1 if grid.twist else max(1, min(tori, 64 // grid.width, MOST_TORI_PER_WORD))
+    is_alone = grid.twist or grid.height > MOST_ROWS_SIDE_BY_SIDE
+    tori_per_word = 1 if is_alone else max(1, min(tori, 64 // grid.width, MOST_TORI_PER_WORD))
     firsts = sum(1 << torus * grid.width for torus in range(tori_per_word))
     return grid._replace(tori_per_word=tori_per_word, firsts=np.uint64(firsts))
 
@@ -68,10 +72,10 @@ def new_plane(grid: Grid) -> Buffer:
 def pack_planes(bonds: NDArray[np.bool_]) -> NDArray[np.uint64]:
     """Turn booleans indexed [plane, ..., x] into words. The axes in between count as rows."""
     directions, size = len(bonds), bonds.shape[-1]
-    packed = np.packbits(bonds, axis=-1, bitorder="little").reshape(directions, -1, -(-size // 8))
-    bytes_ = np.zeros((*packed.shape[:2], -(-size // 64) * 8), np.uint8)
-    bytes_[..., : packed.shape[2]] = packed
-    return np.ascontiguousarray(bytes_.view("<u8").transpose(0, 2, 1)).reshape(directions, -1)
+    packed = np.packbits(bonds.reshape(directions, -1, size), -1, "little")
+    words = np.zeros((directions, packed.shape[1], -(-size // 64)), _LITTLE_ENDIAN_WORD)
+    words.view(np.uint8)[..., : packed.shape[2]] = packed
+    return words.transpose(0, 2, 1).reshape(directions, -1)
 
 
 def unpack(plane: NDArray[np.uint64], size: int) -> NDArray[np.bool_]:

@@ -1,7 +1,7 @@
 """This module embeds the triangular lattice in a twisted square grid, with two nodes for each site.
 
 Site (x, y) is the nodes u = 2 x - y and v = u + 1 of row y, joined (=) if v has a bond. Each row
-lies one column west of the one above, so after L rows the torus is twisted by L columns.
+lies one column west of the one above, so the torus is twisted by as many columns as it has rows.
 
           u = v - east - u = v          Node u counts as the site.
     south |   | diagonal                Every face of the grid is one triangle.
@@ -57,7 +57,7 @@ def _embed(
             for strip in range(grid.strips):
                 top = (2 * sample + way) * grid.words + strip * grid.height
                 for y in range(grid.height):
-                    grid_bonds[top + y] = turned(grid, upright[way], strip, y, y)
+                    grid_bonds[top + y] = turned(grid, upright[way], strip, y, y % grid.width)
 
 
 def embedded_triangular(

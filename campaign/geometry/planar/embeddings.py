@@ -120,12 +120,12 @@ def _pattern(spacing: Node, nodes: list[Node]) -> int:
     )
 
 
-def grid_for(lattice: Lattice, size: int) -> Grid:
-    """Return the grid in which a lattice of this size is embedded."""
+def grid_for(lattice: Lattice, height: int, width: int) -> Grid:
+    """Return the grid in which a lattice of so many rows and columns of cells is embedded."""
     if lattice == TRIANGULAR:
-        return grid_of(size, 2 * size, twist=size)
+        return grid_of(height, 2 * width, twist=height)
     rows, columns = EMBEDDINGS[lattice].spacing
-    return grid_of(rows * size, columns * size)
+    return grid_of(rows * height, columns * width)
 
 
 def masks_of(lattice: Lattice) -> EmbeddingMasks:

@@ -1,13 +1,22 @@
 """This is the Python side of the planar kernel."""
 
+import functools
 from collections.abc import Collection
 
 import numpy as np
 
 from campaign.catalogue.cells import Cell
-from campaign.catalogue.lattices import Lattice
+from campaign.catalogue.lattices import SQUARE, TRIANGULAR, Lattice
 from campaign.catalogue.own_cells import containing_lattice
 from campaign.geometry.batch import Batch, Planes
+from campaign.geometry.cluster_statistics import (
+    OF_BINS,
+    OF_FULL_CLUSTERS,
+    OF_PATHS,
+    STATISTICS,
+    counts_from,
+    stages_for,
+)
 from campaign.geometry.kernel import BASICS, WRAPPING, Counts, Kernel, wrapping_counts
 from campaign.geometry.lowlevel.jit import Buffer
 from campaign.geometry.lowlevel.planes import Grid, grid_of, side_by_side
@@ -15,8 +24,9 @@ from campaign.geometry.planar import counting, sample
 from campaign.geometry.planar.embed_by_table import embedded_by_table
 from campaign.geometry.planar.embed_triangular import embedded_triangular
 from campaign.geometry.planar.embeddings import EMBEDDINGS, grid_for, masks_of
+from campaign.geometry.planar.labelling import MOST_COLUMNS, MOST_ROWS
 from campaign.geometry.planar.site_bonds import bonds_between
-from campaign.geometry.planar.workspace import Workspace, new_workspace
+from campaign.geometry.planar.workspace import Extras, new_paths, new_workspace
 
 # These are in the order of the integers that counting.py writes.
 _COUNTED = (*BASICS, "H_lf", "H_bf", "rho_1", "rho_2", "rho_pb", "wrap_rank", "C_dual")
@@ -28,43 +38,63 @@ class PlanarKernel(Kernel):
     It also takes a user's lattice that is the square or the triangular one, or a part of either.
     """
 
-    observables = _COUNTED + WRAPPING
+    observables = _COUNTED + WRAPPING + OF_FULL_CLUSTERS + OF_BINS
 
     def __init__(self, lattice: Lattice, requested: Collection[str]) -> None:
         super().__init__(lattice, requested)
-        found = containing_lattice(lattice.cell)
-        assert found is not None
-        self._container, self._is_mirrored = found
-        self._masks, self._wraps = (
-            masks_of(self._container),
-            not self.requested.isdisjoint(WRAPPING),
-        )
-        self._work = new_workspace(grid_for(self._container, 3), self._masks, self._wraps)
+        self._container, self._is_mirrored = _container_of(lattice)
+        wraps, paths = (not self.requested.isdisjoint(one) for one in (WRAPPING, OF_PATHS))
+        self._extras = Extras(wraps, stages_for(requested), paths)
+        self._largest = grid_for(self._container, 3, 3)
+        self._work = new_workspace(self._largest, masks_of(self._container), self._extras)
+        # The shape and the number of samples that `_work` is set up for.
+        self._is_for: tuple[tuple[int, ...], int] = (), 0
+
+    @classmethod
+    def takes(cls, lattice: Lattice, shape: tuple[int, ...]) -> bool:
+        grid = grid_for(_container_of(lattice)[0], *shape)
+        fits = grid.height <= MOST_ROWS and grid.width <= MOST_COLUMNS
+        return fits and grid.height * grid.width <= MOST_ROWS**2 and min(shape) >= lattice.min_size
+
+    @classmethod
+    def offered_on(cls, lattice: Lattice) -> tuple[str, ...]:
+        # An embedding changes distances, and a mirror changes which site of a cluster is its first.
+        return cls.observables + OF_PATHS * (_container_of(lattice) == (SQUARE, False))
 
     def measure(self, batch: Batch) -> Counts:
-        work, grid_bonds = self._workspace(batch), Buffer(self._grid_bonds(batch))
-        counts = np.empty((len(batch) + work.grid.tori_per_word, counting.COUNTS), np.int64)
-        sample.measure_samples(work, grid_bonds, Buffer(counts), len(batch), self.laps)
-        counts = counts[: len(batch)]
+        samples = len(batch)
+        if (batch.shape, samples) != self._is_for:
+            self._prepare(batch.shape, samples)
+        self._statistics.array.fill(0)
+        bonds = Buffer(self._grid_bonds(batch))
+        sample.measure_samples(
+            self._work, bonds, self._counts, self._statistics, samples, self.laps
+        )
+        counts = self._counts.array.reshape(-1, counting.COUNTS)[:samples].copy()
         found = dict(zip(_COUNTED, counts.T, strict=False))
-        if self._wraps:
+        if self._extras.wrapping:
             found |= wrapping_counts(
                 counts[:, counting.WRAPPED_AXES] + 4 * (found["wrap_rank"] == 2), 2
             )
+        if stages := self._extras.stages:
+            statistics = self._statistics.array.reshape(-1, stages, STATISTICS)[:samples].copy()
+            found |= counts_from(statistics, batch, self.lattice.cell.sites)
         return found
 
     def _grid_bonds(self, batch: Batch) -> Planes:
         """Return the bonds as planes of the square grid in which the lattice is embedded."""
-        cells, bonds = grid_of(batch.width), batch.bonds
+        if batch.bonds is not None and self.lattice.cell == SQUARE.cell:
+            return batch.bonds
+        cells, bonds = grid_of(*batch.shape), batch.bonds
         if bonds is None:
             assert batch.sites is not None
             bonds = bonds_between(self.lattice.cell, cells, batch.sites)
         if self.lattice.cell != self._container.cell:
             bonds = self._on_the_containing_lattice(cells, bonds)
-        if self._masks.is_square:
+        if self._work.masks.is_square:
             return bonds
-        grid = grid_for(self._container, batch.width)
-        if grid.twist:
+        grid = grid_for(self._container, *batch.shape)
+        if self._container == TRIANGULAR:
             return embedded_triangular(cells, grid, bonds, (self._work.east, self._work.south))
         return embedded_by_table(EMBEDDINGS[self._container], cells, grid, bonds)
 
@@ -92,10 +122,23 @@ class PlanarKernel(Kernel):
                 table.append(bond._replace(start=plane, end=plane, offset=(0, 0)))
         return bonds_between(Cell(count + 2, tuple(table)), cells, planes)
 
-    def _workspace(self, batch: Batch) -> Workspace:
-        """Return scratch memory. Smaller sizes use that of the largest, which is
-        already paged in."""
-        grid = grid_for(self._container, batch.width)
-        if grid.height > self._work.grid.height:
-            self._work = new_workspace(grid, self._masks, self._wraps)
-        return self._work._replace(grid=side_by_side(grid, len(batch)))
+    def _prepare(self, shape: tuple[int, ...], samples: int) -> None:
+        """Set up the memory for a batch. Smaller sizes use that of the largest, which is already
+        paged in."""
+        grid, work = grid_for(self._container, *shape), self._work
+        if grid.height > self._largest.height or grid.width > self._largest.width:
+            self._largest, work = grid, new_workspace(grid, work.masks, self._extras)
+        if self._extras.paths and work.paths.cube[:3] != (grid.height, 1, grid.width):
+            work = work._replace(paths=new_paths(grid, is_needed=True))
+        self._work, self._is_for = work._replace(grid=side_by_side(grid, samples)), (shape, samples)
+        rows = samples + self._work.grid.tori_per_word
+        self._counts = Buffer(np.empty(rows * counting.COUNTS, np.int64))
+        self._statistics = Buffer(np.empty(rows * self._extras.stages * STATISTICS, np.int64))
+
+
+@functools.lru_cache(maxsize=64)
+def _container_of(lattice: Lattice) -> tuple[Lattice, bool]:
+    """Return the built-in lattice that contains this one, and whether that is so in a mirror."""
+    found = containing_lattice(lattice.cell)
+    assert found is not None
+    return found

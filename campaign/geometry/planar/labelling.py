@@ -28,13 +28,14 @@ from campaign.geometry.lowlevel.bits import (
     signed,
 )
 from campaign.geometry.lowlevel.jit import Buffer, inline, new_buffer
-from campaign.geometry.lowlevel.planes import Grid, new_plane
+from campaign.geometry.lowlevel.planes import MOST_ROWS_SIDE_BY_SIDE, Grid, new_plane
 from campaign.geometry.planar.links import Links
 
 _LABELS_OPENED_AT_ONCE = 128
 MOST_DEFERRED = 1000
-# Tori lie side by side only if they have at most 32 rows, and a row of the strip has 64 bits.
-_MOST_NODES_SIDE_BY_SIDE = 64 * 32
+_MOST_NODES_SIDE_BY_SIDE = 64 * MOST_ROWS_SIDE_BY_SIDE
+# `place_of` has 15 bits for the row, and 10 for the strip.
+MOST_ROWS, MOST_COLUMNS = 1 << 15, 64 << 10
 _LOW_HALF = (1 << 32) - 1
 Runs = tuple[Word, int]  # of one word: where they start, and how many come before
 

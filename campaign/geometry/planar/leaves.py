@@ -187,7 +187,7 @@ def burn_leaves(grid: Grid, east: Buffer, south: Buffer, alive: Buffer, tile: Ti
     for strip in range(grid.strips):
         for y in range(grid.height):
             alive[strip * grid.height + y] = columns_of(grid, strip)
-    if grid.strips == 1:
+    if grid.strips * bands == 1:
         _burn_small_torus(grid, east, south, alive, tile)
         return
     for number in range(grid.strips * bands):

@@ -12,10 +12,12 @@ configurations. It is made on the leaf-free one, which has the fewest runs.
 
 import numpy as np
 
-from campaign.geometry.lowlevel.bits import ZERO
+from campaign.geometry.cluster_statistics import STATISTICS
+from campaign.geometry.lowlevel.bits import ZERO, signed
 from campaign.geometry.lowlevel.jit import Buffer, entry_point, inline, kernel
 from campaign.geometry.lowlevel.stopwatch import lap
 from campaign.geometry.planar import counting, steps
+from campaign.geometry.planar.cluster_sizes import find_deepest, tally_clusters
 from campaign.geometry.planar.counting import COUNTS
 from campaign.geometry.planar.leaves import burn_leaves
 from campaign.geometry.planar.workspace import Workspace
@@ -31,16 +33,23 @@ STAGES = (
 
 
 @kernel
-def measure_tori(work: Workspace, counts: Buffer, at: int, laps: Buffer | None) -> None:
-    """Write COUNTS integers for each torus, from `counts[at]` on."""
+def measure_tori(
+    work: Workspace, counts: Buffer, statistics: Buffer, first: int, laps: Buffer | None
+) -> None:
+    """Write the counts and any statistics of each torus. They are the samples from `first` on."""
+    at, row, stages = first * COUNTS, first * work.extras.stages * STATISTICS, work.extras.stages
     counting.count_bonds(work, counts, at + counting.BRANCHES)
     burn_leaves(work.grid, work.east, work.south, work.alive, work.tile)
     if work.masks.split_sites:
         steps.keep_split_sites(work)
     lap(laps, 1)
     clusters = steps.label_sites(work, work.alive, np.bool_(False))
-    if work.finds_axes:
+    if work.extras.wrapping:
         counting.find_wrapped_axes(work, clusters, counts, at)
+    for stage in range(min(2, stages)):
+        tally_clusters(work, clusters, 32 * stage, statistics, row + stage * STATISTICS)
+    if work.extras.paths:
+        find_deepest(work, clusters, statistics, row)
     lap(laps, 2)
 
     steps.delete_branches(work)
@@ -54,6 +63,8 @@ def measure_tori(work: Workspace, counts: Buffer, at: int, laps: Buffer | None) 
     counting.count_bonds(work, counts, at + counting.NONBRIDGES)
     lap(laps, 5)
     clusters = steps.label_sites(work, work.plaquettes, np.bool_(True))
+    if stages > 2:
+        tally_clusters(work, clusters, signed(0), statistics, row + 2 * STATISTICS)
     counting.measure_bridge_free(work, clusters, dual_clusters, spans, counts, at)
     for torus in range(work.grid.tori_per_word):
         counting.separate_bond_classes(counts, at + torus * COUNTS)
@@ -75,12 +86,17 @@ def _load(work: Workspace, bonds: Buffer, first: int, samples: int) -> None:
 
 @entry_point
 def measure_samples(
-    work: Workspace, bonds: Buffer, counts: Buffer, samples: int, laps: Buffer | None
+    work: Workspace,
+    bonds: Buffer,
+    counts: Buffer,
+    statistics: Buffer,
+    samples: int,
+    laps: Buffer | None,
 ) -> None:
-    """Write COUNTS integers for each sample.
+    """Write COUNTS integers for each sample, and a row of statistics for each stage of each.
 
-    `bonds` holds the planes (south, east) of one sample after another. `counts` must also have room
-    for the empty tori that fill up the last words.
+    `bonds` holds the planes (south, east) of one sample after another. The results must also have
+    room for the empty tori that fill up the last words.
     """
     grid = work.grid
     for strip in range(0 if work.masks.is_square else grid.strips):
@@ -89,4 +105,4 @@ def measure_samples(
     lap(laps, 0)
     for first in range(0, samples, grid.tori_per_word):
         _load(work, bonds, first, min(grid.tori_per_word, samples - first))
-        measure_tori(work, counts, first * COUNTS, laps)
+        measure_tori(work, counts, statistics, first, laps)

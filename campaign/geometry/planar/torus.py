@@ -141,13 +141,15 @@ def _stitch(grid: Grid, clusters: Clusters, near: int, far: int, step: int) -> i
     a, shift_a = _locate(clusters, near)
     b, shift_b = _locate(clusters, far)
     b_from_a, closes = shift_a + step - shift_b, a == b
-    b_leads = _place_in_order(labelling, b) + b_from_a * grid.height < _place_in_order(labelling, a)
+    apart = b_from_a * max(grid.height, grid.strips)  # more than any two places in one copy are
+    b_leads = _place_in_order(labelling, b) + apart < _place_in_order(labelling, a)
     copies_south = b_from_a << 32
     b_leads = copies_south < 0 if grid.twist and copies_south else b_leads
     root, other = select(b_leads, b, a), select(b_leads, a, b)
     clusters.root[other] = root
     clusters.shift[other] = select(closes, 0, select(b_leads, -b_from_a, b_from_a))
-    clusters.winds[root] |= clusters.winds[other] | _axes_of(select(closes, b_from_a, 0))
+    winding = b_from_a + grid.turns * copies_south
+    clusters.winds[root] |= clusters.winds[other] | _axes_of(select(closes, winding, 0))
     moved, weight[other] = weight[other], 0
     weight[root] += moved
     return select(closes, _winding_class(b_from_a), 0)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from campaign.geometry.cubic.cube import Cube, new_cube, room_for
 from campaign.geometry.lowlevel.bits import ALL, Word, signed
 from campaign.geometry.lowlevel.jit import Buffer, inline, new_buffer, typed_once
 from campaign.geometry.lowlevel.planes import (
@@ -19,6 +20,29 @@ from campaign.geometry.planar.loops import (
 )
 
 
+class Extras(NamedTuple):
+    """What the kernel is to find beside its usual counts."""
+
+    wrapping: bool = False
+    stages: int = 0  # of cluster_statistics.py
+    paths: bool = False
+
+
+class Paths(NamedTuple):
+    """What cubic/flooding.py needs in order to search the square lattice."""
+
+    cube: Cube
+    links: Buffer
+    queue: Buffer
+
+
+def new_paths(grid: Grid, is_needed: bool) -> Paths:
+    """Return the arrays for this grid, or else tiny ones."""
+    shape = (grid.height, 1, grid.width) if is_needed else (1, 1, 1)
+    room = room_for(shape)
+    return Paths(new_cube(shape), new_buffer(room, np.uint8), new_buffer(room, np.int32))
+
+
 @typed_once
 class Workspace(NamedTuple):
     """All the arrays of the planar kernel. Measuring leaves only the nonbridges in `east` and
@@ -26,7 +50,7 @@ class Workspace(NamedTuple):
 
     grid: Grid
     masks: EmbeddingMasks
-    finds_axes: bool
+    extras: Extras
     rows: Buffer  # the low bits of each word's row
     east: Buffer
     south: Buffer
@@ -37,14 +61,15 @@ class Workspace(NamedTuple):
     tile: Tile
     primal: Nesting
     dual: Nesting
+    paths: Paths  # unlike the other arrays, these serve only one shape
 
 
-def new_workspace(grid: Grid, masks: EmbeddingMasks, finds_axes: bool) -> Workspace:
+def new_workspace(grid: Grid, masks: EmbeddingMasks, extras: Extras) -> Workspace:
     """Return a workspace that serves for this grid and for any smaller one."""
     return Workspace(
         grid,
         masks,
-        finds_axes,
+        extras,
         rows=new_buffer(grid.words, np.uint8),
         east=new_plane(grid),
         south=new_plane(grid),
@@ -55,6 +80,7 @@ def new_workspace(grid: Grid, masks: EmbeddingMasks, finds_axes: bool) -> Worksp
         tile=new_tile(grid),
         primal=new_nesting(grid),
         dual=new_nesting(grid),
+        paths=new_paths(grid, is_needed=False),
     )
 
 

@@ -94,8 +94,9 @@ def test_even_windings_count(turns):
 @pytest.mark.parametrize("name", ["square", "triangular", "honeycomb", "kagome", "cubic"])
 def test_the_tuned_kernels_agree_with_it(name):
     lattice, rng = LATTICES[name], np.random.default_rng(0)
-    tuned = Measurement(lattice, GeneralKernel.observables[: 6 if name == "cubic" else 10])
+    tuned = Measurement(lattice, [n for n in GeneralKernel.observables if n != "R_rank"])
     general = GeneralKernel(lattice, tuned.names)
+    assert len(tuned.kernels) == 1 + (name not in ("square", "cubic"))  # paths need the general one
     assert not isinstance(tuned.kernels[0], GeneralKernel)
     for size in [*rng.integers(3, 20, 150), 32, 33, 64, 66, 70 if name == "cubic" else 300]:
         shape = [size] * lattice.dimension

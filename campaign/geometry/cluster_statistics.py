@@ -1,0 +1,65 @@
+"""This module gathers the statistics of cluster sizes, in the same way for every kernel.
+
+A sample has one row of STATISTICS integers for each *stage* that is needed. The stages are the
+full, the leaf-free and the bridge-free configuration. A kernel tallies only the clusters that have
+a bond. The single sites are far more numerous, and are found afterwards by subtraction.
+"""
+
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import NDArray
+
+from campaign.catalogue.observables import DISTRIBUTIONS, bin_names
+from campaign.geometry.batch import Batch
+from campaign.geometry.kernel import Counts, occupied_sites
+from campaign.geometry.lowlevel.bits import highest_index
+from campaign.geometry.lowlevel.jit import Buffer, inline
+
+# These are the places in a row. Entry BINS + k counts the clusters of 2^k to 2^(k + 1) - 1 sites.
+LARGEST, SECOND, SITES, SQUARES, DEEPEST, BINS = range(6)
+STATISTICS = BINS + 31
+
+OF_FULL_CLUSTERS = ("n_c", "C2", "chi", "C1_squared", "n_1")
+OF_PATHS = ("l_max",)
+_BIN_NAMES = [list(bin_names(family)) for family in DISTRIBUTIONS]
+OF_BINS = tuple(name for names in _BIN_NAMES for name in names)
+
+
+def stages_for(requested: Collection[str]) -> int:
+    """Return how many stages these observables need: 0, 1 or 3."""
+    names = set(requested)
+    return 3 if names.intersection(OF_BINS) else int(bool(names & {*OF_FULL_CLUSTERS, *OF_PATHS}))
+
+
+@inline
+def tally(statistics: Buffer, at: int, size: int) -> None:
+    """Add a cluster of two or more sites to the row that starts at `statistics[at]`."""
+    statistics[at + SITES] += size
+    statistics[at + SQUARES] += size * size
+    statistics[at + BINS + highest_index(np.uint64(size))] += 1
+    if size > statistics[at + SECOND]:
+        statistics[at + SECOND] = min(statistics[at + LARGEST], size)
+        statistics[at + LARGEST] = max(statistics[at + LARGEST], size)
+
+
+def counts_from(statistics: NDArray[np.int64], batch: Batch, cell_sites: int) -> Counts:
+    """Return the observables from a batch's rows, which are indexed [sample, stage, place]."""
+    if not statistics.shape[1]:
+        return {}
+    occupied = batch.cells * cell_sites if batch.sites is None else occupied_sites(batch)
+    stages = statistics.transpose(1, 2, 0)
+    stages[:, BINS] = occupied - stages[:, SITES]
+    full, lone = stages[0], stages[0, BINS]
+    clusters = full[BINS:].sum(axis=0)
+    found = {
+        "n_c": clusters,
+        "C2": np.maximum(full[SECOND], clusters > 1),
+        "chi": full[SQUARES] + lone,
+        "C1_squared": np.maximum(1, full[LARGEST]) ** 2,
+        "n_1": lone,
+        "l_max": full[DEEPEST],
+    }
+    for names, stage in zip(_BIN_NAMES, stages, strict=True) if len(stages) > 1 else ():
+        found |= zip(names, stage[BINS:], strict=True)
+    return found

@@ -1,0 +1,104 @@
+"""This module turns the clusters that the planar kernel has found into a label for each site."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from campaign.catalogue.lattices import SQUARE
+from campaign.geometry.batch import Batch
+from campaign.geometry.kernel import Labelled
+from campaign.geometry.lowlevel.bits import (
+    lowest_index,
+    select,
+    signed,
+    through_lowest,
+    without_lowest,
+)
+from campaign.geometry.lowlevel.jit import Buffer, entry_point, kernel, new_buffer
+from campaign.geometry.lowlevel.planes import columns_of, copy_words, grid_of
+from campaign.geometry.planar import steps
+from campaign.geometry.planar.embeddings import masks_of
+from campaign.geometry.planar.labelling import most_labels, runs_of
+from campaign.geometry.planar.leaves import burn_leaves
+from campaign.geometry.planar.torus import placed_cluster
+from campaign.geometry.planar.workspace import Extras, Workspace, new_workspace
+
+
+class _Numbering(NamedTuple):
+    """What `_number` needs beside the workspace."""
+
+    occupied: Buffer  # a plane
+    numbers: Buffer  # the label that each of the kernel's clusters has been given, or 0
+
+
+@kernel
+def _number(
+    work: Workspace,
+    clusters: int,
+    numbering: _Numbering,
+    joined: Buffer,
+    half: int,
+    found: Labelled,
+) -> int:
+    """Number the clusters in the order of their first sites, and return how many there are.
+
+    Only the sites in `joined` keep their cluster, and any other occupied site is single. A
+    cluster's size is the `half` of its weight that starts at bit 0 or at bit 32.
+    """
+    grid, primal, (occupied, numbers), count = work.grid, work.primal.clusters, numbering, 0
+    labels, sizes = found
+    for cluster in range(clusters):
+        numbers[cluster] = 0
+    for y in range(grid.height):
+        for strip in range(grid.strips):
+            word, start = strip * grid.height + y, y * grid.width + 64 * strip
+            left, runs, members = occupied[word], runs_of(primal.labelling, word), joined[word]
+            left &= columns_of(grid, strip)
+            while left:
+                bit = lowest_index(left)
+                is_joined = signed(members >> bit) & 1
+                # Cluster 0 is a placeholder. It stands for any single site, and is always new.
+                cluster = (placed_cluster(primal, runs, through_lowest(left)) >> 2) * is_joined
+                known = signed(numbers[cluster]) * is_joined
+                sizes[count + 1] = max(1, primal.labelling.weight[cluster] >> half & 0xFFFF_FFFF)
+                count += known == 0
+                labels[start + bit] = numbers[cluster] = select(known == 0, count, known)
+                left = without_lowest(left)
+    return count
+
+
+@entry_point
+def _label_stages(
+    work: Workspace,
+    bonds: Buffer,
+    numbering: _Numbering,
+    found: tuple[Labelled, Labelled, Labelled],
+) -> tuple[int, int, int]:
+    """Fill in all three labellings, and return their numbers of clusters.
+
+    A leaf-free cluster is what is alive of a full one, so one labelling serves for both.
+    """
+    grid, members, zero = work.grid, work.links.members, signed(0)
+    copy_words(bonds, zero, work.south, zero, grid.words)
+    copy_words(bonds, grid.words, work.east, zero, grid.words)
+    burn_leaves(grid, work.east, work.south, work.alive, work.tile)
+    clusters = steps.label_sites(work, work.alive, np.bool_(False))
+    full = _number(work, clusters, numbering, members, zero, found[0])
+    leaf_free = _number(work, clusters, numbering, work.alive, zero + 32, found[1])
+    steps.delete_branches(work)
+    steps.delete_junctions(work, steps.label_faces(work)[1])
+    clusters = steps.label_sites(work, work.plaquettes, np.bool_(True))
+    return full, leaf_free, _number(work, clusters, numbering, members, zero, found[2])
+
+
+def label_a_square(
+    batch: Batch, found: tuple[Labelled, Labelled, Labelled]
+) -> tuple[int, int, int]:
+    """Label the one sample of a batch on the square lattice."""
+    assert batch.bonds is not None
+    grid = grid_of(*batch.shape)
+    occupied = np.full(grid.words, ~np.uint64(0)) if batch.sites is None else batch.sites
+    numbering = _Numbering(Buffer(occupied), new_buffer(most_labels(grid), np.int32))
+    return _label_stages(
+        new_workspace(grid, masks_of(SQUARE), Extras()), Buffer(batch.bonds), numbering, found
+    )
