@@ -24,7 +24,7 @@ from numpy.typing import NDArray
 
 from campaign.catalogue.cells import Cell, Offset
 from campaign.geometry.lowlevel.bits import lowest_index, popcount, signed, without_lowest
-from campaign.geometry.lowlevel.jit import Buffer, inline, kernel
+from campaign.geometry.lowlevel.jit import Buffer, inline, kernel, new_buffer
 
 
 class Graph(NamedTuple):
@@ -79,6 +79,11 @@ def _kinds_along(length: int, reach: int) -> tuple[NDArray[np.uint16], list[int]
     x = np.arange(length)
     examples, kinds = np.unique(np.where(x < length - reach, x.clip(max=reach), x), False, True)
     return kinds.astype(np.uint16), examples.tolist()
+
+
+def new_state(sites: int) -> Buffer:
+    """Return room for a configuration. Sites are tested 64 at a time, so there are spare ones."""
+    return new_buffer(2 * (sites + 64), np.uint32)
 
 
 def new_graph(cell: Cell, shape: tuple[int, ...], state: Buffer) -> Graph:

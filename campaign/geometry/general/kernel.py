@@ -15,7 +15,7 @@ from campaign.geometry.cluster_statistics import (
     stages_for,
 )
 from campaign.geometry.general import cluster_sizes, sample
-from campaign.geometry.general.graph import Graph, Rows, new_graph
+from campaign.geometry.general.graph import Graph, Rows, new_graph, new_state
 from campaign.geometry.general.pruning import IN_CORE, new_leaf_queue, new_path
 from campaign.geometry.kernel import (
     BASICS,
@@ -79,7 +79,7 @@ class GeneralKernel(Kernel):
     def _allocate(self, sites: int) -> None:
         """Make room for so many sites, but only for the steps that are requested."""
         self._graphs.clear()
-        self._capacity, self._state = sites, new_buffer(2 * sites, np.uint32)
+        self._capacity, self._state = sites, new_state(sites)
         depths = (sites + 1) * self._steps.wrapping
         self._workspace = sample.Workspace(
             leaves=new_leaf_queue(),

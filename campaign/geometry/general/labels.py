@@ -5,7 +5,7 @@ import numpy as np
 from campaign.catalogue.cells import Cell
 from campaign.geometry.batch import Booleans
 from campaign.geometry.general.cluster_sizes import SearchWorkspace, flood_fill
-from campaign.geometry.general.graph import Graph, Rows, links_of, new_graph, read_bonds
+from campaign.geometry.general.graph import Graph, Rows, links_of, new_graph, new_state, read_bonds
 from campaign.geometry.general.pruning import (
     Path,
     burn_leaves,
@@ -57,7 +57,7 @@ def label_any_lattice(
     """Label one configuration. `occupied` has a byte for each site."""
     sites, planes = cell.sites * bonds[0].size, pack_planes(bonds.reshape(len(bonds), -1))
     return _label_stages(
-        new_graph(cell, bonds.shape[1:], new_buffer(2 * sites, np.uint32)),
+        new_graph(cell, bonds.shape[1:], new_state(sites)),
         new_leaf_queue(),
         new_path(sites),
         Rows(1, bonds[0].size, planes.shape[1]),

@@ -23,11 +23,13 @@ from campaign.geometry.general.graph import (
     set_mass,
     toggle_bond,
 )
-from campaign.geometry.lowlevel.bits import signed
+from campaign.geometry.lowlevel.bits import lowest_index, select, signed, through, without_lowest
 from campaign.geometry.lowlevel.jit import Buffer, inline, kernel, new_buffer
+from campaign.geometry.lowlevel.packing import prefetch, with_bits_and_no_flag, with_one_bit
 
 IN_CORE = 1 << 31
-_SITES_AT_A_TIME = 4096  # a power of two: the queue is a ring
+_SITES_AT_A_TIME = 1024
+_LIST = 2 * _SITES_AT_A_TIME  # the room for leaves; as much again follows for their neighbours
 
 
 class Path(NamedTuple):
@@ -45,8 +47,8 @@ def new_path(sites: int) -> Path:
 
 
 def new_leaf_queue() -> Buffer:
-    """Return the ring in which `burn_leaves` queues leaves."""
-    return new_buffer(2 * _SITES_AT_A_TIME, np.int32)
+    """Return the array in which `burn_leaves` lists leaves."""
+    return new_buffer(2 * _LIST, np.int64)
 
 
 @inline
@@ -56,33 +58,54 @@ def _is_leaf(links: int) -> bool:
     return (links & (links - 1) == 0) & (links != 0)
 
 
+@inline
+def _burn_listed(graph: Graph, queue: Buffer, count: int, scanned: int) -> tuple[int, int, int]:
+    """Burn the leaves at the start of `queue`, and list the new ones before site `scanned` there.
+
+    Return their number, the number of bonds deleted, and the largest new mass. There are three
+    loops, so that within each no step has to wait for an address from the step before.
+    """
+    for entry in range(count):
+        leaf = queue[entry]
+        link = links_of(graph, leaf)
+        parent, back, _ = move(graph, leaf, first_direction(link | (link == 0)))
+        queue[_LIST + entry] = parent << 8 | back
+        prefetch(graph.state, 2 * parent)
+    branches, heaviest = 0, 1
+    for entry in range(count):
+        leaf, parent, back = queue[entry], queue[_LIST + entry] >> 8, queue[_LIST + entry] & 31
+        # The other end of the last bond of a tree may have gone first; then nothing changes.
+        burns = signed(links_of(graph, leaf) != 0)
+        set_links(graph, leaf, 0)
+        left = links_of(graph, parent) & ~(burns << back)
+        mass = mass_of(graph, parent) + mass_of(graph, leaf) * burns
+        set_links(graph, parent, left)
+        set_mass(graph, parent, mass)
+        branches, heaviest = branches + burns, max(heaviest, mass)
+        queue[_LIST + entry] = select(burns & _is_leaf(left) != 0, parent, scanned)
+    listed = 0
+    for entry in range(count):
+        parent = queue[listed] = queue[_LIST + entry]
+        listed += parent < scanned
+    return listed, branches, heaviest
+
+
 @kernel
 def burn_leaves(graph: Graph, queue: Buffer) -> tuple[int, int]:
     """Delete all branches. Return their number, and the largest mass of any site."""
-    branches, heaviest, head, tail, ring = 0, 1, 0, 0, 2 * _SITES_AT_A_TIME - 1
+    branches, heaviest, count = 0, 1, signed(0)
     for first in range(0, graph.sites, _SITES_AT_A_TIME):
         scanned = min(graph.sites, first + _SITES_AT_A_TIME)
-        for site in range(first, scanned):
-            queue[tail & ring] = site
-            tail += _is_leaf(links_of(graph, site))
-        # A short queue would make each leaf wait for the memory of the one before. So the last
-        # few are kept until more have been found.
-        while tail - head > (32 if scanned < graph.sites else 0):
-            leaf = signed(queue[head & ring])
-            head += 1
-            link = links_of(graph, leaf)
-            # The other end of the last bond of a tree may have gone first; then nothing changes.
-            burns = signed(link != 0)
-            parent, back, _ = move(graph, leaf, first_direction(link | (1 - burns)))
-            set_links(graph, leaf, 0)
-            left = links_of(graph, parent) & ~(burns << back)
-            mass = mass_of(graph, parent) + mass_of(graph, leaf) * burns
-            set_links(graph, parent, left)
-            set_mass(graph, parent, mass)
-            heaviest = max(heaviest, mass)
-            branches += burns
-            queue[tail & ring] = parent
-            tail += burns & _is_leaf(left) & (parent < scanned)
+        for start in range(first, scanned, 64):
+            leaves = with_one_bit(graph.state, 2 * start) & through(min(63, scanned - 1 - start))
+            while leaves:
+                queue[count], count = start + lowest_index(leaves), count + 1
+                leaves = without_lowest(leaves)
+        # A short list would make each leaf wait for the memory of the one before. So the last few
+        # are kept until more have been found.
+        while count > (_SITES_AT_A_TIME // 8 if scanned < graph.sites else 0):
+            count, burnt, mass = _burn_listed(graph, queue, count, scanned)
+            branches, heaviest = branches + burnt, max(heaviest, mass)
     return branches, heaviest
 
 
@@ -99,6 +122,7 @@ def _search_cluster(graph: Graph, path: Path, site: int) -> tuple[int, int, int,
     while depth or untried:
         if untried:
             other, back, _ = move(graph, site, first_direction(untried))
+            prefetch(graph.place, other)
             mass = mass_of(graph, other)
             if mass >= IN_CORE:
                 earliest, untried = min(earliest, mass), untried & (untried - 1)
@@ -128,10 +152,14 @@ def delete_junctions(graph: Graph, path: Path) -> tuple[int, int, int, int]:
     cycle.
     """
     junctions, largest, largest_core, largest_blob = 0, 1, 1, 1
-    for site in range(graph.sites):
-        if links_of(graph, site) * (mass_of(graph, site) < IN_CORE):
+    for start in range(0, graph.sites, 64):
+        inside = through(min(63, graph.sites - 1 - start))
+        unseen = with_bits_and_no_flag(graph.state, 2 * start) & inside
+        while unseen:
+            site = start + lowest_index(unseen)
             found, size, core, blob = _search_cluster(graph, path, site)
             junctions += found
             largest, largest_core = max(largest, size), max(largest_core, core)
             largest_blob = max(largest_blob, blob)
+            unseen = with_bits_and_no_flag(graph.state, 2 * start) & inside
     return junctions, largest, largest_core, largest_blob
