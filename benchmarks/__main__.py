@@ -32,6 +32,7 @@ USUAL = {
     "speed": kernel.speed,
     "stages": stages.by_stage,
     "release": release.against_the_first_release,
+    "general": release.the_general_kernel,
     "groups": groups.groups,
     "arrays": arrays.arrays,
     "labellers": labellers.labellers,

@@ -1,4 +1,4 @@
-"""Several models through `run`, against the first release."""
+"""Several models through `run`, against earlier releases."""
 
 import functools
 import math
@@ -15,17 +15,17 @@ from benchmarks.tools import (
 )
 from campaign.catalogue.models import MODELS
 
-FIRST_RELEASE = "4fc1d92"
+FIRST_RELEASE, SECOND_RELEASE = "4fc1d92", "e0187c4"
 _SWEENY = "q: 0.09\nchains: 2\nburn_in: 0"
 
 
 @functools.cache
-def _first_release() -> Path:
+def _source_of(release: str) -> Path:
     """Kept in build/, so that its kernels are compiled only once."""
-    folder = ROOT / "build" / FIRST_RELEASE
+    folder = ROOT / "build" / release
     if not (folder / "campaign").exists():
         folder.mkdir(parents=True, exist_ok=True)
-        line = ["git", "-C", str(ROOT), "archive", FIRST_RELEASE, "campaign"]
+        line = ["git", "-C", str(ROOT), "archive", release, "campaign"]
         archive = subprocess.run(line, check=True, capture_output=True).stdout
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     return folder
@@ -56,7 +56,9 @@ def against_the_first_release() -> None:
         ("cubic-bond", 128, "", (1, 100), (1, 200)),
         ("random-cluster", 256, _SWEENY, (8, 16), (8, 400)),
     ):
-        before, ours = _nanoseconds(model, size, keys, (_first_release(), *then), (ROOT, *now))
+        before, ours = _nanoseconds(
+            model, size, keys, (_source_of(FIRST_RELEASE), *then), (ROOT, *now)
+        )
         rows.append((model, size, before, ours, before / ours))
     print_table(
         "release",
@@ -82,3 +84,13 @@ def against_the_first_release() -> None:
         at_rest, peak = (peak_bytes(write_campaign(L, 2, f"model: {model}")) for L in (3, size))
         rows.append((model, size, (peak - at_rest) / MODELS[model].geometry.sites(size)))
     print_table("memory", "Memory at the threshold", ("", "L", "bytes a site"), rows)
+
+
+def the_general_kernel() -> None:
+    rows = []
+    for model, size in (("hypercubic4-bond", 32), ("fcc-bond", 100)):
+        trees = ((tree, 1, 200) for tree in (_source_of(SECOND_RELEASE), ROOT))
+        before, ours = _nanoseconds(model, size, "", *trees)
+        rows.append((model, size, before, ours, before / ours))
+    header = ("", "L", SECOND_RELEASE, "now", "ratio")
+    print_table("general", "The general kernel at a million sites, ns a site", header, rows)

@@ -28,7 +28,6 @@ class Configuration:
     def classes(self) -> NDArray[np.uint8]:
         """Return each bond's class: 0 if it is empty, 1 branch, 2 junction, 3 nonbridge."""
         batch, kernel = batch_of(self.bonds), GeneralKernel(self.lattice, BASICS)
-        kernel.measure(batch)
         alive, nonbridges = kernel.core_and_nonbridges(batch)
         return self.bonds.astype(np.uint8) + (self.bonds & joined(self.lattice, alive)) + nonbridges
 

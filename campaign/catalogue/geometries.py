@@ -17,6 +17,8 @@ from campaign.catalogue.observables import Needs, Per
 if TYPE_CHECKING:
     from campaign.catalogue.layout import Layout
 
+_BYTES_PER_SITE_OF_A_SEARCH = 20
+
 
 class Flaw(NamedTuple):
     """A way in which a geometry may not be what its user meant."""
@@ -80,6 +82,13 @@ class Geometry:
     def bytes_per_site(self, at_the_threshold_of: Elements | None) -> float:
         """Return the kernels' memory at the bond or the site threshold; for None, at any p."""
         return self.lattice.bytes_per_site.at(at_the_threshold_of)
+
+    def bytes_per_site_for(self, groups: Collection[str]) -> float:
+        """Return the further memory that some optional groups need. A tuned kernel reads most of
+        them off what it has found anyway."""
+        is_tuned = self.lattice.kernel is not KernelFamily.GENERAL
+        costly = {*groups} & {"paths"} if is_tuned else {*groups} - {"moments"}
+        return _BYTES_PER_SITE_OF_A_SEARCH * bool(costly)
 
     @property
     def own_cell(self) -> Cell | None:

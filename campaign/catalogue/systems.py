@@ -26,7 +26,6 @@ from campaign.catalogue.observables import Observable
 _NEARLY_EQUAL = 1e-9
 # This lets a CSV file give an irrational threshold to seven digits.
 _CRITICAL_WITHIN = 1e-7
-_GROUP_BYTES_PER_SITE = 20
 
 
 @dataclass(frozen=True)
@@ -164,7 +163,7 @@ class Point(NamedTuple):
         system = self.system
         at_threshold = system.ensemble.elements if system.is_critical else None
         per_site = system.geometry.bytes_per_site(at_threshold) + system.dynamics.bytes_per_site
-        return (per_site + _GROUP_BYTES_PER_SITE * bool({*groups} - {"moments"})) * self.sites
+        return (per_site + system.geometry.bytes_per_site_for(groups)) * self.sites
 
 
 def digits(value: float) -> str:

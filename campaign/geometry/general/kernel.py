@@ -59,8 +59,9 @@ class GeneralKernel(Kernel):
         return found
 
     def core_and_nonbridges(self, batch: Batch) -> tuple[Booleans, Booleans]:
-        """Return the sites that survived burning, and the nonbridges, of the
-        last sample measured."""
+        """Return the sites that survive burning, and the nonbridges, of a batch's last sample."""
+        self._steps = self._steps._replace(keeps_nonbridges=True)
+        self.measure(batch)
         graph = self._graph_for(batch)
         state = graph.state.array[: 2 * graph.sites].reshape(*batch.shape, graph.cell_sites, 2)
         links, mass = np.moveaxis(state, (-1, -2), (0, 1))

@@ -9,7 +9,7 @@ from campaign.geometry.general.graph import Graph, Rows, links_of, new_graph, ne
 from campaign.geometry.general.pruning import (
     Path,
     burn_leaves,
-    delete_junctions,
+    find_junctions,
     new_leaf_queue,
     new_path,
 )
@@ -47,7 +47,7 @@ def _label_stages(
     full = _label(graph, occupied, queue, found[0])
     burn_leaves(graph, leaves)
     leaf_free = _label(graph, occupied, queue, found[1])
-    delete_junctions(graph, path)
+    find_junctions(graph, path, np.bool_(True))
     return full, leaf_free, _label(graph, occupied, queue, found[2])
 
 

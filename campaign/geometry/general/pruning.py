@@ -110,8 +110,10 @@ def burn_leaves(graph: Graph, queue: Buffer) -> tuple[int, int]:
 
 
 @inline
-def _search_cluster(graph: Graph, path: Path, site: int) -> tuple[int, int, int, int]:
-    """Delete the junctions of one cluster of the core.
+def _search_cluster(
+    graph: Graph, path: Path, site: int, deletes: np.bool_
+) -> tuple[int, int, int, int]:
+    """Find the junctions of one cluster of the core.
 
     Return their number, the cluster's full size, its leaf-free size, and the size of its largest
     blob.
@@ -136,17 +138,19 @@ def _search_cluster(graph: Graph, path: Path, site: int) -> tuple[int, int, int,
         else:
             depth -= 1
             site, untried = signed(path.site[depth]), signed(path.untried[depth])
-            if earliest > mass_of(graph, site):
+            is_bridge = earliest > mass_of(graph, site)
+            if deletes and is_bridge:
                 toggle_bond(graph, site, first_direction(untried))
-                junctions, largest_blob, blob = junctions + 1, max(largest_blob, blob), 0
+            junctions, largest_blob = junctions + is_bridge, max(largest_blob, blob)
+            blob *= not is_bridge
             earliest = min(earliest, signed(path.earliest[depth]))
             untried, blob = untried & (untried - 1), blob + signed(path.blob[depth])
     return junctions, size, core, max(largest_blob, blob)
 
 
 @kernel
-def delete_junctions(graph: Graph, path: Path) -> tuple[int, int, int, int]:
-    """Delete all junctions, after the branches.
+def find_junctions(graph: Graph, path: Path, deletes: np.bool_) -> tuple[int, int, int, int]:
+    """Find all junctions once the branches are gone, and delete them if that is wanted.
 
     Return their number, and the largest full, leaf-free and bridge-free sizes among clusters with a
     cycle.
@@ -157,7 +161,7 @@ def delete_junctions(graph: Graph, path: Path) -> tuple[int, int, int, int]:
         unseen = with_bits_and_no_flag(graph.state, 2 * start) & inside
         while unseen:
             site = start + lowest_index(unseen)
-            found, size, core, blob = _search_cluster(graph, path, site)
+            found, size, core, blob = _search_cluster(graph, path, site, deletes)
             junctions += found
             largest, largest_core = max(largest, size), max(largest_core, core)
             largest_blob = max(largest_blob, blob)

@@ -3,10 +3,12 @@ kernel in turn."""
 
 from typing import NamedTuple
 
+import numpy as np
+
 from campaign.geometry.cluster_statistics import STATISTICS
 from campaign.geometry.general.cluster_sizes import SearchWorkspace, measure_clusters
 from campaign.geometry.general.graph import Graph, Rows, read_bonds, read_sites
-from campaign.geometry.general.pruning import Path, burn_leaves, delete_junctions
+from campaign.geometry.general.pruning import Path, burn_leaves, find_junctions
 from campaign.geometry.general.windings import wrapped_axes
 from campaign.geometry.lowlevel.jit import Buffer, entry_point, kernel
 
@@ -31,6 +33,7 @@ class Requested(NamedTuple):
     pruning: bool
     wrapping: bool
     stages: int  # how many of the full, leaf-free and bridge-free configurations need statistics
+    keeps_nonbridges: bool = False  # the caller will read them from the graph
 
 
 @kernel
@@ -48,7 +51,8 @@ def _prune(
     branches, largest_tree = burn_leaves(graph, work.leaves)
     if requested.stages > 1:
         measure_clusters(graph, work.search, statistics, first + STATISTICS)
-    junctions, largest, largest_core, largest_blob = delete_junctions(graph, work.path)
+    deletes = np.bool_(requested.keeps_nonbridges or requested.wrapping or requested.stages > 2)
+    junctions, largest, largest_core, largest_blob = find_junctions(graph, work.path, deletes)
     if requested.stages > 2:
         measure_clusters(graph, work.search, statistics, first + 2 * STATISTICS)
     counts[at], counts[at + 1], counts[at + 2] = branches, junctions, bonds - branches - junctions
