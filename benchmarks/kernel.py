@@ -10,6 +10,7 @@ from benchmarks.tools import (
     baseline,
     baseline_ns,
     best_in_turns,
+    for_this_path,
     peak_bytes,
     print_table,
     run_seconds,
@@ -40,7 +41,12 @@ def speed() -> None:
         rows.append((size, theirs, ours, theirs / ours))
     mean = "geometric mean", "", "", statistics.geometric_mean(row[3] for row in rows)
     header = "L", "C", "percgeom", "ratio"
-    print_table("speed", "Square lattice, p = 1/2, one core, ns a site", header, [*rows, mean])
+    print_table(
+        for_this_path("speed"),
+        "Square lattice, p = 1/2, one core, ns a site",
+        header,
+        [*rows, mean],
+    )
 
 
 def efficiency() -> None:

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 
 from benchmarks.kernel import SIZES
-from benchmarks.tools import TURNS, critical_campaign, print_table
+from benchmarks.tools import TURNS, critical_campaign, for_this_path, print_table
 from campaign.geometry.lowlevel.jit import new_buffer
 from campaign.geometry.lowlevel.stopwatch import cycles
 from campaign.geometry.planar.sample import STAGES
@@ -34,5 +34,8 @@ def by_stage() -> None:
     columns = [min((_one_turn(size) for _ in range(TURNS)), key=sum) for size in SIZES]
     rows = list(zip((*STAGES, "draw, and sum"), *columns, strict=True))
     print_table(
-        "stages", "By stage, ns a site", ("L", *SIZES), [*rows, ("all", *map(sum, columns))]
+        for_this_path("stages"),
+        "By stage, ns a site",
+        ("L", *SIZES),
+        [*rows, ("all", *map(sum, columns))],
     )

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from campaign.catalogue.models import MODELS
 from campaign.catalogue.systems import Point, System
+from campaign.geometry.lowlevel.avx512 import HAS_AVX512
 from campaign.reading.config import Campaign
 from campaign.sampling.sampler import Sampler
 from campaign.sampling.tasks import Task
@@ -35,6 +36,11 @@ def print_table(
     print(f"\n{title}")
     for line in lines:
         print("  ".join(map(str.rjust, line, widths)), flush=True)
+
+
+def for_this_path(name: str) -> str:
+    """The planar kernel labels in another way without AVX-512, so that has tables of its own."""
+    return name if HAS_AVX512 else f"{name}-without-avx512"
 
 
 def best_in_turns(*timings: Callable[[], float], turns: int = TURNS) -> list[float]:
