@@ -31,7 +31,9 @@ def _source_of(release: str) -> Path:
     return folder
 
 
-def _nanoseconds(model: str, size: int, keys: str, *runs: tuple[Path, int, int]) -> list[float]:
+def _nanoseconds(
+    model: str, size: int, keys: str, *runs: tuple[Path, int, int], turns: int = 3
+) -> list[float]:
     """For each tree, from its run of many samples less its run of few."""
 
     def seconds(tree: Path, samples: int) -> float:
@@ -40,7 +42,7 @@ def _nanoseconds(model: str, size: int, keys: str, *runs: tuple[Path, int, int])
     timings = [
         functools.partial(seconds, tree, count) for tree, *counts in runs for count in counts
     ]
-    times, sites = best_in_turns(*timings, turns=3), MODELS[model].geometry.sites(size)
+    times, sites = best_in_turns(*timings, turns=turns), MODELS[model].geometry.sites(size)
     pairs = zip(times[::2], times[1::2], runs, strict=True)
     return [1e9 * (long - short) / (many - few) / sites for short, long, (_, few, many) in pairs]
 
@@ -89,8 +91,8 @@ def against_the_first_release() -> None:
 def the_general_kernel() -> None:
     rows = []
     for model, size in (("hypercubic4-bond", 32), ("fcc-bond", 100)):
-        trees = ((tree, 1, 200) for tree in (_source_of(SECOND_RELEASE), ROOT))
-        before, ours = _nanoseconds(model, size, "", *trees)
+        trees = ((tree, 1, 80) for tree in (_source_of(SECOND_RELEASE), ROOT))
+        before, ours = _nanoseconds(model, size, "", *trees, turns=10)
         rows.append((model, size, before, ours, before / ours))
     header = ("", "L", SECOND_RELEASE, "now", "ratio")
     print_table("general", "The general kernel at a million sites, ns a site", header, rows)

@@ -90,7 +90,7 @@ class ConstrainedFit:
         design, whitening = self.design(linear.sizes), linear.whitened(np.eye(len(linear.sizes)))
         # This turns differences from the means into errors from what the other means predict.
         weights = (whitening / np.linalg.norm(whitening, axis=0)).T @ whitening
-        leverage = np.sum((weights @ design @ self.posterior.root) ** 2, axis=1)
+        leverage = np.sum((weights @ design @ self.posterior.root).clip(-1, 1) ** 2, axis=1)
         residuals = weights @ (linear.values - design @ self.posterior.mean)
         # If one size all but fixes the curve, the others predict nothing for it. The floor keeps
         # its residual from being blown up.

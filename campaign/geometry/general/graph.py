@@ -113,7 +113,7 @@ def new_graph(cell: Cell, shape: tuple[int, ...], state: Buffer) -> Graph:
         cell_bonds=len(cell.bonds),
         degree=degree,
         dimension=cell.dimension,
-        place=Buffer(place),
+        place=Buffer(place.astype(np.min_scalar_type(place.max()), copy=False)),
         moves=Buffer(moves),
         degrees=Buffer(np.array(cell.degrees)),
         first_ends=Buffer(np.array(first_ends)),

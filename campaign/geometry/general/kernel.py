@@ -15,6 +15,7 @@ from campaign.geometry.cluster_statistics import (
     stages_for,
 )
 from campaign.geometry.general import cluster_sizes, sample
+from campaign.geometry.general.first_leaves import Shifts, new_shifts
 from campaign.geometry.general.graph import Graph, Rows, new_graph, new_state
 from campaign.geometry.general.pruning import IN_CORE, new_leaf_queue, new_path
 from campaign.geometry.kernel import (
@@ -38,6 +39,7 @@ class GeneralKernel(Kernel):
         prunes = bool(self.requested.difference(OF_FULL_CLUSTERS, OF_PATHS))
         self._steps = sample.Requested(False, prunes, wraps, stages_for(requested))
         self._graphs: dict[tuple[int, ...], Graph] = {}
+        self._shifts: dict[tuple[tuple[int, ...], bool], Shifts] = {}
         self._allocate(0)
 
     def measure(self, batch: Batch) -> Counts:
@@ -51,7 +53,10 @@ class GeneralKernel(Kernel):
         counts = np.empty((len(batch), sample.COUNTS), np.int64)
         stages = np.zeros((len(batch), requested.stages, STATISTICS), np.int64)
         buffers = Buffer(planes), Buffer(counts), Buffer(stages)
-        sample.measure_samples(graph, self._workspace, requested, rows, *buffers, len(batch))
+        shifts = self._shifts_for(batch)
+        sample.measure_samples(
+            graph, shifts, self._workspace, requested, rows, *buffers, len(batch)
+        )
         found = dict(zip(BASICS, counts.T, strict=False))
         if requested.wrapping:
             found |= wrapping_counts(counts[:, sample.WRAPPED_AXES], graph.dimension)
@@ -76,6 +81,14 @@ class GeneralKernel(Kernel):
                 self._allocate(sites)
             self._graphs[batch.shape] = new_graph(self.lattice.cell, batch.shape, self._state)
         return self._graphs[batch.shape]
+
+    def _shifts_for(self, batch: Batch) -> Shifts:
+        """Return the tables of first_leaves.py. The statistics of full clusters need all leaves."""
+        is_one_row = batch.bonds is not None and batch.width == batch.cells
+        key = batch.shape, is_one_row and self.lattice.cell.sites == 1 and not self._steps.stages
+        if key not in self._shifts:
+            self._shifts[key] = new_shifts(self.lattice.cell, *key)
+        return self._shifts[key]
 
     def _allocate(self, sites: int) -> None:
         """Make room for so many sites, but only for the steps that are requested."""

@@ -7,9 +7,11 @@ import numpy as np
 
 from campaign.geometry.cluster_statistics import STATISTICS
 from campaign.geometry.general.cluster_sizes import SearchWorkspace, measure_clusters
+from campaign.geometry.general.first_leaves import Shifts, read_without_leaves
 from campaign.geometry.general.graph import Graph, Rows, read_bonds, read_sites
 from campaign.geometry.general.pruning import Path, burn_leaves, find_junctions
 from campaign.geometry.general.windings import wrapped_axes
+from campaign.geometry.lowlevel.bits import signed
 from campaign.geometry.lowlevel.jit import Buffer, entry_point, kernel
 
 # A sample's counts are the six of BASICS, and then the bits of the wrapped axes.
@@ -41,14 +43,18 @@ def _prune(
     graph: Graph,
     work: Workspace,
     requested: Requested,
-    bonds: int,
+    read: tuple[int, int, int],
     counts: Buffer,
     at: int,
     statistics: Buffer,
     first: int,
 ) -> None:
-    """Delete the branches and the junctions of one sample, and write its counts on the way."""
-    branches, largest_tree = burn_leaves(graph, work.leaves)
+    """Delete the branches and the junctions of one sample, and write its counts on the way.
+
+    `read` holds the number of all bonds, that of those burnt already, and the largest mass so far.
+    """
+    (branches, largest_tree), (bonds, burnt, heaviest) = burn_leaves(graph, work.leaves), read
+    branches, largest_tree = branches + burnt, max(largest_tree, heaviest)
     if requested.stages > 1:
         measure_clusters(graph, work.search, statistics, first + STATISTICS)
     deletes = np.bool_(requested.keeps_nonbridges or requested.wrapping or requested.stages > 2)
@@ -65,6 +71,7 @@ def _prune(
 @entry_point
 def measure_samples(
     graph: Graph,
+    shifts: Shifts,
     work: Workspace,
     requested: Requested,
     rows: Rows,
@@ -75,12 +82,17 @@ def measure_samples(
 ) -> None:
     """Write COUNTS integers for each sample, and STATISTICS integers for each requested stage."""
     for sample in range(samples):
+        start = (
+            sample * rows.words * (graph.cell_sites if requested.from_sites else graph.cell_bonds)
+        )
         if requested.from_sites:
-            bonds = read_sites(graph, rows, planes, sample * graph.cell_sites * rows.words)
+            read = read_sites(graph, rows, planes, start), signed(0), signed(1)
+        elif shifts.words:
+            read = read_without_leaves(graph, shifts, planes, start)
         else:
-            bonds = read_bonds(graph, rows, planes, sample * graph.cell_bonds * rows.words)
+            read = read_bonds(graph, rows, planes, start), signed(0), signed(1)
         first = sample * requested.stages * STATISTICS
         if requested.stages:
             measure_clusters(graph, work.search, statistics, first)
         if requested.pruning:
-            _prune(graph, work, requested, bonds, counts, sample * COUNTS, statistics, first)
+            _prune(graph, work, requested, read, counts, sample * COUNTS, statistics, first)

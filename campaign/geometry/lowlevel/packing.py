@@ -52,6 +52,31 @@ def _unpack_to_bytes(_context: Any, buffer: Any, _at: Any, words: Any) -> Any:
     return types.none(buffer, types.int64, words), build
 
 
+def _in_every_lane(builder: Any, kind: Any, value: Any) -> Any:
+    """Emit a vector of 64 copies of an integer, cut down to the vector's elements."""
+    first = builder.insert_element(
+        kind(None), builder.trunc(value, kind.element), ir.IntType(32)(0)
+    )
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), 64)(None))
+
+
+@intrinsic
+def _add_where(_context: Any, buffer: Any, _at: Any, _word: Any, _amount: Any) -> Any:
+    """Add `amount` to the byte `buffer[at + x]` for each bit x that is set in `word`."""
+
+    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        address = vector_address(context, builder, buffer, *arguments[:2])
+        flags, each = (
+            builder.bitcast(arguments[2], _FLAGS),
+            _in_every_lane(builder, _BYTES, arguments[3]),
+        )
+        added = builder.add(builder.load(address, align=1), builder.select(flags, each, _each(0)))
+        builder.store(added, address, align=1)
+        return context.get_dummy_value()
+
+    return types.none(buffer, types.int64, types.uint64, types.int64), build
+
+
 def _links_finder(only_one_link: bool) -> Any:
     """Return an intrinsic that finds which of 64 sites have any link, or exactly one.
 
@@ -124,9 +149,7 @@ def _at_least(_context: Any, buffer: Any, _at: Any, _least: Any) -> Any:
     def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         address = vector_address(context, builder, buffer, *arguments[:2])
         entries = builder.load(builder.bitcast(address, _ENTRIES.as_pointer()), align=1)
-        one = builder.trunc(arguments[2], _ENTRIES.element)
-        first = builder.insert_element(_ENTRIES(None), one, ir.IntType(32)(0))
-        each = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), 64)(None))
+        each = _in_every_lane(builder, _ENTRIES, arguments[2])
         return builder.bitcast(builder.icmp_unsigned(">=", entries, each), ir.IntType(64))
 
     return types.uint64(buffer, types.int64, types.int64), build
@@ -147,6 +170,7 @@ def _prefetch(_context: Any, buffer: Any, _at: Any) -> Any:
 
 
 prefetch: Any = _prefetch
+add_where: Any = _add_where
 nonzero_bytes: Any = _nonzero_bytes
 at_least: Any = _at_least
 unpack_to_bytes: Any = _unpack_to_bytes

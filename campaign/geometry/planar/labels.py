@@ -8,6 +8,9 @@ from campaign.catalogue.lattices import SQUARE
 from campaign.geometry.batch import Batch
 from campaign.geometry.kernel import Labelled
 from campaign.geometry.lowlevel.bits import (
+    ONE,
+    first_of_each_segment,
+    highest_index,
     lowest_index,
     select,
     signed,
@@ -52,8 +55,10 @@ def _number(
     for y in range(grid.height):
         for strip in range(grid.strips):
             word, start = strip * grid.height + y, y * grid.width + 64 * strip
-            left, runs, members = occupied[word], runs_of(primal.labelling, word), joined[word]
-            left &= columns_of(grid, strip)
+            runs, members = runs_of(primal.labelling, word), joined[word]
+            # Only a single site, or the first member of a run, can start a new cluster.
+            leads = first_of_each_segment(members, runs[0] | ONE)
+            left = leads | occupied[word] & columns_of(grid, strip) & ~members
             while left:
                 bit = lowest_index(left)
                 is_joined = signed(members >> bit) & 1
@@ -63,6 +68,11 @@ def _number(
                 sizes[count + 1] = max(1, primal.labelling.weight[cluster] >> half & 0xFFFF_FFFF)
                 count += known == 0
                 labels[start + bit] = numbers[cluster] = select(known == 0, count, known)
+                left = without_lowest(left)
+            left = members & ~leads
+            while left:
+                lead = highest_index(leads & through_lowest(left))
+                labels[start + lowest_index(left)] = labels[start + lead]
                 left = without_lowest(left)
     return count
 

@@ -12,6 +12,7 @@ from campaign.catalogue.own_cells import own_lattice
 from campaign.geometry.batch import Batch, batch_of
 from campaign.geometry.general.kernel import GeneralKernel
 from campaign.geometry.kernel import BASICS, WRAPPING
+from campaign.geometry.lowlevel.planes import pack_planes
 from campaign.geometry.measurement import Measurement
 
 
@@ -115,3 +116,21 @@ def test_cubic_trees_too_heavy_for_their_entries():
         counts = Measurement(LATTICES["cubic"], ["C1", "C_lf"]).measure(batch_of(bonds))
         assert counts.tolist() == [[1800, largest_core]]
         bonds[1, :2, 0, 1] = True
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_planes_of_one_long_row_lose_their_first_leaves_at_once(seed):
+    rng, names = np.random.default_rng(seed), BASICS + WRAPPING[:3]
+    cells = [LATTICES[name].cell for name in ("fcc", "bcc", "hypercubic4", "triangular")]
+    cells += [cell for cell in (random_cell(rng) for _ in range(30)) if cell.sites == 1]
+    cells.append(bravais(*[(x, y) for x in range(3) for y in range(-3, 4) if (x, y) > (0, 0)][:16]))
+    for cell in cells:
+        kernel = GeneralKernel(Lattice("", cell), names)
+        for share in (0.3, 1, 1.5, 40):
+            longest = {1: 200, 2: 14, 3: 5, 4: 3}[cell.dimension]
+            shape = tuple(2 * reach + 1 + rng.integers(longest) for reach in cell.reach)
+            bonds = rng.random((2, len(cell.bonds), *shape)) < share / (2 * len(cell.bonds) - 0.9)
+            planes = [pack_planes(one.reshape(len(one), -1)) for one in bonds]
+            counts = kernel.measure(Batch(shape, np.prod(shape), np.array(planes)))
+            expected = reference.counts(cell, bonds[1])
+            assert [counts[name][1] for name in names] == [expected[name] for name in names]

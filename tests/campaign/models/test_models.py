@@ -80,9 +80,18 @@ def test_control_variates_cut_the_backbones_variance_fivefold():
     )
 
 
-@pytest.mark.parametrize(("samples", "p"), [(150, 0.5), (1000, 1.0)])
+@pytest.mark.parametrize(("samples", "p"), [(49, 0.5), (1000, 1.0)])
 def test_control_variates_need_enough_distinct_samples(samples, p):
     assert improved(*one_point(8, samples, p=p)) is None
+
+
+def test_with_too_few_samples_for_all_controls_the_first_ones_are_used():
+    result, controls = one_point(8, 149)
+    assert (
+        len(controls) == 4
+        and improved(result, controls).mean == improved(result, controls[:2]).mean
+    )
+    assert improved(result, controls).mean != improved(result, controls[:1]).mean
 
 
 def test_triangular_nonbridges_tend_to_their_exact_density():
