@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchmarks.tools import (
     ROOT,
+    SCRATCH,
     best_in_turns,
     peak_bytes,
     print_table,
@@ -14,6 +15,7 @@ from benchmarks.tools import (
     write_campaign,
 )
 from campaign.catalogue.models import MODELS
+from campaign.storage.files import read_checkpoint
 
 FIRST_RELEASE, SECOND_RELEASE = "4fc1d92", "e0187c4"
 _SWEENY = "q: 0.09\nchains: 2\nburn_in: 0"
@@ -31,9 +33,7 @@ def _source_of(release: str) -> Path:
     return folder
 
 
-def _nanoseconds(
-    model: str, size: int, keys: str, *runs: tuple[Path, int, int], turns: int = 3
-) -> list[float]:
+def _nanoseconds(model: str, size: int, keys: str, *runs: tuple[Path, int, int]) -> list[float]:
     """For each tree, from its run of many samples less its run of few."""
 
     def seconds(tree: Path, samples: int) -> float:
@@ -42,7 +42,7 @@ def _nanoseconds(
     timings = [
         functools.partial(seconds, tree, count) for tree, *counts in runs for count in counts
     ]
-    times, sites = best_in_turns(*timings, turns=turns), MODELS[model].geometry.sites(size)
+    times, sites = best_in_turns(*timings, turns=3), MODELS[model].geometry.sites(size)
     pairs = zip(times[::2], times[1::2], runs, strict=True)
     return [1e9 * (long - short) / (many - few) / sites for short, long, (_, few, many) in pairs]
 
@@ -88,11 +88,19 @@ def against_the_first_release() -> None:
     print_table("memory", "Memory at the threshold", ("", "L", "bytes a site"), rows)
 
 
+def _recorded_nanoseconds(model: str, size: int, tree: Path) -> float:
+    """By the CPU time in the checkpoint, because start-up varies by more than the gain."""
+    run_seconds(write_campaign(size, 80, f"model: {model}"), tree=tree)
+    [(point, record)] = read_checkpoint(SCRATCH / "out.h5", print).points.items()
+    [series] = record.series.values()
+    return 1e9 * series.cpu_seconds / (series.moments.count * point.sites)
+
+
 def the_general_kernel() -> None:
-    rows = []
+    rows, trees = [], (_source_of(SECOND_RELEASE), ROOT)
     for model, size in (("hypercubic4-bond", 32), ("fcc-bond", 100)):
-        trees = ((tree, 1, 80) for tree in (_source_of(SECOND_RELEASE), ROOT))
-        before, ours = _nanoseconds(model, size, "", *trees, turns=10)
+        timings = (functools.partial(_recorded_nanoseconds, model, size, tree) for tree in trees)
+        before, ours = best_in_turns(*timings, turns=8)
         rows.append((model, size, before, ours, before / ours))
     header = ("", "L", SECOND_RELEASE, "now", "ratio")
     print_table("general", "The general kernel at a million sites, ns a site", header, rows)

@@ -122,6 +122,7 @@ def oldest(tmp_path_factory):
     return {"cwd": ROOT, "env": environment(VIRTUAL_ENV=str(prefix), MAKEFLAGS=""), "timeout": 1500}
 
 
+@pytest.mark.slow
 def test_the_main_job_on_the_oldest_libraries(oldest, tmp_path, output):
     config = write_config(tmp_path / "c.yaml", dict.fromkeys((8, 16, 24, 32, 48, 64), 4000))
     make = ["make", f"CONFIG={config}", f"OUTPUT={output}"]
@@ -143,6 +144,7 @@ def test_kernels_on_a_generic_cpu_with_bounds_checks():
     files = [
         "tests/campaign/geometry/test_kernels.py",
         "tests/campaign/geometry/test_general.py",
+        "tests/campaign/geometry/test_shapes.py",
         "tests/campaign/models/test_sweeny.py",
         "tests/campaign/storage/test_storage.py::test_a_format_1_file_opens_and_resumes_to_pinned_values",
     ]

@@ -85,6 +85,7 @@ def total_error_of(*checkpoints):
     return fit_system(dataset, read_settings()).estimate("C_bf", "d").error
 
 
+@pytest.mark.slow
 def test_the_predicted_total_error_is_that_of_the_median_campaign(pilot, tmp_path, output):
     """Costs are set, and no size is left to be timed, so that the counts never vary."""
     checkpoint, path = read(pilot), tmp_path / "next.yaml"
