@@ -49,7 +49,8 @@ def new_shifts(cell: Cell, shape: tuple[int, ...], is_usable: bool) -> Shifts:
     words = -(-math.prod(shape) // 64) * is_usable
     inner = np.zeros((len(steps), words), np.uint64)
     for plane, bond in zip(inner, cell.bonds, strict=True) if is_usable else ():
-        stays = np.zeros(shape, bool)
+        # Unlike NumPy's own memory, that of a buffer is sure to be given back afterwards.
+        stays = new_buffer(math.prod(shape), bool).array.reshape(shape)
         ranges = zip(shape, bond.offset, strict=True)
         stays[tuple(slice(max(0, -step), side - max(0, step)) for side, step in ranges)] = True
         plane[:] = pack_planes(stays.reshape(1, -1))[0]

@@ -91,9 +91,11 @@ def new_graph(cell: Cell, shape: tuple[int, ...], state: Buffer) -> Graph:
     arcs, directions = _arcs_of(cell)
     degree = max(cell.degrees)
     kinds, examples = zip(*map(_kinds_along, shape, cell.reach), strict=True)
-    place = np.zeros((), np.uint16)
-    for along in (*kinds, np.arange(cell.sites, dtype=np.uint16)):
-        place = np.add.outer(place * (along.max() + np.uint16(1)), along)
+    # Most lattices have so few places that a byte for each site will do.
+    kind = np.uint8 if cell.sites * math.prod(map(len, examples)) < 256 else np.uint16
+    place: NDArray[np.integer] = np.zeros((), kind)
+    for along in (*kinds, np.arange(cell.sites)):
+        place = np.add.outer(place * kind(along.max() + 1), along.astype(kind))
 
     cells = np.array(list(itertools.product(*examples)))
     moves = np.zeros((len(cells), cell.sites, degree), np.int64)
@@ -113,7 +115,7 @@ def new_graph(cell: Cell, shape: tuple[int, ...], state: Buffer) -> Graph:
         cell_bonds=len(cell.bonds),
         degree=degree,
         dimension=cell.dimension,
-        place=Buffer(place.astype(np.min_scalar_type(place.max()), copy=False)),
+        place=Buffer(place),
         moves=Buffer(moves),
         degrees=Buffer(np.array(cell.degrees)),
         first_ends=Buffer(np.array(first_ends)),
