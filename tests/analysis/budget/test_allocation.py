@@ -100,6 +100,7 @@ def test_the_predicted_total_error_is_that_of_the_median_campaign(pilot, tmp_pat
     assert found == pytest.approx([together, alone], rel=0.25)
 
 
+@pytest.mark.slow
 def test_the_times_of_another_release_are_named_and_can_be_replaced(pilot, tmp_path, output):
     checkpoint = read(pilot)
     checkpoint.runs[:] = read(DATA / "square-bond.h5").runs
