@@ -148,19 +148,24 @@ def test_a_file_that_is_cut_short_is_refused(name, tmp_path):
             assert rows == rows_of(STACK)  # only tags were lost
 
 
-def test_a_cut_stack_is_refused_when_the_user_has_silenced_logging(tmp_path, caplog):
+def test_a_cut_stack_is_refused_when_the_user_has_silenced_logging(tmp_path, caplog, monkeypatch):
     STACKS["imagej.tif"](path := tmp_path / "imagej.tif")
     path.write_bytes(path.read_bytes()[: int(0.3 * path.stat().st_size)])
-    caplog.set_level(logging.CRITICAL, "tifffile")
+    loggers = [logging.getLogger(name) for name in ("tifffile", "tifffile.tifffile")]
+    filters = [logging.Filter("another library")]
+    for logger in loggers:
+        caplog.set_level(logging.CRITICAL, logger.name)
+        monkeypatch.setattr(logger, "disabled", True)  # as logging.config.dictConfig leaves it
+        monkeypatch.setattr(logger, "filters", filters)
     logging.disable()
     try:
         with pytest.raises(percgeom.InputError, match="damaged, or cut short"):
             rows_of(path)
-        assert (
-            logging.root.manager.disable == logging.getLogger("tifffile").level == logging.CRITICAL
-        )
+        assert logging.root.manager.disable == logging.CRITICAL
     finally:
         logging.disable(logging.NOTSET)
+    for logger in loggers:
+        assert (logger.level, logger.disabled, logger.filters) == (logging.CRITICAL, True, filters)
 
 
 @pytest.mark.parametrize(

@@ -135,24 +135,35 @@ class _Complaints(logging.Handler):
 
 
 @contextlib.contextmanager
-def _listening_to_tifffile() -> Iterator[_Complaints]:
-    """Collect its warnings, whatever level of logging the user's program has set.
-
-    Older versions log to a child of this logger, which a handler hears and a filter would not.
-    """
-    complaints, logger = _Complaints(), logging.getLogger("tifffile")
-    level, propagates, disabled_up_to = logger.level, logger.propagate, logger.manager.disable
-    logger.addHandler(complaints)
+def _diverted(name: str, handler: logging.Handler) -> Iterator[None]:
+    """Send every warning of a logger to this handler alone, and then restore its settings."""
+    logger = logging.getLogger(name)
+    level, handlers, filters = logger.level, logger.handlers, logger.filters
+    disabled, propagate = logger.disabled, logger.propagate
     logger.setLevel(logging.WARNING)
-    logger.propagate = False
+    logger.handlers, logger.filters = [handler], []
+    logger.disabled = logger.propagate = False
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+        logger.handlers, logger.filters = handlers, filters
+        logger.disabled, logger.propagate = disabled, propagate
+
+
+@contextlib.contextmanager
+def _listening_to_tifffile() -> Iterator[_Complaints]:
+    """Collect its warnings, however the user's program has silenced them.
+
+    Older versions log under the name of their module, and newer ones under that of the package.
+    """
+    complaints, disabled_up_to = _Complaints(), logging.root.manager.disable
     logging.disable(logging.NOTSET)
     try:
-        yield complaints
+        with _diverted("tifffile", complaints), _diverted("tifffile.tifffile", complaints):
+            yield complaints
     finally:
         logging.disable(disabled_up_to)
-        logger.propagate = propagates
-        logger.setLevel(level)
-        logger.removeHandler(complaints)
 
 
 @contextlib.contextmanager
