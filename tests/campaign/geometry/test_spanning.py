@@ -183,7 +183,7 @@ def test_a_threshold_from_spanning_and_the_campaign_after_it(tmp_path):
         "shape": [1, 2],
         "observables": "spanning",
     }
-    plan = campaign_with([8, 12, 16, 24], 3000, p={"from": 0.45, "to": 0.55, "step": 0.02}, **keys)
+    plan = campaign_with([8, 16, 32, 64], 3000, p={"from": 0.45, "to": 0.55, "step": 0.02}, **keys)
     write_checkpoint(tmp_path / "scan.h5", simulate(plan))
     assert "the threshold from S_x" in percgeom("threshold", tmp_path / "scan.h5").stdout
     p_c = analysis.threshold(tmp_path / "scan.h5").estimate("p_c")
