@@ -9,7 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from docs.rebuild import continuum, ranked, recorded, reference, square, systems, tutorial
+from docs.rebuild import continuum, cubic, ranked, recorded, reference, square, systems, tutorial
 from docs.rebuild.data import DOCS
 from percgeom.analysis.render.formats import markdown_grid
 
@@ -42,6 +42,7 @@ _PARTS: dict[str, Callable[[], Any]] = {
     "slowest-corrections": ranked.slowest_corrections,
     "planar": systems.planar,
     "spatial": systems.spatial,
+    "cubic-backbone": cubic.backbone,
     "cubic-paths-hours": systems.hours_of_cubic_paths,
     "conductivity": systems.conductivity,
     "continuum": continuum.thresholds,
