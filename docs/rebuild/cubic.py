@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from docs.rebuild.data import DATA, checkpoints_of, core_hours, fit_of, inputs_from
+from docs.rebuild.data import DATA, checkpoints_of, core_hours, fit_of
 from docs.rebuild.systems import comparison, marked, table
 from percgeom.analysis.fits.overrides import Overrides, correction_amplitudes
 from percgeom.analysis.fits.settings import read_settings
@@ -18,10 +18,10 @@ def backbone() -> Table:
     every = checkpoints_of("cubic-bond")
     others = tuple(path for path in every if path not in _LONGEST)
     wide = Overrides(amplitudes=correction_amplitudes("wide"))
-    [dataset] = inputs_from(every).datasets
-    cautious = fit_system(dataset, replace(read_settings(), overrides=wide))
+    usual = fit_of(every)
+    cautious = fit_system(usual.dataset, replace(read_settings(), overrides=wide))
     rows = [
-        _row("all", every, fit_of(every)),
+        _row("all", every, usual),
         _row(_LONGEST[0].name, _LONGEST, fit_of(_LONGEST)),
         _row("the others", others, fit_of(others)),
         _row("all, with --correction-size wide", every, cautious),
